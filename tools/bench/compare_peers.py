@@ -38,7 +38,7 @@ def parse_options() -> argparse.Namespace:
     add = parser.add_argument
     add("model", type=existing_file, metavar="MODEL.h5", help="the weights that all sample from")
     add("--only", choices=JOBS, help="one job [all three]")
-    add("--rounds", type=positive, default=5, metavar="N", help="timings of each entrant [5]")
+    add("--rounds", type=positive, default=3, metavar="N", help="timings of each entrant [3]")
     add("--threads", type=positive, default=cores, metavar="N", help="threads to use [one a core]")
     add(
         "--mlqd",
@@ -52,7 +52,7 @@ def parse_options() -> argparse.Namespace:
 
 
 def run_job(job: str, mlqd: Mlqd, mlqd_loss: float, rounds: int) -> list[dict[str, Any]]:
-    tell(f"Tuning the peers for {job}, in {JOBS[job]}. Compiling takes minutes the first time.")
+    tell(f"Tuning the peers for {job}, in {JOBS[job]}")
     with ExitStack() as stack:
         peers = peers_for(job, mlqd.threads)
         workers = {

@@ -65,8 +65,10 @@ def tuned_peer(peer: Peer, workers: Workers, mlqd_loss: float) -> Entrant:
     best, tried = peer.start, {}
     for changes in filter(None, peer.stages):
         variants = list(dict.fromkeys([*(replace(best, **change) for change in changes), best]))
-        for variant in variants:
-            check(variant)  # All first, so that no compilation comes between trials.
+        for variant in variants:  # All first, so that no compilation comes between trials.
+            if variant.compiled:
+                tell(f"Compiling for {peer.name}, which can take a minute or two")
+            check(variant)
         speeds = race(variants, lambda v: workers.measure(v, TRIAL_SECONDS).maps_per_second)
         best = max(speeds, key=speeds.__getitem__)
         for variant, speed in speeds.items():

@@ -55,9 +55,9 @@ def peers_for(job: str, threads: int) -> list[Peer]:
             "ONNX Runtime int8",
             "onnx_sampling",
             sampler(64, "int8", "int8"),
-            [sizes(64, 128, 256), each("attention", "fp32")],
+            [sizes(64, 256, 512), each("attention", "fp32")],
         ),
-        Peer("CTranslate2 int8", "ctranslate2_sampling", sampler(32, "int8"), [sizes(16, 32, 64)]),
+        Peer("CTranslate2 int8", "ctranslate2_sampling", sampler(32, "int8"), [sizes(8, 16, 32)]),
     ]
 
 
