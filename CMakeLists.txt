@@ -67,7 +67,7 @@ endfunction()
 add_kernels(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   add_kernels(avx2 -DSIMD_AVX2 -mavx2 -mfma -mbmi -mbmi2)
-  add_kernels(avx512 -DSIMD_AVX512 -mavx512f -mfma -mbmi -mbmi2)
+  add_kernels(avx512 -DSIMD_AVX512 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mbmi -mbmi2)
 endif()
 
 glob_sources(cuda_host_sources cuda)

@@ -1,5 +1,6 @@
 #include "base/isa.h"
 
+#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -7,7 +8,9 @@ static instruction_set widest_supported(void) {
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
         __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")) {
-        return __builtin_cpu_supports("avx512f") ? ISA_AVX512 : ISA_AVX2;
+        bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+                          __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+        return has_avx512 ? ISA_AVX512 : ISA_AVX2;
     }
 #endif
     return ISA_PORTABLE;
