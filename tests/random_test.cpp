@@ -1,5 +1,6 @@
 extern "C" {
 #include "base/random.h"
+#include "domain/group/random_group.h"
 #include "io/split.h"
 }
 
@@ -27,6 +28,24 @@ TEST(Random, SeekingLandsOnTheSameWord) {
         random_stream jumper = random_open(7, RANDOM_SEARCH, 3);
         random_seek(&jumper, index);
         EXPECT_EQ(random_word(&jumper), random_word(&walker));
+    }
+}
+
+TEST(Random, AGroupDrawsWhatItsStreamsWouldAlone) {
+    const uint64_t seed = 0x7123456789ABCDEF;
+    const uint64_t first = UINT32_MAX - 20; // The streams carry into their upper halves.
+    const uint32_t bound = 3U << 30;        // A quarter of the words are rejected.
+    for (int isa = ISA_PORTABLE; isa <= best_instruction_set(); isa++) {
+        random_group group;
+        random_group_open(&group, static_cast<instruction_set>(isa), seed, RANDOM_SEARCH, first);
+        for (int member = 0; member < RANDOM_GROUP_SIZE; member++) {
+            random_stream alone = random_open(seed, RANDOM_SEARCH, first + member);
+            for (int i = 0; i < WORDS_DRAWN_AHEAD + 5; i++) {
+                ASSERT_EQ(random_group_below(&group, member, bound), random_below(&alone, bound));
+            }
+            random_stream rest = random_group_stream(&group, member);
+            ASSERT_EQ(random_word(&rest), random_word(&alone));
+        }
     }
 }
 

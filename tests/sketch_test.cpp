@@ -1,6 +1,7 @@
 #include "support/fixture.h"
 
 extern "C" {
+#include "domain/group/group.h"
 #include "domain/sketch/sketch.h"
 }
 
@@ -19,6 +20,16 @@ class Sketch : public Fixture {
         Domain domain = sketch(side);
         reinterpret_cast<sketch_domain *>(domain.get())->survey = &general_survey;
         return domain;
+    }
+
+    std::vector<Domain> bitboard_builds() {
+        std::vector<Domain> builds;
+        for (int isa = ISA_PORTABLE; isa <= best_instruction_set(); isa++) {
+            context->isa = static_cast<instruction_set>(isa);
+            builds.push_back(sketch());
+            EXPECT_EQ(as_sketch(builds.back().get())->survey, FOR_ISA(bitboard_survey, isa));
+        }
+        return builds;
     }
 };
 
@@ -50,6 +61,15 @@ Level random_level(std::mt19937 &random, int side) {
     std::fill_n(std::fill_n(level.begin(), bases, SKETCH_BASE), 3 + random() % 9, SKETCH_RESOURCE);
     std::shuffle(level.begin(), level.end(), random);
     return level;
+}
+
+Level random_group_of(std::mt19937 &random, int count) {
+    Level group;
+    for (int i = 0; i < count; i++) {
+        Level level = random_level(random, 8);
+        group.insert(group.end(), level.begin(), level.end());
+    }
+    return group;
 }
 
 int floyd_warshall_diameter(const Level &level, int side) {
@@ -96,12 +116,7 @@ TEST_F(Sketch, BothPathsMatchTheIndependentVectors) {
 }
 
 TEST_F(Sketch, BitboardsAgreeWithTheGeneralPath) {
-    std::vector<Domain> builds;
-    for (int isa = ISA_PORTABLE; isa <= std::min(ISA_AVX2, best_instruction_set()); isa++) {
-        context->isa = static_cast<instruction_set>(isa);
-        builds.push_back(sketch());
-        ASSERT_EQ(as_sketch(builds.back().get())->survey, FOR_ISA(bitboard_survey, isa));
-    }
+    std::vector<Domain> builds = bitboard_builds();
     Domain general = general_sketch(8);
     std::mt19937 random(1);
     int feasible = 0;
@@ -115,6 +130,89 @@ TEST_F(Sketch, BitboardsAgreeWithTheGeneralPath) {
         feasible += a.feasible;
     }
     EXPECT_GT(feasible, 4000);
+}
+
+TEST_F(Sketch, GroupsAgreeWithTheGeneralPath) {
+    std::vector<Domain> builds = bitboard_builds();
+    Domain general = general_sketch(8);
+    std::mt19937 random(5);
+    for (int trial = 0; trial < 300; trial++) {
+        int count = 1 + trial % MAX_GROUP_SIZE;
+        Level group = random_group_of(random, count);
+        std::vector<double> scores(count), values(count * SKETCH_FEATURES);
+        member_set wanted[SKETCH_FEATURES] = {};
+        unsigned features = trial % 2 ? random() : 1U << trial / 2 % SKETCH_FEATURES;
+        for (int i = 0; i < count; i++) {
+            scores[i] = sketch_feasibility(general.get(), &group[i * 64]);
+            for (int index = 0; scores[i] == 1 && index < SKETCH_FEATURES; index++) {
+                if (features >> index & 1 && random() % 4) {
+                    wanted[index] |= member_set{1} << i;
+                    values[i * SKETCH_FEATURES + index] =
+                        sketch_feature(general.get(), &group[i * 64], index);
+                }
+            }
+        }
+        for (const Domain &domain : builds) {
+            std::vector<double> own_scores(scores.size()), own_values(values.size());
+            group_feasibility(domain.get(), group.data(), count, own_scores.data());
+            group_features(domain.get(), group.data(), wanted, own_values.data());
+            ASSERT_EQ(own_scores, scores) << trial;
+            ASSERT_EQ(own_values, values) << trial;
+        }
+    }
+}
+
+TEST_F(Sketch, FeaturesOfManyMapsAreThoseOfEach) {
+    Level maps;
+    std::vector<float> expected;
+    Domain general = general_sketch(8);
+    // The winding map has distances that need all six bits.
+    Levels levels = evolve("", 2000);
+    levels.push_back(
+        level_from("B....... #######. R....... .####### ....R... #######. R....... B######R"));
+    for (const Level &level : levels) {
+        maps.insert(maps.end(), level.begin(), level.end());
+        mlqd_verdict verdict = judge(general, level);
+        ASSERT_TRUE(verdict.feasible) << verdict.problems;
+        expected.insert(expected.end(), verdict.features, verdict.features + SKETCH_FEATURES);
+    }
+    std::vector<Domain> builds = bitboard_builds();
+    domain_ops without_groups = sketch_ops;
+    without_groups.features_group = nullptr;
+    builds.push_back(sketch());
+    builds.back()->ops = &without_groups;
+    for (const Domain &domain : builds) {
+        std::vector<float> values(expected.size());
+        find_features(context, domain.get(), maps.data(), levels.size(), values.data());
+        EXPECT_TRUE(values == expected);
+    }
+}
+
+TEST_F(Sketch, AGroupMutatesAsEachMapWouldAlone) {
+    std::mt19937 random(6);
+    for (const Domain &domain : bitboard_builds()) {
+        for (int trial = 0; trial < 400; trial++) {
+            int count = 1 + trial % MAX_GROUP_SIZE;
+            Level group = random_group_of(random, count);
+            Level expected = group;
+            random_group randoms;
+            random_group_open(&randoms, context->isa, trial, RANDOM_SEARCH, 0);
+            // Streams start anywhere, and some out of step with the rest.
+            std::fill_n(randoms.drawn, count, trial % 4 ? trial % 3 : random() % 20);
+            randoms.drawn[random() % count] += random() % 2;
+            // A word that random_below rejects, which the plain path then draws for itself.
+            randoms.ahead[randoms.drawn[0] % WORDS_DRAWN_AHEAD][random() % count] = 0;
+            std::vector<uint32_t> drawn(count);
+            for (int i = 0; i < count; i++) {
+                random_stream alone = random_group_stream(&randoms, i);
+                sketch_mutate(domain.get(), &expected[i * 64], &alone);
+                drawn[i] = alone.drawn;
+            }
+            group_mutate(domain.get(), group.data(), count, &randoms);
+            ASSERT_EQ(group, expected) << trial;
+            ASSERT_EQ(std::vector(randoms.drawn, randoms.drawn + count), drawn) << trial;
+        }
+    }
 }
 
 TEST_F(Sketch, PrunedDiameterAgreesWithFloydWarshall) {

@@ -7,15 +7,15 @@ void philox_block(uint64_t seed, uint64_t stream, uint64_t counter, uint32_t blo
     uint32_t d = (uint32_t)(stream >> 32);
     uint32_t key_low = (uint32_t)seed;
     uint32_t key_high = (uint32_t)(seed >> 32);
-    for (int round = 0; round < 10; round++) {
-        uint64_t first = (uint64_t)a * 0xD2511F53U;
-        uint64_t second = (uint64_t)c * 0xCD9E8D57U;
+    for (int round = 0; round < PHILOX_ROUNDS; round++) {
+        uint64_t first = (uint64_t)a * PHILOX_FIRST_FACTOR;
+        uint64_t second = (uint64_t)c * PHILOX_SECOND_FACTOR;
         a = (uint32_t)(second >> 32) ^ b ^ key_low;
         b = (uint32_t)second;
         c = (uint32_t)(first >> 32) ^ d ^ key_high;
         d = (uint32_t)first;
-        key_low += 0x9E3779B9U;
-        key_high += 0xBB67AE85U;
+        key_low += PHILOX_LOW_KEY_STEP;
+        key_high += PHILOX_HIGH_KEY_STEP;
     }
     block[0] = a;
     block[1] = b;

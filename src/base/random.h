@@ -5,8 +5,15 @@
 
 #include "base/host_device.h"
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#define PHILOX_ROUNDS 10
+#define PHILOX_FIRST_FACTOR 0xD2511F53U
+#define PHILOX_SECOND_FACTOR 0xCD9E8D57U
+#define PHILOX_LOW_KEY_STEP 0x9E3779B9U
+#define PHILOX_HIGH_KEY_STEP 0xBB67AE85U
 
 /// Keeps apart the streams of different jobs with one seed. Stored seeds depend on these values.
 typedef enum random_purpose {
@@ -59,12 +66,17 @@ static inline uint32_t take_below(uint32_t *word, uint32_t bound) {
     return (uint32_t)(product >> 32);
 }
 
+/// Whether to accept a number, given what take_below left of its word.
+static inline bool is_unbiased(uint32_t rest, uint32_t bound) {
+    return rest >= bound || rest >= (0 - bound) % bound;
+}
+
 /// Exactly uniform, by Lemire's rejection method.
 static inline uint32_t random_below(random_stream *random, uint32_t bound) {
     for (;;) {
         uint32_t word = random_word(random);
         uint32_t value = take_below(&word, bound);
-        if (word >= bound || word >= (0 - bound) % bound) {
+        if (is_unbiased(word, bound)) {
             return value;
         }
     }

@@ -3,8 +3,9 @@
 #pragma once
 
 #include "base/context.h"
-#include "base/random.h"
 #include "domain/canvas.h"
+#include "domain/group/member_set.h"
+#include "domain/group/random_group.h"
 
 #include <jansson.h>
 
@@ -17,6 +18,8 @@ typedef struct tile_kind {
     tile_mark mark; ///< A disc or square stands on the colour of the first kind.
 } tile_kind;
 
+typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
+
 /// Every function may run on many threads at once.
 typedef struct domain_ops {
     const char *name;
@@ -25,8 +28,8 @@ typedef struct domain_ops {
     /// Adds a grid's size to a definition, for levels whose file does not name their domain.
     bool (*define_grid)(mlqd_context *context, json_t *definition, int width, int height);
 
-    void (*randomize)(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
-    void (*mutate)(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
+    vary_fn *randomize;
+    vary_fn *mutate;
 
     /// From 0 to 1, and 1 exactly when the genome is feasible.
     double (*feasibility)(const mlqd_domain *domain, const uint8_t *genome);
@@ -35,6 +38,16 @@ typedef struct domain_ops {
     /// One feature of a feasible genome, from 0 to 1, at the cost of that feature alone.
     double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
     void (*features)(const mlqd_domain *domain, const uint8_t *genome, double *values);
+
+    /// Optional, for a domain that is faster on a group of genomes than on each in turn. The
+    /// results must be exactly those of the entries above. Call them through group.h.
+    void (*mutate_group)(const mlqd_domain *domain, uint8_t *genomes, int count,
+                         random_group *randoms);
+    void (*feasibility_group)(const mlqd_domain *domain, const uint8_t *genomes, int count,
+                              double *scores);
+    /// Sets values[member, feature] for each member of wanted[feature]; those are all feasible.
+    void (*features_group)(const mlqd_domain *domain, const uint8_t *genomes,
+                           const member_set *wanted, double *values);
 
     /// Between a genome and `symbol_count` symbols, each below `symbol_kinds`.
     void (*to_symbols)(const mlqd_domain *domain, const uint8_t *genome, uint16_t *symbols);
@@ -49,6 +62,7 @@ struct mlqd_domain {
     char *definition;     ///< Complete and canonical JSON: equal text means the same domain.
     bool size_is_default; ///< The user named no size, so a file's own size may stand.
     size_t genome_size;
+    int group_size; ///< What suits the group entries, or 0 if any size does.
     int feature_count;
     const char *const *feature_names;
     int symbol_count;

@@ -4,10 +4,13 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 static sketch_links links_of(const mlqd_domain *domain, const uint8_t *tiles) {
-    return as_sketch(domain)->survey->links(tiles, domain->width);
+    sketch_links links;
+    as_sketch(domain)->survey->links(tiles, domain->width, first_members(1), &links);
+    return links;
 }
 
 static int resource_miscount(int resources) {
@@ -20,12 +23,24 @@ static double share(int part, int whole) {
 
 // Equation 1 of the paper, which assumes right counts. Sampled and imported maps can have wrong
 // ones, so each base or resource too many or too few lowers the score as well.
-double sketch_feasibility(const mlqd_domain *domain, const uint8_t *tiles) {
-    sketch_links links = links_of(domain, tiles);
+static double score(sketch_links links) {
     int miscount = abs(links.bases - SKETCH_BASES) + resource_miscount(links.resources);
     double connected = 0.5 * share(links.base_pairs, links.bases * (links.bases - 1)) +
                        0.5 * share(links.resource_pairs, links.bases * links.resources);
     return miscount ? connected / (1 + miscount) : connected;
+}
+
+double sketch_feasibility(const mlqd_domain *domain, const uint8_t *tiles) {
+    return score(links_of(domain, tiles));
+}
+
+void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, int count,
+                              double *scores) {
+    sketch_links links[MAX_GROUP_SIZE];
+    as_sketch(domain)->survey->links(group, domain->width, first_members(count), links);
+    for (int i = 0; i < count; i++) {
+        scores[i] = score(links[i]);
+    }
 }
 
 PRINTF_LIKE(3) static void add_line(char *text, size_t capacity, const char *format, ...) {

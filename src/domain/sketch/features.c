@@ -35,7 +35,7 @@ static const unsigned territory_requests[SKETCH_FEATURES] = {
     [BASE_SAFETY_BALANCE] = FIND_SAFE_TILES,
 };
 
-static double territory_feature(const sketch_territory *land, int side, int index) {
+static inline double territory_feature(const sketch_territory *land, int side, int index) {
     switch (index) {
     case BASE_DISTANCE:
         return land->base_distance / (side * side - 1.0);
@@ -54,10 +54,33 @@ static double territory_feature(const sketch_territory *land, int side, int inde
     }
 }
 
-double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index) {
+// What the surveys of a whole group found, for the members that needed them.
+typedef struct group_facts {
+    int wall_islands[MAX_GROUP_SIZE];
+    sketch_territory territories[MAX_GROUP_SIZE];
+} group_facts;
+
+static void survey_group(const mlqd_domain *domain, const uint8_t *group, const member_set *wanted,
+                         group_facts *facts) {
     const sketch_survey *survey = as_sketch(domain)->survey;
+    member_set members = 0;
+    unsigned requests = 0;
+    for (int index = BASE_DISTANCE; index < SKETCH_FEATURES; index++) {
+        members |= wanted[index];
+        requests |= wanted[index] ? territory_requests[index] : 0;
+    }
+    survey->territory(group, domain->width, members, requests, facts->territories);
+    survey->wall_islands(group, domain->width, wanted[WALL_ISLANDS], facts->wall_islands);
+}
+
+static inline __attribute__((always_inline)) double feature_of(const mlqd_domain *domain,
+                                                               const uint8_t *group,
+                                                               const group_facts *facts, int member,
+                                                               int index) {
+    const sketch_survey *survey = as_sketch(domain)->survey;
+    const uint8_t *tiles = group + member * domain->genome_size;
     int side = domain->width;
-    double size = (double)domain->genome_size;
+    double size = side * side;
     if (index < FIRST_SYMMETRY) {
         return survey->count(tiles, side, index - FIRST_RATIO) / size;
     }
@@ -65,20 +88,39 @@ double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index
         return survey->mirrored(tiles, side, (mirror)(index - FIRST_SYMMETRY)) / size;
     }
     if (index == WALL_ISLANDS) {
-        return 2 * survey->wall_islands(tiles, side) / size;
+        return 2 * facts->wall_islands[member] / size;
     }
     if (index == DIAMETER) {
         return survey->diameter(tiles, side) / (size - 1);
     }
-    sketch_territory land = survey->territory(tiles, side, territory_requests[index]);
-    return territory_feature(&land, side, index);
+    return territory_feature(&facts->territories[member], side, index);
+}
+
+void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,
+                           const member_set *wanted, double *values) {
+    group_facts facts;
+    survey_group(domain, group, wanted, &facts);
+#pragma GCC unroll SKETCH_FEATURES // The choice of feature then leaves the inner loop.
+    for (int index = 0; index < SKETCH_FEATURES; index++) {
+        for (member_set rest = wanted[index]; rest;) {
+            int i = take_member(&rest);
+            values[i * SKETCH_FEATURES + index] = feature_of(domain, group, &facts, i, index);
+        }
+    }
+}
+
+double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index) {
+    member_set wanted[SKETCH_FEATURES] = {0};
+    wanted[index] = first_members(1);
+    double values[SKETCH_FEATURES];
+    sketch_features_group(domain, tiles, wanted, values);
+    return values[index];
 }
 
 void sketch_features(const mlqd_domain *domain, const uint8_t *tiles, double *values) {
-    sketch_territory land = as_sketch(domain)->survey->territory(
-        tiles, domain->width, FIND_RESOURCE_SAFETY | FIND_SAFE_TILES);
+    member_set wanted[SKETCH_FEATURES];
     for (int index = 0; index < SKETCH_FEATURES; index++) {
-        values[index] = index < BASE_DISTANCE ? sketch_feature(domain, tiles, index)
-                                              : territory_feature(&land, domain->width, index);
+        wanted[index] = first_members(1);
     }
+    sketch_features_group(domain, tiles, wanted, values);
 }

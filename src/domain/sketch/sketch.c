@@ -20,6 +20,15 @@ static bool define_grid(mlqd_context *context, json_t *definition, int width, in
     return true;
 }
 
+static void choose_kernels(sketch_domain *sketch, instruction_set isa) {
+    sketch->survey = &general_survey;
+    if (sketch->base.width == BITBOARD_SIDE) {
+        sketch->base.group_size = MAX_GROUP_SIZE;
+        sketch->survey = FOR_ISA(bitboard_survey, isa);
+        sketch->mutate_most = FOR_ISA(mutate_bitboards, isa);
+    }
+}
+
 static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     const char *name = NULL;
     json_int_t given_side = BITBOARD_SIDE;
@@ -45,9 +54,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     sketch->base.size_is_default = size_is_default;
     sketch->base.feature_count = SKETCH_FEATURES;
     sketch->base.feature_names = sketch_feature_names;
-    // A little 512-bit code lowers the clock for all the integer work around it.
-    instruction_set isa = context->isa > ISA_AVX2 ? ISA_AVX2 : context->isa;
-    sketch->survey = side == BITBOARD_SIDE ? FOR_ISA(bitboard_survey, isa) : &general_survey;
+    choose_kernels(sketch, context->isa);
     sketch_prepare_variation(sketch);
     return &sketch->base;
 }
@@ -62,6 +69,9 @@ const domain_ops sketch_ops = {
     .explain = sketch_explain,
     .feature = sketch_feature,
     .features = sketch_features,
+    .mutate_group = sketch_mutate_group,
+    .feasibility_group = sketch_feasibility_group,
+    .features_group = sketch_features_group,
     .to_symbols = grid_to_symbols,
     .from_symbols = grid_from_symbols,
     .draw = grid_draw,

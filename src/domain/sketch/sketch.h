@@ -8,13 +8,22 @@
 enum { SKETCH_BASES = 2, SKETCH_MIN_RESOURCES = 4, SKETCH_MAX_RESOURCES = 10 };
 enum { SKETCH_FEATURES = 16 };
 
+/// Two, three and four all divide it.
+enum { NEIGHBOUR_CHOICES = 12 };
+
+/// Does as sketch_mutate for most of a group, and returns the members that it left untouched.
+typedef member_set mutate_most_fn(const mlqd_domain *domain, uint8_t *group, int count,
+                                  random_group *randoms);
+DECLARE_PER_ISA(mutate_most_fn, mutate_bitboards);
+
 typedef struct sketch_domain {
     mlqd_domain base;
     const sketch_survey *survey;
+    mutate_most_fn *mutate_most; ///< NULL unless the maps are bitboards.
     int fewest_changes;
     int most_changes;
-    /// Each tile's neighbours, repeated to a length that two, three and four all divide.
-    uint16_t neighbours[SKETCH_MAX_TILES][12];
+    /// Each tile's neighbours above, left, right and below, repeated to fill the row.
+    uint16_t neighbours[SKETCH_MAX_TILES][NEIGHBOUR_CHOICES];
 } sketch_domain;
 
 extern const domain_ops sketch_ops;
@@ -27,9 +36,15 @@ static inline const sketch_domain *as_sketch(const mlqd_domain *domain) {
 void sketch_prepare_variation(sketch_domain *sketch);
 void sketch_randomize(const mlqd_domain *domain, uint8_t *tiles, random_stream *random);
 void sketch_mutate(const mlqd_domain *domain, uint8_t *tiles, random_stream *random);
+void sketch_mutate_group(const mlqd_domain *domain, uint8_t *group, int count,
+                         random_group *randoms);
 
 double sketch_feasibility(const mlqd_domain *domain, const uint8_t *tiles);
+void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, int count,
+                              double *scores);
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity);
 
 double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index);
 void sketch_features(const mlqd_domain *domain, const uint8_t *tiles, double *values);
+void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,
+                           const member_set *wanted, double *values);

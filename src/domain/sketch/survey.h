@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/isa.h"
+#include "domain/group/member_set.h"
 
 #include <stdint.h>
-#include <stdlib.h>
 
 enum { SKETCH_FLOOR, SKETCH_WALL, SKETCH_RESOURCE, SKETCH_BASE };
 enum { SKETCH_MIN_SIDE = 6, SKETCH_MAX_SIDE = 32, BITBOARD_SIDE = 8 };
@@ -41,19 +41,16 @@ typedef struct sketch_territory {
 typedef struct sketch_survey {
     int (*count)(const uint8_t *tiles, int side, int kind);
     int (*mirrored)(const uint8_t *tiles, int side, mirror axis);
-    int (*wall_islands)(const uint8_t *tiles, int side);
     int (*diameter)(const uint8_t *tiles, int side);
-    sketch_links (*links)(const uint8_t *tiles, int side);
-    sketch_territory (*territory)(const uint8_t *tiles, int side, unsigned requests);
+    /// These survey some members of a group, and set found[member] for each.
+    void (*wall_islands)(const uint8_t *group, int side, member_set members, int *found);
+    void (*links)(const uint8_t *group, int side, member_set members, sketch_links *found);
+    void (*territory)(const uint8_t *group, int side, member_set members, unsigned requests,
+                      sketch_territory *found);
 } sketch_survey;
 
 DECLARE_PER_ISA(const sketch_survey, bitboard_survey);
 extern const sketch_survey general_survey;
-
-/// A tile's safety for the nearer base.
-static inline double greater_safety(int first_distance, int second_distance) {
-    return (double)abs(first_distance - second_distance) / (first_distance + second_distance);
-}
 
 /// A tile is safe if the other base is farther than this: (far - near) / (far + near) > 0.35.
 static inline int contested_distance(int own_distance) {

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { UNREACHED = -1, BLOCKED = -2, MAX_CELLS = (SKETCH_MAX_SIDE + 2) * (SKETCH_MAX_SIDE + 2) };
@@ -82,7 +83,7 @@ static int mirrored(const uint8_t *tiles, int side, mirror axis) {
     return equal;
 }
 
-static int wall_islands(const uint8_t *tiles, int side) {
+static int wall_islands_of(const uint8_t *tiles, int side) {
     field walls;
     field_open(&walls, tiles, side, 1);
     int islands = 0;
@@ -120,7 +121,7 @@ static int diameter(const uint8_t *tiles, int side) {
     return longest;
 }
 
-static sketch_links links(const uint8_t *tiles, int side) {
+static sketch_links links_of(const uint8_t *tiles, int side) {
     sketch_links found = {.resources = count(tiles, side, SKETCH_RESOURCE)};
     field field;
     field_open(&field, tiles, side, 0);
@@ -147,8 +148,12 @@ static sketch_links links(const uint8_t *tiles, int side) {
     return found;
 }
 
-static sketch_territory territory(const uint8_t *tiles, int side, unsigned requests) {
-    (void)requests; // The two searches are nearly all of the cost.
+// A tile's safety for the nearer base.
+static double greater_safety(int first_distance, int second_distance) {
+    return (double)abs(first_distance - second_distance) / (first_distance + second_distance);
+}
+
+static sketch_territory territory_of(const uint8_t *tiles, int side) {
     size_t size = (size_t)side * (size_t)side;
     int first = (int)((const uint8_t *)memchr(tiles, SKETCH_BASE, size) - tiles);
     int second = (int)((const uint8_t *)memrchr(tiles, SKETCH_BASE, size) - tiles);
@@ -175,4 +180,27 @@ static sketch_territory territory(const uint8_t *tiles, int side, unsigned reque
     return found;
 }
 
-const sketch_survey general_survey = {count, mirrored, wall_islands, diameter, links, territory};
+static void wall_islands(const uint8_t *group, int side, member_set members, int *found) {
+    while (members) {
+        int i = take_member(&members);
+        found[i] = wall_islands_of(group + i * side * side, side);
+    }
+}
+
+static void links(const uint8_t *group, int side, member_set members, sketch_links *found) {
+    while (members) {
+        int i = take_member(&members);
+        found[i] = links_of(group + i * side * side, side);
+    }
+}
+
+static void territory(const uint8_t *group, int side, member_set members, unsigned requests,
+                      sketch_territory *found) {
+    (void)requests; // The two searches are nearly all of the cost.
+    while (members) {
+        int i = take_member(&members);
+        found[i] = territory_of(group + i * side * side, side);
+    }
+}
+
+const sketch_survey general_survey = {count, mirrored, diameter, wall_islands, links, territory};

@@ -1,7 +1,7 @@
 // Random maps and mutation. Both keep the numbers of bases and resources right.
 #include "domain/sketch/sketch.h"
 
-#include "base/numbers.h"
+#include "domain/group/group.h"
 
 #include <string.h>
 
@@ -17,7 +17,7 @@ void sketch_prepare_variation(sketch_domain *sketch) {
         const bool inside[] = {tile >= side, tile % side > 0, tile % side < side - 1,
                                tile < size - side};
         size_t listed = 0;
-        for (int turn = 0; listed < COUNT_OF(sketch->neighbours[tile]); turn++) {
+        for (int turn = 0; listed < NEIGHBOUR_CHOICES; turn++) {
             if (inside[turn % 4]) {
                 sketch->neighbours[tile][listed++] = (uint16_t)(tile + steps[turn % 4]);
             }
@@ -61,10 +61,17 @@ void sketch_mutate(const mlqd_domain *domain, uint8_t *restrict tiles, random_st
         // A flip is a swap of the tile with its own opposite, which avoids an unpredictable branch.
         uint32_t kind = tiles[tile];
         uint32_t flips = take_below(&word, 2) & (kind <= SKETCH_WALL);
-        uint32_t neighbour =
-            sketch->neighbours[tile][take_below(&word, COUNT_OF(sketch->neighbours[0]))];
+        uint32_t neighbour = sketch->neighbours[tile][take_below(&word, NEIGHBOUR_CHOICES)];
         uint32_t other = neighbour + flips * (tile - neighbour);
         tiles[tile] = tiles[other];
         tiles[other] = (uint8_t)(kind ^ flips);
     }
+}
+
+void sketch_mutate_group(const mlqd_domain *domain, uint8_t *group, int count,
+                         random_group *randoms) {
+    mutate_most_fn *mutate_most = as_sketch(domain)->mutate_most;
+    member_set rest =
+        mutate_most ? mutate_most(domain, group, count, randoms) : first_members(count);
+    vary_each(domain, sketch_mutate, group, rest, randoms);
 }

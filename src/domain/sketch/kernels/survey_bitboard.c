@@ -1,21 +1,8 @@
-// An 8x8 set of tiles is one 64-bit word, bit 8 * row + column, so a step of a flood fill in all
-// directions is four shifts.
-#include "domain/sketch/survey.h"
+// A step of a flood fill in all directions is four shifts of a bitboard. Floods run a vector at a
+// time: one for each map, or for the diameter one for each starting tile.
+#include "domain/sketch/kernels/bitboard.h"
 
-#include "base/simd.h"
-
-#include <string.h>
-
-#ifdef __SSE2__
-#include <emmintrin.h>
-#endif
-
-typedef uint64_t board;
-
-enum { TILES = BITBOARD_SIDE * BITBOARD_SIDE };
-
-static const board left_column = 0x0101010101010101U;
-static const board right_column = 0x8080808080808080U;
+#include "base/numbers.h"
 
 // Compilers make this one instruction where there is one. Elsewhere their built-in is a call.
 static int population(board set) {
@@ -24,43 +11,36 @@ static int population(board set) {
     return (int)(((set + (set >> 4)) & 0x0F0F0F0F0F0F0F0FU) * left_column >> 56);
 }
 
-static board lowest(board set) {
-    return set & (0 - set);
+ALWAYS_INLINE word_vec lowest(word_vec set) {
+    return set & -set;
 }
 
-static board tiles_of(const uint8_t *tiles, int kind) {
-    board set = 0;
-#ifdef __AVX2__
-    for (int first = 0; first < TILES; first += 32) {
-        __m256i same = _mm256_cmpeq_epi8(_mm256_loadu_si256((const __m256i *)(tiles + first)),
-                                         _mm256_set1_epi8((char)kind));
-        set |= (board)(uint32_t)_mm256_movemask_epi8(same) << first;
-    }
-#elif defined(__SSE2__)
-    for (int first = 0; first < TILES; first += 16) {
-        __m128i some = _mm_loadu_si128((const __m128i *)(tiles + first));
-        set |= (board)_mm_movemask_epi8(_mm_cmpeq_epi8(some, _mm_set1_epi8((char)kind))) << first;
-    }
-#else
-    for (int tile = 0; tile < TILES; tile++) {
-        set |= (board)(tiles[tile] == kind) << tile;
-    }
-#endif
-    return set;
+// These flips turn the planes of a tile of this kind into ones.
+ALWAYS_INLINE board plane_flip(int kind, int bit) {
+    return (board)(kind >> bit & 1) - 1;
 }
 
-static board spread(board set, board allowed) {
-    board sideways = (set << 1 & ~left_column) | (set >> 1 & ~right_column);
-    return (set | sideways | set << BITBOARD_SIDE | set >> BITBOARD_SIDE) & allowed;
+ALWAYS_INLINE board tiles_of(const uint8_t *tiles, int kind) {
+    return (plane_of(tiles, 0) ^ plane_flip(kind, 0)) & (plane_of(tiles, 1) ^ plane_flip(kind, 1));
+}
+
+ALWAYS_INLINE word_vec tiles_of_each(const map_vec *maps, int kind) {
+    return (maps->planes[0] ^ plane_flip(kind, 0)) & (maps->planes[1] ^ plane_flip(kind, 1));
+}
+
+ALWAYS_INLINE word_vec spread(word_vec set, word_vec allowed) {
+    word_vec upright = (set | set << BITBOARD_SIDE | set >> BITBOARD_SIDE) & allowed;
+    return upright | ((set + set) & (allowed & ~left_column)) |
+           (set >> 1 & (allowed & ~right_column));
 }
 
 // It may stop short once it has all of `sought`.
-static board region_of(board seed, board allowed, board sought) {
-    board before = 0;
-    while ((seed != before) & ((sought & ~seed) != 0)) {
-        before = seed;
-        seed = spread(spread(seed, allowed), allowed);
-    }
+ALWAYS_INLINE word_vec region_of(word_vec seed, word_vec allowed, word_vec sought) {
+    word_vec before;
+    do {
+        before = spread(spread(spread(seed, allowed), allowed), allowed);
+        seed = spread(before, allowed);
+    } while (words_any((seed ^ before) & ~where_zero(sought & ~seed)));
     return seed;
 }
 
@@ -103,126 +83,207 @@ static int count(const uint8_t *tiles, int side, int kind) {
 static int mirrored(const uint8_t *tiles, int side, mirror axis) {
     (void)side;
     board different = 0;
-    for (int kind = SKETCH_WALL; kind <= SKETCH_BASE; kind++) {
-        board set = tiles_of(tiles, kind);
+    for (int bit = 0; bit < 2; bit++) {
+        board set = plane_of(tiles, bit);
         different |= set ^ reflect(set, axis);
     }
     return TILES - population(different);
 }
 
-static int wall_islands(const uint8_t *tiles, int side) {
-    (void)side;
-    int islands = 0;
-    for (board walls = tiles_of(tiles, SKETCH_WALL); walls; islands++) {
-        walls ^= region_of(lowest(walls), walls, walls);
-    }
-    return islands;
-}
-
-// Floods from every passable tile in step, until none grows. The inner loop vectorises.
-static int diameter(const uint8_t *tiles, int side) {
-    (void)side;
-    board passable = ~tiles_of(tiles, SKETCH_WALL);
-    board floods[TILES] = {0};
-    int flood_count = 0;
-    for (board rest = passable; rest; rest &= rest - 1) {
-        floods[flood_count++] = lowest(rest);
-    }
-    flood_count = (flood_count + 7) & ~7; // Whole vectors; the extra floods are empty.
+// Runs floods in step until none grows, and returns the steps and what the last of them reached.
+ALWAYS_INLINE int run_floods(word_vec *floods, int vectors, word_vec passable, board *last) {
+    word_vec latest = {0};
     for (int steps = 0;; steps++) {
-        board growth = 0;
-        for (int i = 0; i < flood_count; i++) {
-            board grown = spread(floods[i], passable);
+        word_vec growth = {0};
+        UNROLL for (int i = 0; i < vectors; i++) {
+            word_vec grown = spread(floods[i], passable);
             growth |= grown ^ floods[i];
             floods[i] = grown;
         }
-        if (!growth) {
+        if (!words_any(growth)) {
+            *last = words_union(latest);
             return steps;
+        }
+        latest = growth;
+    }
+}
+
+// Floods start from the dark squares of a chessboard. That misses only paths between two light
+// squares. Those are of even length and at most a step longer, so they end where the floods did.
+static int diameter(const uint8_t *tiles, int side) {
+    (void)side;
+    enum { VECTORS = TILES / 2 / WORD_VEC_WIDTH };
+    const board dark = 0xAA55AA55AA55AA55U;
+    word_vec passable = words_splat(~tiles_of(tiles, SKETCH_WALL));
+    word_vec floods[VECTORS];
+    UNROLL for (int i = 0; i < VECTORS; i++) {
+        floods[i] = 3 << 2 * (words_ascending() + i * WORD_VEC_WIDTH) & dark & passable;
+    }
+    board ends;
+    int longest = run_floods(floods, VECTORS, passable, &ends);
+    while (longest % 2 && ends) {
+        word_vec flood = words_splat(ends);
+        UNROLL for (int i = 0; i < WORD_VEC_WIDTH; i++) {
+            flood[i] = ends;
+            ends &= ends - 1;
+        }
+        flood = lowest(flood);
+        board unused;
+        longest = max_int(longest, run_floods(&flood, 1, passable, &unused));
+    }
+    return longest;
+}
+
+// Each map moves on to its next island as soon as it has flooded one.
+static void wall_islands(const uint8_t *group, int side, member_set members, int *found) {
+    (void)side;
+    while (members) {
+        map_vec maps = take_maps(group, &members);
+        word_vec walls = tiles_of_each(&maps, SKETCH_WALL);
+        word_vec island = {0};
+        word_vec seeds = {0};
+        while (words_any(walls)) {
+            word_vec grown = spread(island, walls | island);
+            word_vec seed = lowest(walls) & where_zero(grown ^ island);
+            seeds |= seed;
+            island = grown | seed;
+            walls &= ~island;
+        }
+        for (int i = 0; i < maps.count; i++) {
+            found[maps.members[i]] = population(seeds[i]);
         }
     }
 }
 
-static sketch_links links(const uint8_t *tiles, int side) {
+static void links(const uint8_t *group, int side, member_set members, sketch_links *found) {
     (void)side;
-    board passable = ~tiles_of(tiles, SKETCH_WALL);
-    board bases = tiles_of(tiles, SKETCH_BASE);
-    board resources = tiles_of(tiles, SKETCH_RESOURCE);
-    sketch_links found = {.resources = population(resources)};
-    while (bases) {
-        board region = region_of(lowest(bases), passable, bases | resources);
-        int bases_here = population(bases & region);
-        found.bases += bases_here;
-        found.base_pairs += bases_here * (bases_here - 1);
-        found.resource_pairs += bases_here * population(resources & region);
-        bases &= ~region;
+    while (members) {
+        map_vec maps = take_maps(group, &members);
+        word_vec passable = ~tiles_of_each(&maps, SKETCH_WALL);
+        word_vec bases = tiles_of_each(&maps, SKETCH_BASE);
+        word_vec resources = tiles_of_each(&maps, SKETCH_RESOURCE);
+        word_vec base_pairs = {0};
+        word_vec resource_pairs = {0};
+        for (word_vec sought = bases | resources; words_any(bases & sought);) {
+            word_vec reached = sought & region_of(lowest(bases & sought), passable, sought);
+            word_vec bases_here = words_population(bases & reached);
+            base_pairs += words_multiply_low(bases_here, bases_here - 1);
+            resource_pairs += words_multiply_low(bases_here, words_population(resources & reached));
+            sought ^= reached;
+        }
+        word_vec base_count = words_population(bases);
+        word_vec resource_count = words_population(resources);
+        for (int i = 0; i < maps.count; i++) {
+            found[maps.members[i]] = (sketch_links){(int)base_count[i], (int)resource_count[i],
+                                                    (int)base_pairs[i], (int)resource_pairs[i]};
+        }
     }
-    return found;
 }
 
-// The tiles within each distance of a base.
+enum { DISTANCE_BITS = 6 };
+
+// The tiles within each distance of the two bases.
 typedef struct reach {
+    word_vec within[TILES][2];
     int farthest;
-    board within[TILES];
+    word_vec distance_bits[2][DISTANCE_BITS]; // The tiles whose distance has each bit.
 } reach;
 
-// Searches from both bases in step, until the first meets `goal` or neither grows.
-static void reach_from(reach from[2], board bases, board passable, board goal) {
-    board first = lowest(bases);
-    board second = bases ^ first;
+// Searches from both bases in step, until both have all of `sought` or nothing grows.
+static void reach_from(reach *reach, word_vec bases, word_vec passable, word_vec sought) {
+    word_vec first = lowest(bases);
+    word_vec second = bases ^ first;
     for (int steps = 0;; steps++) {
-        from[0].within[steps] = first;
-        from[1].within[steps] = second;
+        word_vec *within = reach->within[steps];
+        within[0] = first;
+        within[1] = second;
+        word_vec satisfied = where_zero(sought & ~(first & second));
         first = spread(first, passable);
         second = spread(second, passable);
-        if ((from[0].within[steps] & goal) ||
-            (first == from[0].within[steps] && second == from[1].within[steps])) {
-            from[0].farthest = from[1].farthest = steps;
+        if (!words_any(((first ^ within[0]) | (second ^ within[1])) & ~satisfied)) {
+            reach->farthest = steps;
             return;
         }
     }
 }
 
-static int distance_to(const reach *reach, board tile) {
-    int distance = 0;
-    for (int steps = 0; steps < reach->farthest; steps++) {
-        distance += !(reach->within[steps] & tile);
+// A distance counts the steps that have not reached a tile, so bit k of it is the parity of that
+// count over every 2^k-th step.
+static void number_distances(reach *reach) {
+    UNROLL for (int bit = 0; bit < DISTANCE_BITS; bit++) {
+        word_vec parity[2] = {{0}};
+        for (int steps = (1 << bit) - 1; steps < reach->farthest; steps += 1 << bit) {
+            parity[0] ^= ~reach->within[steps][0];
+            parity[1] ^= ~reach->within[steps][1];
+        }
+        reach->distance_bits[0][bit] = parity[0];
+        reach->distance_bits[1][bit] = parity[1];
+    }
+}
+
+ALWAYS_INLINE word_vec distance_to(const reach *reach, int base, word_vec tile) {
+    word_vec distance = words_splat((1 << DISTANCE_BITS) - 1);
+    UNROLL for (int bit = 0; bit < DISTANCE_BITS; bit++) {
+        distance ^= where_zero(reach->distance_bits[base][bit] & tile) & 1 << bit;
     }
     return distance;
 }
 
-static int safe_tiles(const reach *own, const reach *other) {
-    board safe = 0;
-    for (int steps = 0; steps <= own->farthest && contested_distance(steps) < other->farthest;
-         steps++) {
-        safe |= own->within[steps] & ~other->within[contested_distance(steps)];
+static word_vec safe_tiles(const reach *reach, int base) {
+    word_vec safe = {0};
+    for (int steps = 0; contested_distance(steps) < reach->farthest; steps++) {
+        safe |= reach->within[steps][base] & ~reach->within[contested_distance(steps)][1 - base];
     }
-    return population(safe);
+    return safe;
 }
 
-static sketch_territory territory(const uint8_t *tiles, int side, unsigned requests) {
-    (void)side;
-    board passable = ~tiles_of(tiles, SKETCH_WALL);
-    board bases = tiles_of(tiles, SKETCH_BASE);
-    board second = bases ^ lowest(bases);
-    reach from[2];
-    reach_from(from, bases, passable, requests ? 0 : second);
+static real_vec resource_safety(const reach *reach, word_vec resources) {
+    real_vec sum = {0};
+    for (; words_any(resources); resources &= resources - 1) {
+        real_vec first = words_to_reals(distance_to(reach, 0, lowest(resources)));
+        real_vec second = words_to_reals(distance_to(reach, 1, lowest(resources)));
+        real_vec gap = (real_vec)((word_vec)(first - second) & INT64_MAX);
+        sum += (real_vec)((word_vec)(gap / (first + second)) & ~where_zero(resources));
+    }
+    return sum;
+}
 
-    sketch_territory found = {.passable = population(passable),
-                              .base_distance = distance_to(&from[0], second)};
+static void share_out(const map_vec *maps, unsigned requests, sketch_territory *found) {
+    const word_vec none = {0};
+    word_vec passable = ~tiles_of_each(maps, SKETCH_WALL);
+    word_vec bases = tiles_of_each(maps, SKETCH_BASE);
+    word_vec resources = tiles_of_each(maps, SKETCH_RESOURCE);
+    word_vec rated = requests & FIND_RESOURCE_SAFETY ? resources : none;
+    reach reach;
+    reach_from(&reach, bases, passable, requests & FIND_SAFE_TILES ? passable : bases | rated);
+    number_distances(&reach);
+    word_vec distance = distance_to(&reach, 1, lowest(bases));
+    real_vec safety = resource_safety(&reach, rated);
+    word_vec safe[2];
     for (int base = 0; base < 2; base++) {
-        found.explored[base] = population(from[base].within[found.base_distance]);
-        if (requests & FIND_SAFE_TILES) {
-            found.safe[base] = safe_tiles(&from[base], &from[1 - base]);
-        }
+        safe[base] = requests & FIND_SAFE_TILES ? safe_tiles(&reach, base) : none;
     }
-    board resources = requests & FIND_RESOURCE_SAFETY ? tiles_of(tiles, SKETCH_RESOURCE) : 0;
-    for (; resources; resources &= resources - 1) {
-        found.resources++;
-        found.resource_safety += greater_safety(distance_to(&from[0], lowest(resources)),
-                                                distance_to(&from[1], lowest(resources)));
+    for (int i = 0; i < maps->count; i++) {
+        const word_vec *explored = reach.within[distance[i]];
+        found[maps->members[i]] = (sketch_territory){
+            .passable = population(passable[i]),
+            .base_distance = (int)distance[i],
+            .safe = {population(safe[0][i]), population(safe[1][i])},
+            .explored = {population(explored[0][i]), population(explored[1][i])},
+            .resources = population(resources[i]),
+            .resource_safety = safety[i],
+        };
     }
-    return found;
 }
 
-const sketch_survey SIMD_NAME(bitboard_survey) = {count,    mirrored, wall_islands,
-                                                  diameter, links,    territory};
+static void territory(const uint8_t *group, int side, member_set members, unsigned requests,
+                      sketch_territory *found) {
+    (void)side;
+    while (members) {
+        map_vec maps = take_maps(group, &members);
+        share_out(&maps, requests, found);
+    }
+}
+
+const sketch_survey SIMD_NAME(bitboard_survey) = {count,        mirrored, diameter,
+                                                  wall_islands, links,    territory};

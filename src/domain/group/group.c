@@ -1,0 +1,101 @@
+#include "domain/group/group.h"
+
+#include "base/numbers.h"
+
+// Small, so that costly genomes are shared out evenly.
+enum { DEFAULT_GROUP_SIZE = 8 };
+
+int domain_group_size(const mlqd_domain *domain) {
+    return domain->group_size > 0 ? domain->group_size : DEFAULT_GROUP_SIZE;
+}
+
+void vary_each(const mlqd_domain *domain, vary_fn *vary, uint8_t *genomes, member_set members,
+               random_group *randoms) {
+    while (members) {
+        int i = take_member(&members);
+        random_stream random = random_group_stream(randoms, i);
+        vary(domain, genomes + i * domain->genome_size, &random);
+        randoms->drawn[i] = (uint32_t)random.drawn;
+    }
+}
+
+void group_mutate(const mlqd_domain *domain, uint8_t *genomes, int count, random_group *randoms) {
+    if (domain->ops->mutate_group) {
+        domain->ops->mutate_group(domain, genomes, count, randoms);
+    } else {
+        vary_each(domain, domain->ops->mutate, genomes, first_members(count), randoms);
+    }
+}
+
+void group_feasibility(const mlqd_domain *domain, const uint8_t *genomes, int count,
+                       double *scores) {
+    if (domain->ops->feasibility_group) {
+        domain->ops->feasibility_group(domain, genomes, count, scores);
+        return;
+    }
+    for (int i = 0; i < count; i++) {
+        scores[i] = domain->ops->feasibility(domain, genomes + i * domain->genome_size);
+    }
+}
+
+void group_features(const mlqd_domain *domain, const uint8_t *genomes, const member_set *wanted,
+                    double *values) {
+    if (domain->ops->features_group) {
+        domain->ops->features_group(domain, genomes, wanted, values);
+        return;
+    }
+    size_t size = domain->genome_size;
+    size_t width = (size_t)domain->feature_count;
+    member_set wanting_all = first_members(MAX_GROUP_SIZE);
+    for (size_t index = 0; index < width; index++) {
+        wanting_all &= wanted[index];
+    }
+    for (size_t index = 0; index < width; index++) {
+        for (member_set rest = wanted[index] & ~wanting_all; rest;) {
+            int i = take_member(&rest);
+            values[i * width + index] =
+                domain->ops->feature(domain, genomes + i * size, (int)index);
+        }
+    }
+    while (wanting_all) {
+        int i = take_member(&wanting_all);
+        domain->ops->features(domain, genomes + i * size, values + i * width);
+    }
+}
+
+void find_feasible(const mlqd_context *context, const mlqd_domain *domain, const uint8_t *genomes,
+                   size_t count, bool *feasible) {
+    size_t stride = (size_t)domain_group_size(domain);
+#pragma omp parallel for num_threads(context->threads) schedule(dynamic, 4)
+    for (size_t first = 0; first < count; first += stride) {
+        int size = (int)min_size(stride, count - first);
+        double scores[MAX_GROUP_SIZE];
+        group_feasibility(domain, genomes + first * domain->genome_size, size, scores);
+        for (int i = 0; i < size; i++) {
+            feasible[first + i] = scores[i] == 1;
+        }
+    }
+}
+
+static void all_features(const mlqd_domain *domain, const uint8_t *genomes, int count,
+                         float *values) {
+    member_set wanted[MLQD_MAX_FEATURES];
+    for (int index = 0; index < MLQD_MAX_FEATURES; index++) {
+        wanted[index] = first_members(count);
+    }
+    double precise[MAX_GROUP_SIZE * MLQD_MAX_FEATURES];
+    group_features(domain, genomes, wanted, precise);
+    for (int i = 0; i < count * domain->feature_count; i++) {
+        values[i] = (float)precise[i];
+    }
+}
+
+void find_features(const mlqd_context *context, const mlqd_domain *domain, const uint8_t *genomes,
+                   size_t count, float *values) {
+    size_t stride = (size_t)domain_group_size(domain);
+#pragma omp parallel for num_threads(context->threads) schedule(dynamic)
+    for (size_t first = 0; first < count; first += stride) {
+        all_features(domain, genomes + first * domain->genome_size,
+                     (int)min_size(stride, count - first), values + first * domain->feature_count);
+    }
+}

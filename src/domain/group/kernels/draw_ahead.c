@@ -1,0 +1,32 @@
+// philox_block for a vector of streams, one to each element, of which only the low half counts.
+#include "domain/group/random_group.h"
+
+#include "base/simd_words.h"
+
+enum { BLOCKS = WORDS_DRAWN_AHEAD / 4 };
+
+ALWAYS_INLINE void philox_round(word_vec block[4], word_vec key_low, word_vec key_high) {
+    word_vec first = words_multiply_low(block[0], words_splat(PHILOX_FIRST_FACTOR));
+    word_vec second = words_multiply_low(block[2], words_splat(PHILOX_SECOND_FACTOR));
+    block[0] = second >> 32 ^ block[1] ^ key_low;
+    block[1] = second;
+    block[2] = first >> 32 ^ block[3] ^ key_high;
+    block[3] = first;
+}
+
+void SIMD_NAME(draw_ahead)(random_group *group) {
+    const word_vec seed = words_splat(group->seed);
+    for (int first = 0; first < RANDOM_GROUP_SIZE; first += WORD_VEC_WIDTH) {
+        word_vec stream = group->first_stream + first + words_ascending();
+        UNROLL for (int counter = 0; counter < BLOCKS; counter++) {
+            word_vec block[4] = {words_splat(counter), {0}, stream, stream >> 32};
+            UNROLL for (uint64_t round = 0; round < PHILOX_ROUNDS; round++) {
+                philox_round(block, seed + round * PHILOX_LOW_KEY_STEP,
+                             (seed >> 32) + round * PHILOX_HIGH_KEY_STEP);
+            }
+            UNROLL for (int i = 0; i < 4; i++) {
+                words_store_low(&group->ahead[counter * 4 + i][first], block[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,56 @@
+// The streams of consecutive items. Their first words are drawn together, which is several times
+// faster than one stream at a time, and each gives the same words as it would alone.
+#pragma once
+
+#include "base/isa.h"
+#include "base/random.h"
+
+#include <string.h>
+
+enum { RANDOM_GROUP_SIZE = 64, WORDS_DRAWN_AHEAD = 16 };
+
+typedef struct random_group {
+    uint32_t ahead[WORDS_DRAWN_AHEAD][RANDOM_GROUP_SIZE];
+    uint32_t drawn[RANDOM_GROUP_SIZE];
+    uint64_t seed;
+    uint64_t first_stream;
+} __attribute__((aligned(64))) random_group;
+
+typedef void draw_ahead_fn(random_group *group);
+DECLARE_PER_ISA(draw_ahead_fn, draw_ahead);
+
+static inline void random_group_open(random_group *group, instruction_set isa, uint64_t seed,
+                                     random_purpose purpose, uint64_t first_item) {
+    group->seed = seed;
+    group->first_stream = stream_number(purpose, first_item);
+    memset(group->drawn, 0, sizeof group->drawn);
+    (*FOR_ISA(draw_ahead, isa))(group);
+}
+
+/// A member's stream from its next word on. Copy its `drawn` back after drawing from it.
+static inline random_stream random_group_stream(const random_group *group, int member) {
+    random_stream random = {group->seed, group->first_stream + (uint64_t)member, 0, {0}};
+    random_seek(&random, group->drawn[member]);
+    return random;
+}
+
+static inline uint32_t random_group_word(random_group *group, int member) {
+    uint32_t index = group->drawn[member]++;
+    if (index < WORDS_DRAWN_AHEAD) {
+        return group->ahead[index][member];
+    }
+    uint32_t block[4];
+    philox_block(group->seed, group->first_stream + (uint64_t)member, index / 4, block);
+    return block[index % 4];
+}
+
+/// As random_below.
+static inline uint32_t random_group_below(random_group *group, int member, uint32_t bound) {
+    for (;;) {
+        uint32_t word = random_group_word(group, member);
+        uint32_t value = take_below(&word, bound);
+        if (is_unbiased(word, bound)) {
+            return value;
+        }
+    }
+}
