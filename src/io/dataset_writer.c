@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "io/fletcher32.h"
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
 #include "io/split.h"
@@ -23,22 +24,28 @@ typedef struct dataset_writer {
     size_t chunks;
     size_t held;
     size_t capacity;
-    uint8_t buffer[]; // [capacity, level_size]
+    uint8_t buffer[]; // [capacity, level_size], and room for a checksum.
 } dataset_writer;
 
+static bool write_held(dataset_writer *writer, h5_array *array, size_t row_size) {
+    memset(writer->buffer + writer->held * row_size, 0,
+           (writer->capacity - writer->held) * row_size);
+    return h5_array_write_chunk(array, writer->written, writer->held, writer->buffer,
+                                writer->capacity * row_size);
+}
+
 static bool flush(dataset_writer *writer) {
-    size_t first = writer->written;
-    size_t rows = writer->held;
-    writer->written += rows;
-    writer->held = 0;
-    if (!h5_array_write(&writer->tiles, H5T_NATIVE_UINT8, first, rows, writer->buffer)) {
+    if (!write_held(writer, &writer->tiles, writer->level_size)) {
         return false;
     }
     if (++writer->chunks % CHUNKS_BETWEEN_SYNCS == 0) {
         atomic_file_start_sync(&writer->file.output);
     }
-    splitter_deal(&writer->splitter, writer->buffer, rows);
-    return h5_array_write(&writer->split, H5T_NATIVE_UINT8, first, rows, writer->buffer);
+    splitter_deal(&writer->splitter, writer->buffer, writer->held);
+    bool ok = write_held(writer, &writer->split, 1);
+    writer->written += writer->held;
+    writer->held = 0;
+    return ok;
 }
 
 static bool append(level_writer *base, const uint8_t *levels, size_t count) {
@@ -72,7 +79,8 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     const mlqd_domain *domain = setup->domain;
     size_t size = domain->genome_size;
     size_t capacity = min_size(setup->count, h5_chunk_rows(size));
-    dataset_writer *writer = allocate(context, 1, sizeof *writer + capacity * size);
+    dataset_writer *writer =
+        allocate(context, 1, sizeof *writer + capacity * size + FLETCHER32_SIZE);
     if (!writer) {
         return NULL;
     }

@@ -1,6 +1,7 @@
 #include "io/h5_array.h"
 
 #include "base/numbers.h"
+#include "io/fletcher32.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -106,6 +107,12 @@ bool h5_array_close(h5_array *array, bool ok) {
     return ok;
 }
 
+static bool check_rows(h5_array *array, herr_t status, size_t first, size_t rows) {
+    char place[sizeof array->name + 64];
+    snprintf(place, sizeof place, "%s[%zu:%zu]", array->name, first, first + rows);
+    return h5_check(array->file, status, place);
+}
+
 // Reads into `to`, or else writes from `from`.
 static bool transfer(h5_array *array, hid_t type, size_t first, size_t rows, void *to,
                      const void *from) {
@@ -117,9 +124,7 @@ static bool transfer(h5_array *array, hid_t type, size_t first, size_t rows, voi
     H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, part.sizes, NULL);
     herr_t status = to ? H5Dread(array->id, type, in_memory, in_file, H5P_DEFAULT, to)
                        : H5Dwrite(array->id, type, in_memory, in_file, H5P_DEFAULT, from);
-    char place[sizeof array->name + 64];
-    snprintf(place, sizeof place, "%s[%zu:%zu]", array->name, first, first + rows);
-    bool ok = h5_check(array->file, status, place);
+    bool ok = check_rows(array, status, first, rows);
     H5Sclose(in_file);
     H5Sclose(in_memory);
     return ok;
@@ -129,8 +134,11 @@ bool h5_array_read(h5_array *array, hid_t type, size_t first, size_t rows, void 
     return transfer(array, type, first, rows, values, NULL);
 }
 
-bool h5_array_write(h5_array *array, hid_t type, size_t first, size_t rows, const void *values) {
-    return transfer(array, type, first, rows, NULL, values);
+bool h5_array_write_chunk(h5_array *array, size_t first, size_t rows, uint8_t *chunk, size_t size) {
+    hsize_t start[MAX_RANK] = {first};
+    append_fletcher32(chunk, size);
+    herr_t status = H5Dwrite_chunk(array->id, H5P_DEFAULT, 0, start, size + FLETCHER32_SIZE, chunk);
+    return check_rows(array, status, first, rows);
 }
 
 static bool check_shape(const h5_array *array, h5_shape wanted) {
@@ -158,7 +166,7 @@ bool h5_save(h5_file *file, const char *name, hid_t type, h5_shape shape, const 
     }
     h5_array array;
     bool ok = h5_array_create(&array, file, name, type, shape, h5_chunk_rows(row_bytes)) &&
-              h5_array_write(&array, type, 0, shape.sizes[0], values);
+              transfer(&array, type, 0, shape.sizes[0], NULL, values);
     return h5_array_close(&array, ok);
 }
 

@@ -32,7 +32,10 @@ size_t h5_chunk_rows(size_t row_bytes);
 
 /// `type` is that of the values in memory.
 bool h5_array_read(h5_array *array, hid_t type, size_t first, size_t rows, void *values);
-bool h5_array_write(h5_array *array, hid_t type, size_t first, size_t rows, const void *values);
+
+/// Writes one whole chunk of `size` bytes, without the copies and fresh memory that HDF5's filters
+/// take. The buffer needs FLETCHER32_SIZE bytes to spare.
+bool h5_array_write_chunk(h5_array *array, size_t first, size_t rows, uint8_t *chunk, size_t size);
 
 /// Reads a whole array of reals, which must have this shape.
 bool h5_load_reals(h5_file *file, const char *name, hid_t type, h5_shape shape, void *values);
