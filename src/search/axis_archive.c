@@ -1,7 +1,6 @@
 #include "search/axis_archive.h"
 
 #include "base/memory.h"
-#include "base/numbers.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -19,15 +18,7 @@ void axis_archive_close(axis_archive *archive) {
     free(archive->genomes);
 }
 
-int axis_bin(double value) {
-    return min_int(AXIS_BINS - 1, (int)(value * AXIS_BINS));
-}
-
-static uint8_t *occupant(const axis_archive *archive, int axis, int bin) {
-    return archive->genomes + (size_t)(axis * AXIS_BINS + bin) * archive->genome_size;
-}
-
-void axis_archive_put(axis_archive *archive, int axis, int bin, const uint8_t *genome) {
+static void mark_filled(axis_archive *archive, int axis, int bin) {
     archive_axis *bins = &archive->axes[axis];
     if (!bins->is_filled[bin]) {
         if (bins->filled_count == 0) {
@@ -36,12 +27,15 @@ void axis_archive_put(axis_archive *archive, int axis, int bin, const uint8_t *g
         bins->is_filled[bin] = true;
         bins->filled[bins->filled_count++] = (uint8_t)bin;
     }
-    memcpy(occupant(archive, axis, bin), genome, archive->genome_size);
 }
 
-const uint8_t *axis_archive_pick(const axis_archive *archive, random_stream *random) {
-    uint32_t word = random_word(random);
-    int axis = archive->used[take_below(&word, (uint32_t)archive->used_count)];
-    const archive_axis *bins = &archive->axes[axis];
-    return occupant(archive, axis, bins->filled[take_below(&word, (uint32_t)bins->filled_count)]);
+void axis_archive_commit(axis_archive *archive) {
+    size_t size = archive->genome_size;
+    for (size_t i = 0; i < archive->staged_count; i++) {
+        int slot = archive->staged_slots[i];
+        mark_filled(archive, slot / AXIS_BINS, slot % AXIS_BINS);
+        memcpy(archive->genomes + slot * size, archive->staged[slot], size);
+        archive->staged[slot] = NULL;
+    }
+    archive->staged_count = 0;
 }

@@ -4,7 +4,10 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/group/group.h"
 #include "search/axis_archive.h"
+#include "search/recorder.h"
+#include "search/rounds.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -20,12 +23,14 @@ typedef struct placement {
 
 typedef struct cpa {
     const search_job *job;
+    mlqd_yield *yield;
+    instruction_set isa;
     uint64_t initial_count;
+    size_t group_size;
     axis_archive feasible;   // An axis for each feature.
     axis_archive infeasible; // One axis: the feasibility score.
-    uint8_t *offspring;      // [BATCH, genome_size]
-    uint8_t *recorded;       // [BATCH, genome_size]
-    size_t recorded_count;
+    recorder recorder;
+    uint8_t *offspring; // [BATCH, genome_size]
     placement placements[BATCH];
 } cpa;
 
@@ -36,95 +41,132 @@ static const axis_archive *parent_side(const cpa *search, uint64_t index) {
     return due->used_count > 0 ? due : other;
 }
 
-static placement breed(const cpa *search, uint64_t index, uint8_t *child) {
+static size_t batch_size(const cpa *search) {
+    uint64_t first = search->yield->generated;
+    return first < search->initial_count ? min_size(BATCH, search->initial_count - first) : BATCH;
+}
+
+static void breed(const cpa *search, uint64_t first, uint8_t *children, int count,
+                  random_group *randoms) {
     const mlqd_domain *domain = search->job->domain;
-    random_stream random = random_open(search->job->seed, RANDOM_SEARCH, index);
-    if (index < search->initial_count) {
-        domain->ops->randomize(domain, child, &random);
-    } else {
-        memcpy(child, axis_archive_pick(parent_side(search, index), &random), domain->genome_size);
-        domain->ops->mutate(domain, child, &random);
+    size_t size = domain->genome_size;
+    if (first < search->initial_count) {
+        vary_each(domain, domain->ops->randomize, children, first_members(count), randoms);
+        return;
     }
-    double score = domain->ops->feasibility(domain, child);
-    if (score < 1) {
-        return (placement){.bin = (uint8_t)axis_bin(score)};
+    const uint8_t *parents[MAX_GROUP_SIZE];
+    for (int i = 0; i < count; i++) {
+        parents[i] =
+            axis_archive_pick(parent_side(search, first + i), random_group_word(randoms, i));
+        __builtin_prefetch(parents[i]); // Another core may have written it.
     }
-    int axis = (int)random_below(&random, (uint32_t)domain->feature_count);
-    int bin = axis_bin(domain->ops->feature(domain, child, axis));
-    return (placement){.feasible = true, .axis = (uint8_t)axis, .bin = (uint8_t)bin};
+    for (int i = 0; i < count; i++) {
+        memcpy(children + i * size, parents[i], size);
+    }
+    group_mutate(domain, children, count, randoms);
 }
 
-static bool hand_over(mlqd_context *context, const cpa *search) {
-    const search_job *job = search->job;
-    return heed_callback(
-        context, job->record(job->user, job->domain, search->recorded, search->recorded_count));
+static void place(const mlqd_domain *domain, const uint8_t *children, int count,
+                  random_group *randoms, placement *placements) {
+    double scores[MAX_GROUP_SIZE];
+    group_feasibility(domain, children, count, scores);
+    member_set feasible = 0;
+    for (int i = 0; i < count; i++) {
+        placements[i] =
+            (placement){.feasible = scores[i] == 1, .bin = (uint8_t)axis_bin(scores[i])};
+        feasible |= (member_set)placements[i].feasible << i;
+    }
+    member_set wanted[MLQD_MAX_FEATURES] = {0};
+    for (member_set rest = feasible; rest;) {
+        int i = take_member(&rest);
+        placements[i].axis =
+            (uint8_t)random_group_below(randoms, i, (uint32_t)domain->feature_count);
+        wanted[placements[i].axis] |= (member_set)1 << i;
+    }
+    double values[MAX_GROUP_SIZE * MLQD_MAX_FEATURES];
+    group_features(domain, children, wanted, values);
+    while (feasible) {
+        int i = take_member(&feasible);
+        placements[i].bin =
+            (uint8_t)axis_bin(values[i * domain->feature_count + placements[i].axis]);
+    }
 }
 
-// The calling thread first hands over the previous batch, while the others start on this one.
-static bool breed_batch(mlqd_context *context, cpa *search, uint64_t first, size_t size) {
+static void make_group(void *user, int group) {
+    cpa *search = user;
+    const mlqd_domain *domain = search->job->domain;
+    size_t offset = group * search->group_size;
+    int count = (int)min_size(search->group_size, batch_size(search) - offset);
+    uint64_t first = search->yield->generated + offset;
+    random_group randoms;
+    random_group_open(&randoms, search->isa, search->job->seed, RANDOM_SEARCH, first);
+    uint8_t *children = search->offspring + offset * domain->genome_size;
+    breed(search, first, children, count, &randoms);
+    place(domain, children, count, &randoms, search->placements + offset);
+}
+
+static int count_groups(void *user) {
+    const cpa *search = user;
+    bool pause =
+        search->yield->feasible == search->job->count || recorder_is_due(&search->recorder);
+    return pause ? 0 : (int)divide_up(batch_size(search), search->group_size);
+}
+
+static void insert_batch(void *user) {
+    cpa *search = user;
     size_t genome_size = search->job->domain->genome_size;
-    bool ok = true;
-#pragma omp parallel num_threads(context->threads)
-    {
-#pragma omp master
-        ok = hand_over(context, search);
-#pragma omp for schedule(dynamic, 16) nowait
-        for (size_t i = 0; i < size; i++) {
-            search->placements[i] = breed(search, first + i, search->offspring + i * genome_size);
-        }
-    }
-    return ok;
-}
-
-static void insert_batch(cpa *search, size_t size, mlqd_yield *yield) {
-    size_t genome_size = search->job->domain->genome_size;
-    uint16_t feasible[BATCH];
+    size_t size = batch_size(search);
+    uint64_t needed = search->job->count - search->yield->feasible;
+    const uint8_t *feasible[BATCH];
     size_t found = 0;
     size_t i = 0;
-    for (; i < size && yield->feasible + found < search->job->count; i++) {
+    for (; i < size && found < needed; i++) {
         placement place = search->placements[i];
-        axis_archive_put(place.feasible ? &search->feasible : &search->infeasible, place.axis,
-                         place.bin, search->offspring + i * genome_size);
-        feasible[found] = (uint16_t)i;
+        feasible[found] = search->offspring + i * genome_size;
+        axis_archive_stage(place.feasible ? &search->feasible : &search->infeasible, place.axis,
+                           place.bin, feasible[found]);
         found += place.feasible;
     }
-    yield->generated += i;
-    yield->feasible += found;
-    search->recorded_count = found;
-    for (i = 0; i < found; i++) {
-        memcpy(search->recorded + i * genome_size, search->offspring + feasible[i] * genome_size,
-               genome_size);
-    }
+    axis_archive_commit(&search->feasible);
+    axis_archive_commit(&search->infeasible);
+    search->yield->generated += i;
+    search->yield->feasible += found;
+    recorder_add(&search->recorder, feasible, found);
+}
+
+static bool hand_over(void *user) {
+    cpa *search = user;
+    return recorder_hand_over(&search->recorder);
 }
 
 bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     const mlqd_domain *domain = job->domain;
     cpa search = {
         .job = job,
+        .yield = yield,
+        .isa = context->isa,
         .initial_count = (uint64_t)(domain->feature_count + 1) * AXIS_BINS,
+        .group_size = (size_t)domain_group_size(domain),
         .offspring = allocate(context, BATCH, domain->genome_size),
-        .recorded = allocate(context, BATCH, domain->genome_size),
     };
     bool ok =
-        search.offspring && search.recorded &&
+        search.offspring && recorder_open(&search.recorder, context, job, BATCH) &&
         axis_archive_open(&search.feasible, context, domain->feature_count, domain->genome_size) &&
         axis_archive_open(&search.infeasible, context, 1, domain->genome_size);
+    round_plan plan = {&search, count_groups, make_group, insert_batch, hand_over};
+    int threads = min_int(context->threads, (int)divide_up(BATCH, search.group_size));
     while (ok && yield->feasible < job->count) {
-        uint64_t first = yield->generated;
-        size_t size =
-            first < search.initial_count ? min_size(BATCH, search.initial_count - first) : BATCH;
-        ok = breed_batch(context, &search, first, size) &&
-             report_progress(context, "evolving", yield->feasible, job->count);
-        insert_batch(&search, size, yield);
+        ok = run_rounds(&plan, threads);
+        recorder_turn(&search.recorder);
     }
-    ok = ok && hand_over(context, &search);
+    ok = ok && hand_over(&search);
     if (ok && yield->generated <= search.initial_count) {
         report_note(context, "these levels are all random: evolution starts after the first %d",
                     (int)search.initial_count);
     }
     axis_archive_close(&search.feasible);
     axis_archive_close(&search.infeasible);
+    recorder_close(&search.recorder);
     free(search.offspring);
-    free(search.recorded);
     return ok;
 }

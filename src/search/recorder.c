@@ -1,0 +1,60 @@
+#include "search/recorder.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+// Every thread must stop for a turn, which is slow when cores are short, so turns are few.
+enum { BYTES_BETWEEN_TURNS = 1 << 20 };
+static const double seconds_between_turns = 0.05;
+
+bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch) {
+    size_t size = job->domain->genome_size;
+    size_t due_count = min_size(job->count, divide_up(BYTES_BETWEEN_TURNS, size));
+    *recorder = (struct recorder){
+        .context = context,
+        .job = job,
+        .filling.genomes = allocate(context, due_count + batch, size),
+        .full.genomes = allocate(context, due_count + batch, size),
+        .due_count = due_count,
+    };
+    recorder_turn(recorder);
+    return recorder->filling.genomes && recorder->full.genomes;
+}
+
+void recorder_close(recorder *recorder) {
+    free(recorder->filling.genomes);
+    free(recorder->full.genomes);
+}
+
+void recorder_add(recorder *recorder, const uint8_t *const *genomes, size_t count) {
+    size_t size = recorder->job->domain->genome_size;
+    uint8_t *end = recorder->filling.genomes + recorder->filling.count * size;
+    for (size_t i = 0; i < count; i++) {
+        memcpy(end + i * size, genomes[i], size);
+    }
+    recorder->filling.count += count;
+}
+
+bool recorder_is_due(const recorder *recorder) {
+    return recorder->filling.count >= recorder->due_count || omp_get_wtime() > recorder->due_time;
+}
+
+void recorder_turn(recorder *recorder) {
+    record_buffer emptied = {recorder->full.genomes, 0};
+    recorder->full = recorder->filling;
+    recorder->filling = emptied;
+    recorder->due_time = omp_get_wtime() + seconds_between_turns;
+}
+
+bool recorder_hand_over(recorder *recorder) {
+    const search_job *job = recorder->job;
+    const record_buffer *full = &recorder->full;
+    recorder->handed_over += full->count;
+    return heed_callback(recorder->context,
+                         job->record(job->user, job->domain, full->genomes, full->count)) &&
+           report_progress(recorder->context, "evolving", recorder->handed_over, job->count);
+}

@@ -1,0 +1,35 @@
+// Takes a search's feasible genomes to the job's callback. There are two buffers, so that the
+// calling thread can hand over one while other threads fill the other.
+#pragma once
+
+#include "search/search.h"
+
+typedef struct record_buffer {
+    uint8_t *genomes;
+    size_t count;
+} record_buffer;
+
+typedef struct recorder {
+    mlqd_context *context;
+    const search_job *job;
+    record_buffer filling;
+    record_buffer full;
+    size_t due_count;
+    double due_time;
+    uint64_t handed_over;
+} recorder;
+
+/// Up to `batch` genomes may be added between checks of recorder_is_due.
+bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch);
+void recorder_close(recorder *recorder);
+
+void recorder_add(recorder *recorder, const uint8_t *const *genomes, size_t count);
+
+/// Whether to turn: the buffer has filled, or the user has waited long enough for news.
+bool recorder_is_due(const recorder *recorder);
+
+/// Exchanges the buffers. Nothing else may be using the recorder.
+void recorder_turn(recorder *recorder);
+
+/// Delivers what was added before the last turn and reports progress; false if that cancels.
+bool recorder_hand_over(recorder *recorder);
