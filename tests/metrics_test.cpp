@@ -4,9 +4,11 @@ extern "C" {
 #include "base/context.h"
 #include "metrics/density.h"
 #include "metrics/distribution.h"
+#include "metrics/level_table.h"
 }
 
 #include <cmath>
+#include <map>
 #include <random>
 
 namespace {
@@ -43,6 +45,29 @@ TEST_F(Metrics, RatiosCountExactly) {
     EXPECT_TRUE(std::isnan(metrics.similarity));
 }
 
+TEST_F(Metrics, TheLevelTableCountsAsAMapDoes) {
+    const size_t count = 20001;
+    std::mt19937 random(2);
+    std::vector<uint16_t> levels(count), others(count);
+    std::generate(levels.begin(), levels.end(), [&] { return random() % 15000; });
+    std::generate(others.begin(), others.end(), [&] { return random() % 30000; });
+    std::map<uint16_t, int> times;
+    for (uint16_t level : levels) {
+        times[level]++;
+    }
+    mlqd_set_threads(context, 3);
+    level_table table;
+    ASSERT_TRUE(
+        level_table_open(&table, context, reinterpret_cast<uint8_t *>(levels.data()), count, 2));
+    EXPECT_EQ(table.unique_count,
+              std::ranges::count_if(times, [](auto entry) { return entry.second == 1; }));
+    EXPECT_EQ(
+        level_table_count_absent(&table, context, reinterpret_cast<uint8_t *>(others.data()),
+                                 count),
+        std::ranges::count_if(others, [&](uint16_t level) { return !times.contains(level); }));
+    level_table_close(&table);
+}
+
 TEST_F(Metrics, HypervolumeIsTheProductOfTheRanges) {
     std::vector<float> values = {0.25, 1, 0.5, 0.5, 0.75, 0.875};
     feature_set set = {values.data(), 3, 2};
@@ -61,7 +86,7 @@ TEST_F(Metrics, JensenShannonDistanceIsSciPys) {
 
 TEST_F(Metrics, EveryDensityKernelMatchesThePlainSum) {
     const int dimensions = 16;
-    const int count = 37;
+    const int count = 300;
     std::mt19937 random(1);
     auto unit = [&] { return std::uniform_real_distribution<float>()(random); };
     std::vector<float> probes(dimensions * PROBE_STRIDE), points(count * dimensions),

@@ -2,16 +2,63 @@
 
 #include "base/hash.h"
 #include "base/memory.h"
+#include "base/numbers.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
-static level_slot *find_slot(const level_table *table, const uint8_t *level) {
-    for (size_t at = hash_bytes(level, table->level_size);; at++) {
-        level_slot *slot = &table->slots[at & (table->capacity - 1)];
-        if (slot->count == 0 || memcmp(level, table->levels + slot->level * table->level_size,
-                                       table->level_size) == 0) {
-            return slot;
+// An entry is the upper half of a level's hash, which spares most comparisons, then a flag, then
+// the level's index plus one. An empty slot is zero.
+typedef struct level_slot {
+    _Atomic uint64_t entry;
+} level_slot;
+
+static const uint64_t hash_mask = 0xFFFFFFFF00000000U;
+static const uint64_t repeated_flag = 0x80000000U;
+static const uint64_t number_mask = 0x7FFFFFFFU;
+
+// Levels whose slots are fetched together, since a large table misses every cache.
+enum { RUN = 32 };
+
+static level_slot *slot_at(const level_table *table, uint64_t position) {
+    return &table->slots[position & (table->capacity - 1)];
+}
+
+static void hash_run(const level_table *table, const uint8_t *levels, size_t count,
+                     uint64_t *hashes) {
+    for (size_t i = 0; i < count; i++) {
+        hashes[i] = hash_bytes(levels + i * table->level_size, table->level_size);
+        __builtin_prefetch(slot_at(table, hashes[i]));
+    }
+}
+
+static bool holds(const level_table *table, uint64_t entry, const uint8_t *level, uint64_t hash) {
+    size_t size = table->level_size;
+    return (entry & hash_mask) == (hash & hash_mask) &&
+           memcmp(level, table->levels + ((entry & number_mask) - 1) * size, size) == 0;
+}
+
+// Returns the change in the number of unique levels.
+static int insert(const level_table *table, size_t index, uint64_t hash) {
+    for (uint64_t position = hash;; position++) {
+        level_slot *slot = slot_at(table, position);
+        uint64_t entry = slot->entry;
+        if (!entry && atomic_compare_exchange_strong(&slot->entry, &entry,
+                                                     (hash & hash_mask) | (index + 1))) {
+            return 1;
+        }
+        if (holds(table, entry, table->levels + index * table->level_size, hash)) {
+            return atomic_fetch_or(&slot->entry, repeated_flag) & repeated_flag ? 0 : -1;
+        }
+    }
+}
+
+static bool lacks(const level_table *table, const uint8_t *level, uint64_t hash) {
+    for (uint64_t position = hash;; position++) {
+        uint64_t entry = slot_at(table, position)->entry;
+        if (!entry || holds(table, entry, level, hash)) {
+            return !entry;
         }
     }
 }
@@ -24,19 +71,39 @@ bool level_table_open(level_table *table, mlqd_context *context, const uint8_t *
     }
     *table = (level_table){levels, level_size, allocate(context, capacity, sizeof(level_slot)),
                            capacity};
-    for (size_t i = 0; table->slots && i < count; i++) {
-        level_slot *slot = find_slot(table, levels + i * level_size);
-        if (slot->count++ == 0) {
-            slot->level = (uint32_t)i;
+    if (!table->slots) {
+        return false;
+    }
+    int64_t unique = 0;
+#pragma omp parallel for num_threads(context->threads) reduction(+ : unique)
+    for (size_t first = 0; first < count; first += RUN) {
+        size_t size = min_size(RUN, count - first);
+        uint64_t hashes[RUN];
+        hash_run(table, levels + first * level_size, size, hashes);
+        for (size_t i = 0; i < size; i++) {
+            unique += insert(table, first + i, hashes[i]);
         }
     }
-    return table->slots != NULL;
+    table->unique_count = (size_t)unique;
+    return true;
 }
 
 void level_table_close(level_table *table) {
     free(table->slots);
 }
 
-size_t level_table_count(const level_table *table, const uint8_t *level) {
-    return find_slot(table, level)->count;
+size_t level_table_count_absent(const level_table *table, const mlqd_context *context,
+                                const uint8_t *levels, size_t count) {
+    size_t absent = 0;
+#pragma omp parallel for num_threads(context->threads) reduction(+ : absent)
+    for (size_t first = 0; first < count; first += RUN) {
+        const uint8_t *run = levels + first * table->level_size;
+        size_t size = min_size(RUN, count - first);
+        uint64_t hashes[RUN];
+        hash_run(table, run, size, hashes);
+        for (size_t i = 0; i < size; i++) {
+            absent += lacks(table, run + i * table->level_size, hashes[i]);
+        }
+    }
+    return absent;
 }

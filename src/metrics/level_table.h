@@ -1,18 +1,14 @@
-// Counts equal levels in an array. Hashes only find candidates; bytes decide.
+// The distinct levels of an array. Hashes only find candidates; bytes decide.
 #pragma once
 
 #include "base/context.h"
 
-typedef struct level_slot {
-    uint32_t level; ///< The first that has these bytes.
-    uint32_t count; ///< 0 for an empty slot.
-} level_slot;
-
 typedef struct level_table {
     const uint8_t *levels;
     size_t level_size;
-    level_slot *slots;
+    struct level_slot *slots;
     size_t capacity;
+    size_t unique_count; ///< How many levels occur exactly once.
 } level_table;
 
 /// The levels must outlive the table.
@@ -20,4 +16,6 @@ bool level_table_open(level_table *table, mlqd_context *context, const uint8_t *
                       size_t count, size_t level_size);
 void level_table_close(level_table *table);
 
-size_t level_table_count(const level_table *table, const uint8_t *level);
+/// How many of these levels the table lacks.
+size_t level_table_count_absent(const level_table *table, const mlqd_context *context,
+                                const uint8_t *levels, size_t count);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/group/group.h"
 #include "metrics/distribution.h"
 #include "metrics/level_table.h"
 
@@ -10,18 +11,6 @@
 #include <string.h>
 
 enum { JUDGING_BATCH = 8192 };
-
-static bool judge(const mlqd_domain *domain, const uint8_t *level, float *features) {
-    if (!domain_feasible(domain, level)) {
-        return false;
-    }
-    double values[MLQD_MAX_FEATURES];
-    domain->ops->features(domain, level, values);
-    for (int i = 0; i < domain->feature_count; i++) {
-        features[i] = (float)values[i];
-    }
-    return true;
-}
 
 // Closes up the array over its infeasible levels, and computes the features of the others.
 static bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, level_array *array,
@@ -37,38 +26,39 @@ static bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, leve
         if (!report_progress(context, "measuring", first, array->count)) {
             return false;
         }
-        size_t end = min_size(first + JUDGING_BATCH, array->count);
+        size_t count = min_size(JUDGING_BATCH, array->count - first);
         bool feasible[JUDGING_BATCH];
-#pragma omp parallel for num_threads(context->threads) schedule(dynamic, 64)
-        for (size_t i = first; i < end; i++) {
-            feasible[i - first] = judge(domain, array->levels + i * size, values + i * width);
-        }
-        for (size_t i = first; i < end; i++) {
-            size_t kept = features->count;
-            if (kept < i) {
-                memcpy(array->levels + kept * size, array->levels + i * size, size);
-                memcpy(values + kept * width, values + i * width, width * sizeof(float));
+        find_feasible(context, domain, array->levels + first * size, count, feasible);
+        size_t start = features->count;
+        for (size_t i = first; i < first + count; i++) {
+            if (features->count < i) {
+                memcpy(array->levels + features->count * size, array->levels + i * size, size);
             }
             features->count += feasible[i - first];
         }
+        find_features(context, domain, array->levels + start * size, features->count - start,
+                      values + start * width);
     }
     array->count = features->count;
     return true;
 }
 
-// The share of `levels` that occur exactly `times` times in `among`.
-static bool share_occurring(mlqd_context *context, const level_array *levels,
-                            const level_array *among, size_t size, size_t times, double *share) {
+static bool measure_novelty(mlqd_context *context, const level_array *levels,
+                            const level_array *train, size_t size, mlqd_metrics *metrics) {
     level_table table;
-    if (!level_table_open(&table, context, among->levels, among->count, size)) {
+    if (!level_table_open(&table, context, levels->levels, levels->count, size)) {
         return false;
     }
-    size_t found = 0;
-#pragma omp parallel for num_threads(context->threads) reduction(+ : found)
-    for (size_t i = 0; i < levels->count; i++) {
-        found += level_table_count(&table, levels->levels + i * size) == times;
+    metrics->unique_ratio = (double)table.unique_count / (double)levels->count;
+    level_table_close(&table);
+    if (train->count == 0) {
+        return true;
     }
-    *share = (double)found / (double)levels->count;
+    if (!level_table_open(&table, context, train->levels, train->count, size)) {
+        return false;
+    }
+    size_t unseen = level_table_count_absent(&table, context, levels->levels, levels->count);
+    metrics->unseen_ratio = (double)unseen / (double)levels->count;
     level_table_close(&table);
     return true;
 }
@@ -96,10 +86,7 @@ bool measure_levels(mlqd_context *context, const mlqd_domain *domain, level_arra
         .train_uniformity = NAN,
     };
     if (ok && levels->count > 0) {
-        size_t size = domain->genome_size;
-        ok = share_occurring(context, levels, levels, size, 1, &metrics->unique_ratio) &&
-             (train->count == 0 ||
-              share_occurring(context, levels, train, size, 0, &metrics->unseen_ratio)) &&
+        ok = measure_novelty(context, levels, train, domain->genome_size, metrics) &&
              compare_distributions(context, &of_levels, &of_train, options, metrics);
     }
     free(of_levels.values);
