@@ -37,7 +37,8 @@ TEST(Random, AGroupDrawsWhatItsStreamsWouldAlone) {
     const uint32_t bound = 3U << 30;        // A quarter of the words are rejected.
     for (int isa = ISA_PORTABLE; isa <= best_instruction_set(); isa++) {
         random_group group;
-        random_group_open(&group, static_cast<instruction_set>(isa), seed, RANDOM_SEARCH, first);
+        random_group_open(&group, static_cast<instruction_set>(isa), seed, RANDOM_SEARCH, first,
+                          RANDOM_GROUP_SIZE);
         for (int member = 0; member < RANDOM_GROUP_SIZE; member++) {
             random_stream alone = random_open(seed, RANDOM_SEARCH, first + member);
             for (int i = 0; i < WORDS_DRAWN_AHEAD + 5; i++) {

@@ -196,7 +196,7 @@ TEST_F(Sketch, AGroupMutatesAsEachMapWouldAlone) {
             Level group = random_group_of(random, count);
             Level expected = group;
             random_group randoms;
-            random_group_open(&randoms, context->isa, trial, RANDOM_SEARCH, 0);
+            random_group_open(&randoms, context->isa, trial, RANDOM_SEARCH, 0, count);
             // Streams start anywhere, and some out of step with the rest.
             std::fill_n(randoms.drawn, count, trial % 4 ? trial % 3 : random() % 20);
             randoms.drawn[random() % count] += random() % 2;

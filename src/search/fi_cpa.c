@@ -99,7 +99,7 @@ static void make_group(void *user, int group) {
     int count = (int)min_size(search->group_size, batch_size(search) - offset);
     uint64_t first = search->yield->generated + offset;
     random_group randoms;
-    random_group_open(&randoms, search->isa, search->job->seed, RANDOM_SEARCH, first);
+    random_group_open(&randoms, search->isa, search->job->seed, RANDOM_SEARCH, first, count);
     uint8_t *children = search->offspring + offset * domain->genome_size;
     breed(search, first, children, count, &randoms);
     place(domain, children, count, &randoms, search->placements + offset);

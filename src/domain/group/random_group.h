@@ -16,15 +16,20 @@ typedef struct random_group {
     uint64_t first_stream;
 } __attribute__((aligned(64))) random_group;
 
-typedef void draw_ahead_fn(random_group *group);
+typedef void draw_ahead_fn(random_group *group, int count);
 DECLARE_PER_ISA(draw_ahead_fn, draw_ahead);
 
 static inline void random_group_open(random_group *group, instruction_set isa, uint64_t seed,
-                                     random_purpose purpose, uint64_t first_item) {
+                                     random_purpose purpose, uint64_t first_item, int count) {
+    if (count < RANDOM_GROUP_SIZE) {
+        memset(group->ahead, 0, sizeof group->ahead);
+        // A little 512-bit code would lower the clock for all the scalar work around it.
+        isa = isa == ISA_AVX512 ? ISA_AVX2 : isa;
+    }
     group->seed = seed;
     group->first_stream = stream_number(purpose, first_item);
     memset(group->drawn, 0, sizeof group->drawn);
-    (*FOR_ISA(draw_ahead, isa))(group);
+    (*FOR_ISA(draw_ahead, isa))(group, count);
 }
 
 /// A member's stream from its next word on. Copy its `drawn` back after drawing from it.

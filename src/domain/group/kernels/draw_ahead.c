@@ -14,9 +14,9 @@ ALWAYS_INLINE void philox_round(word_vec block[4], word_vec key_low, word_vec ke
     block[3] = first;
 }
 
-void SIMD_NAME(draw_ahead)(random_group *group) {
+void SIMD_NAME(draw_ahead)(random_group *group, int count) {
     const word_vec seed = words_splat(group->seed);
-    for (int first = 0; first < RANDOM_GROUP_SIZE; first += WORD_VEC_WIDTH) {
+    for (int first = 0; first < count; first += WORD_VEC_WIDTH) {
         word_vec stream = group->first_stream + first + words_ascending();
         UNROLL for (int counter = 0; counter < BLOCKS; counter++) {
             word_vec block[4] = {words_splat(counter), {0}, stream, stream >> 32};
