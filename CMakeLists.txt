@@ -57,7 +57,7 @@ target_link_libraries(mlqd PRIVATE mlqd_settings)
 target_include_directories(mlqd INTERFACE src)
 
 # Kernels are compiled once for each instruction set, and one is chosen at run time.
-glob_sources(kernel_sources src/domain/*/kernels src/model/cpu/kernels src/metrics/kernels)
+glob_sources(kernel_sources src/base/kernels src/domain/*/kernels src/model/cpu/kernels src/metrics/kernels)
 function(add_kernels name)
   add_library(kernels_${name} OBJECT ${kernel_sources})
   target_compile_options(kernels_${name} PRIVATE ${ARGN})
@@ -84,14 +84,27 @@ glob_sources(report_sources src/report)
 add_library(mlqd_report STATIC ${report_sources})
 target_link_libraries(mlqd_report PUBLIC mlqd PRIVATE mlqd_settings PkgConfig::CAIRO)
 
+glob_sources(bench_sources src/bench)
+add_library(mlqd_bench STATIC ${bench_sources})
+target_link_libraries(mlqd_bench PUBLIC mlqd PRIVATE mlqd_settings)
+
 glob_sources(cli_sources src/cli)
 add_executable(mlqd_cli ${cli_sources})
 set_target_properties(mlqd_cli PROPERTIES OUTPUT_NAME mlqd)
-target_link_libraries(mlqd_cli PRIVATE mlqd_report mlqd_settings)
+target_link_libraries(mlqd_cli PRIVATE mlqd_report mlqd_bench mlqd_settings)
 
+# The program finds the shipped models from its own place, installed or not.
 include(GNUInstallDirs)
+file(RELATIVE_PATH models_from_program
+  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/mlqd/models)
+target_compile_definitions(mlqd_cli PRIVATE MLQD_MODELS_FROM_PROGRAM="${models_from_program}")
+if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/models ${PROJECT_BINARY_DIR}/models SYMBOLIC)
+endif()
+
 install(TARGETS mlqd_cli mlqd mlqd_report)
 install(FILES src/mlqd.h TYPE INCLUDE)
+install(DIRECTORY models DESTINATION ${CMAKE_INSTALL_DATADIR}/mlqd)
 
 if(MLQD_PEER_BENCHMARKS)
   pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)

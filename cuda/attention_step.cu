@@ -73,31 +73,31 @@ static __global__ void attention_lookup_kernel(float *shares, const float *score
     const token *tokens = sequence_of(&block, index / heads);
     const float *of_token = scores + (tokens[position] * heads + index % heads) * columns;
     const float *of_position = scores + ((vocabulary + position) * heads + index % heads) * columns;
-    shares += index * columns;
-    float *weights = shares + vocabulary;
+    shares += index / heads * columns * heads + index % heads;
+    float *weights = shares + vocabulary * heads;
 
     float highest = -INFINITY;
     for (int j = warp_lane(); j <= position; j += WARP) {
-        weights[j] = lookup_score(of_token, of_position, tokens[j], vocabulary + j);
-        highest = fmaxf(highest, weights[j]);
+        weights[j * heads] = lookup_score(of_token, of_position, tokens[j], vocabulary + j);
+        highest = fmaxf(highest, weights[j * heads]);
     }
     highest = warp_max(highest);
     float total = 0;
     for (int j = warp_lane(); j <= position; j += WARP) {
-        weights[j] = expf(weights[j] - highest);
-        total += weights[j];
+        weights[j * heads] = expf(weights[j * heads] - highest);
+        total += weights[j * heads];
     }
     total = warp_sum(total);
     for (int j = warp_lane(); j < static_cast<int>(columns) - vocabulary; j += WARP) {
-        weights[j] = j <= position ? weights[j] / total : 0;
+        weights[j * heads] = j <= position ? weights[j * heads] / total : 0;
     }
     __syncwarp();
     for (int wanted = warp_lane(); wanted < vocabulary; wanted += WARP) {
         float share = 0;
         for (int j = 0; j <= position; j++) {
-            share += tokens[j] == wanted ? weights[j] : 0;
+            share += tokens[j] == wanted ? weights[j * heads] : 0;
         }
-        shares[wanted] = share;
+        shares[wanted * heads] = share;
     }
 }
 
@@ -117,6 +117,7 @@ static void attention_lookup(lane *lane, float *shares, const float *scores,
 }
 
 void install_cuda_attention_step(backend_ops *ops) {
+    ops->attention_cache_size = full_cache_size;
     ops->attention_step = attention_step;
     ops->attention_lookup = attention_lookup;
 }

@@ -181,7 +181,7 @@ static bool choose_precision(backend *backend, const struct cudaDeviceProp *devi
     backend->lanes[0]->bf16 = bf16;
     backend->plan.precision = bf16 ? MLQD_PRECISION_BF16 : MLQD_PRECISION_FP32;
     snprintf(backend->description, sizeof backend->description, "the GPU (%.80s, %s)", device->name,
-             bf16 ? "bf16" : "fp32");
+             precision_name(backend->plan.precision));
     return true;
 }
 

@@ -36,9 +36,10 @@ typedef enum mlqd_status {
 typedef enum mlqd_device { MLQD_DEVICE_AUTO, MLQD_DEVICE_CPU, MLQD_DEVICE_CUDA } mlqd_device;
 
 typedef enum mlqd_precision {
-    MLQD_PRECISION_AUTO, ///< bf16 where the device has it.
+    MLQD_PRECISION_AUTO, ///< The fastest that the device has for the job.
     MLQD_PRECISION_FP32,
-    MLQD_PRECISION_BF16 ///< Matrix products take bf16; weights and sums stay fp32.
+    MLQD_PRECISION_BF16, ///< Matrix products take bf16; weights and sums stay fp32.
+    MLQD_PRECISION_INT8  ///< Matrix products and the cache take int8; only to sample on the CPU.
 } mlqd_precision;
 
 typedef struct mlqd_progress {
@@ -194,6 +195,19 @@ mlqd_sample_options mlqd_default_sample_options(void);
 /// Draws levels from a model.
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
                  mlqd_yield *yield);
+/// A model made ready to sample, which saves each call a few milliseconds. It uses its context and
+/// its model until it is destroyed.
+typedef struct mlqd_sampler mlqd_sampler;
+
+/// Makes a sampler for the options' precision, with memory sized for their count.
+mlqd_sampler *mlqd_sampler_create(mlqd_context *context, const mlqd_model *model,
+                                  const mlqd_sample_options *options);
+/// Frees a sampler, or ignores NULL.
+void mlqd_sampler_destroy(mlqd_sampler *sampler);
+/// Gives what mlqd_sample would; any option but the precision may change from call to call.
+bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options,
+                       mlqd_yield *yield);
+
 /// Computes the model's mean cross-entropy on some levels, in nats a token.
 bool mlqd_score(mlqd_context *context, const mlqd_model *model, const char *levels_path,
                 double *loss);

@@ -62,7 +62,7 @@ class Cli : public ProgramFixture {
 
 TEST_F(Cli, EveryCommandHasHelpWithAnExample) {
     for (std::string command : {"run", "evolve", "train", "sample", "score", "features", "eval",
-                                "render", "info", "selftest"}) {
+                                "render", "info", "bench", "selftest"}) {
         Outcome outcome = run(command + " --help");
         EXPECT_EQ(outcome.status, 0);
         EXPECT_THAT(outcome.out, HasSubstr("Example:\n  mlqd " + command));
@@ -104,7 +104,7 @@ TEST_F(Cli, WithoutAGpuAutoSaysWhyAndCudaFails) {
                 testing::ContainsRegex("on the CPU .*, as .*(CUDA|NVIDIA)"));
     expect_refusal("sample model.h5 --device cuda", 1, "cannot use CUDA: ", no_gpu);
     expect_refusal("selftest", 1, "cannot use CUDA: ", no_gpu);
-    expect_refusal("train data.h5 -o x.h5 --precision bf16", 1, "bf16 needs a GPU", no_gpu);
+    expect_refusal("sample model.h5 --device cuda --precision int8", 1, "only the CPU has int8");
 }
 
 TEST_F(Cli, TheSelftestPassesOnTheCpu) {

@@ -1,6 +1,6 @@
 extern "C" {
 #include "base/random.h"
-#include "domain/group/random_group.h"
+#include "base/random_group.h"
 #include "io/split.h"
 }
 

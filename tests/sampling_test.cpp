@@ -70,3 +70,10 @@ TEST_F(Sampling, ACallbackCanCancel) {
     EXPECT_EQ(mlqd_error_status(context), MLQD_CANCELLED);
     EXPECT_LT(yield.generated, 1000U) << "levels must arrive as they are made";
 }
+
+TEST_F(Sampling, Int8IsOnlyForSampling) {
+    mlqd_train_options training = tiny_training();
+    training.precision = MLQD_PRECISION_INT8;
+    EXPECT_FALSE(mlqd_check_train_options(context, &training));
+    EXPECT_EQ(error(), "int8 is only for sampling");
+}

@@ -1,9 +1,8 @@
 #include "api/output.h"
+#include "api/sampler.h"
 #include "api/tokens.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "io/model_file.h"
-#include "model/sampler.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,8 +21,8 @@ typedef struct sampling {
     const mlqd_sample_options *options;
     mlqd_yield *yield;
     level_output output;
-    sampler sampler;
-    uint8_t *levels; // [sampler.capacity, genome_size]
+    sampler *sampler;
+    uint8_t *levels;
     uint64_t started;
     uint64_t delivered;
 } sampling;
@@ -54,7 +53,7 @@ static bool check_options(mlqd_context *context, const mlqd_sample_options *opti
 // Goes by number and stops at the last level needed, so the batch size never shows in the result.
 static bool take_batch(sampling *job) {
     size_t count = 0;
-    const token *drawn = sampler_collect(&job->sampler, &count);
+    const token *drawn = sampler_collect(job->sampler, &count);
     if (!drawn) {
         return false;
     }
@@ -88,9 +87,9 @@ static void start_batches(sampling *job, const sampling_rule *rule) {
     double tries_per_level = ((double)job->yield->generated + 1) / ((double)job->delivered + 1);
     uint64_t end = job->yield->generated +
                    (uint64_t)ceil((double)(job->options->count - job->delivered) * tries_per_level);
-    while (job->started < end && sampler_has_room(&job->sampler)) {
-        size_t count = min_size(end - job->started, job->sampler.capacity);
-        sampler_start(&job->sampler, rule, job->started, count);
+    while (job->started < end && sampler_has_room(job->sampler)) {
+        size_t count = min_size(end - job->started, job->sampler->capacity);
+        sampler_start(job->sampler, rule, job->started, count);
         job->started += count;
     }
 }
@@ -98,38 +97,86 @@ static void start_batches(sampling *job, const sampling_rule *rule) {
 static bool draw_levels(sampling *job) {
     const mlqd_sample_options *options = job->options;
     sampling_rule rule = {options->seed, (float)options->top_p, (float)options->temperature};
-    job->levels = allocate(job->context, job->sampler.capacity, job->domain->genome_size);
-    bool ok = job->levels != NULL;
-    report_note(job->context, "sampling on %s", job->sampler.backend->description);
+    bool ok = true;
     while (ok && job->delivered < options->count) {
         start_batches(job, &rule);
         ok = report_progress(job->context, "sampling", job->delivered, options->count) &&
              take_batch(job);
     }
-    free(job->levels);
+    sampler_abandon(job->sampler);
+    return ok;
+}
+
+mlqd_sampler *mlqd_sampler_create(mlqd_context *context, const mlqd_model *model,
+                                  const mlqd_sample_options *options) {
+    clear_error(context);
+    mlqd_sampler *sampler =
+        check_options(context, options) ? allocate(context, 1, sizeof *sampler) : NULL;
+    if (!sampler) {
+        return NULL;
+    }
+    *sampler = (mlqd_sampler){model, options->precision};
+    backend_plan plan = {JOB_DECODING, model->shape, options->precision,
+                         max_size(options->count, RETRY_BATCH)};
+    if (sampler_open(&sampler->sequences, context, &plan, model->weights)) {
+        sampler->levels =
+            allocate(context, sampler->sequences.capacity, model->domain->genome_size);
+    }
+    if (!sampler->levels) {
+        mlqd_sampler_destroy(sampler);
+        return NULL;
+    }
+    return sampler;
+}
+
+void mlqd_sampler_destroy(mlqd_sampler *sampler) {
+    if (sampler) {
+        sampler_close(&sampler->sequences);
+        free(sampler->levels);
+        free(sampler);
+    }
+}
+
+bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options,
+                       mlqd_yield *yield) {
+    const backend *backend = sampler->sequences.backend;
+    mlqd_context *context = backend->context;
+    clear_error(context);
+    double start = omp_get_wtime();
+    *yield = (mlqd_yield){0};
+    sampling job = {.context = context,
+                    .domain = sampler->model->domain,
+                    .options = options,
+                    .yield = yield,
+                    .output = {.on_levels = options->on_levels, .user = options->user},
+                    .sampler = &sampler->sequences,
+                    .levels = sampler->levels};
+    level_writer_setup setup = {options->path, job.domain, options->count, options->seed};
+    bool ok =
+        check_options(context, options) &&
+        (options->precision == sampler->precision ||
+         FAIL_WITH(context, MLQD_BAD_OPTION, "a sampler keeps the precision it was made with")) &&
+        output_open(&job.output, context, &setup);
+    if (ok && !sampler->announced) {
+        report_note(context, "sampling on %s", backend->description);
+        sampler->announced = true;
+    }
+    ok = output_close(&job.output, ok && draw_levels(&job), yield,
+                      json_pack("{ss sf sf sb ss}", "algorithm", "top-p", "top_p", options->top_p,
+                                "temperature", options->temperature, "keep_infeasible",
+                                options->keep_infeasible, "precision",
+                                precision_name(backend->plan.precision)));
+    yield->seconds = omp_get_wtime() - start;
     return ok;
 }
 
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
                  mlqd_yield *yield) {
-    clear_error(context);
     double start = omp_get_wtime();
     *yield = (mlqd_yield){0};
-    sampling job = {.context = context,
-                    .domain = model->domain,
-                    .options = options,
-                    .yield = yield,
-                    .output = {.on_levels = options->on_levels, .user = options->user}};
-    level_writer_setup setup = {options->path, model->domain, options->count, options->seed};
-    backend_plan plan = {JOB_DECODING, model->shape, options->precision,
-                         max_size(options->count, RETRY_BATCH)};
-    bool ok = check_options(context, options) && output_open(&job.output, context, &setup) &&
-              sampler_open(&job.sampler, context, &plan, model->weights) && draw_levels(&job);
-    sampler_close(&job.sampler);
-    ok = output_close(&job.output, ok, yield,
-                      json_pack("{ss sf sf sb}", "algorithm", "top-p", "top_p", options->top_p,
-                                "temperature", options->temperature, "keep_infeasible",
-                                options->keep_infeasible));
+    mlqd_sampler *sampler = mlqd_sampler_create(context, model, options);
+    bool ok = sampler && mlqd_sampler_draw(sampler, options, yield);
+    mlqd_sampler_destroy(sampler);
     yield->seconds = omp_get_wtime() - start;
     return ok;
 }

@@ -4,20 +4,20 @@
 #include "base/numbers.h"
 #include "io/model_file.h"
 
-// Adds the checks of one shape and precision to the result. *precision comes back settled.
+// Adds the checks of one shape and precision to the result. *exact says whether all ran in fp32.
 static bool add_checks(mlqd_context *context, const char *model, const model_shape *shape,
-                       mlqd_precision *precision, json_t *result) {
+                       mlqd_precision precision, bool *exact, json_t *result) {
     selftest_report report;
     if (!report_progress(context, "testing", 0, 0) ||
-        !run_selftest(context, shape, mlqd_default_train_options().batch, *precision, &report)) {
+        !run_selftest(context, shape, mlqd_default_train_options().batch, precision, &report)) {
         return false;
     }
-    *precision = report.precision;
+    *exact = report.training.exact && report.sampling.exact;
     for (const selftest_check *check = report.checks; check < report.checks + SELFTEST_CHECKS;
          check++) {
         bool passed = check->error <= check->tolerance;
         json_array_append_new(json_object_get(result, "checks"),
-                              json_pack("{ss ss ss so? sf sb}", "device", report.device, "model",
+                              json_pack("{ss ss ss so? sf sb}", "device", check->device, "model",
                                         model, "name", check->name, "error",
                                         json_real(check->error), "tolerance", check->tolerance,
                                         "passed", passed));
@@ -42,12 +42,10 @@ char *mlqd_selftest(mlqd_context *context) {
         fit_shape_to_domain(&shapes[0], domain);
     }
     for (size_t i = 0; ok && i < COUNT_OF(shapes); i++) {
-        mlqd_precision precision = MLQD_PRECISION_AUTO;
-        ok = add_checks(context, names[i], &shapes[i], &precision, result);
-        if (ok && precision != MLQD_PRECISION_FP32) {
-            precision = MLQD_PRECISION_FP32;
-            ok = add_checks(context, names[i], &shapes[i], &precision, result);
-        }
+        bool exact = false;
+        ok = add_checks(context, names[i], &shapes[i], MLQD_PRECISION_AUTO, &exact, result) &&
+             (exact ||
+              add_checks(context, names[i], &shapes[i], MLQD_PRECISION_FP32, &exact, result));
     }
     char *text = ok ? json_dumps(result, 0) : NULL;
     json_decref(result);

@@ -84,7 +84,7 @@ bool mlqd_check_train_options(mlqd_context *context, const mlqd_train_options *o
     return check_model_shape(context, &shape) && check_seed(context, options->seed) &&
            check_range(context, "epochs", options->epochs, 1, MAX_EPOCHS) &&
            check_range(context, "max maps", (double)options->max_maps, 0, 1e15) &&
-           check_range(context, "precision", options->precision, 0, MLQD_PRECISION_BF16) &&
+
            check_range(context, "batch", options->batch, 1, MAX_BATCH) &&
            check_range(context, "checkpoint seconds", options->checkpoint_seconds, 0, 1e9) &&
            check_device(context, &(backend_plan){JOB_TRAINING, shape, options->precision, 1});

@@ -1,19 +1,25 @@
 #include "base/isa.h"
 
-#include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
 
 static instruction_set widest_supported(void) {
 #if defined(__x86_64__)
-    if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") &&
-        __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2")) {
-        bool has_avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                          __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
-        return has_avx512 ? ISA_AVX512 : ISA_AVX2;
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") ||
+        !__builtin_cpu_supports("bmi") || !__builtin_cpu_supports("bmi2")) {
+        return ISA_PORTABLE;
     }
-#endif
+    if (!__builtin_cpu_supports("avx512f") || !__builtin_cpu_supports("avx512bw") ||
+        !__builtin_cpu_supports("avx512dq") || !__builtin_cpu_supports("avx512vl")) {
+        return ISA_AVX2;
+    }
+    if (!__builtin_cpu_supports("avx512vnni")) {
+        return ISA_AVX512;
+    }
+    return __builtin_cpu_supports("avx512bf16") ? ISA_AVX512_BF16 : ISA_AVX512_VNNI;
+#else
     return ISA_PORTABLE;
+#endif
 }
 
 instruction_set best_instruction_set(void) {
@@ -28,6 +34,6 @@ instruction_set best_instruction_set(void) {
 }
 
 const char *instruction_set_name(instruction_set isa) {
-    static const char *const names[] = {"portable", "avx2", "avx512"};
+    static const char *const names[] = {"portable", "avx2", "avx512", "avx512vnni", "avx512bf16"};
     return names[isa];
 }

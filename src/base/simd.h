@@ -19,7 +19,7 @@ enum { VEC_WIDTH = 4 };
 #endif
 
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
-#define UNROLL _Pragma("GCC unroll 16")
+#define UNROLL _Pragma("GCC unroll 24")
 
 typedef float vec __attribute__((vector_size(VEC_WIDTH * sizeof(float))));
 typedef int32_t vec_mask __attribute__((vector_size(VEC_WIDTH * sizeof(float))));
@@ -105,14 +105,23 @@ ALWAYS_INLINE vec vec_max(vec a, vec b) {
 #endif
 }
 
-/// Bit i is set unless element i is zero.
+/// The greater of a, which is not negative, and the magnitude of b.
+ALWAYS_INLINE vec vec_max_size(vec a, vec b) {
+#if defined(SIMD_AVX512)
+    return _mm512_range_ps(a, b, 11);
+#else
+    return vec_max(a, (vec)((vec_mask)b & INT32_MAX));
+#endif
+}
+
+/// Bit i is set if any bit of element i is.
 ALWAYS_INLINE unsigned vec_nonzero_bits(vec value) {
 #if defined(SIMD_AVX512)
-    return _mm512_cmp_ps_mask(value, (vec){0}, _CMP_NEQ_UQ);
+    return _mm512_test_epi32_mask((__m512i)value, (__m512i)value);
 #elif defined(SIMD_AVX2)
-    return (unsigned)_mm256_movemask_ps((vec)(value != 0));
+    return (unsigned)_mm256_movemask_ps((vec)((vec_mask)value != 0));
 #else
-    vec_mask bits = (value != 0) & (vec_mask){1, 2, 4, 8};
+    vec_mask bits = ((vec_mask)value != 0) & (vec_mask){1, 2, 4, 8};
     return (unsigned)(bits[0] | bits[1] | bits[2] | bits[3]);
 #endif
 }

@@ -16,11 +16,12 @@ typedef struct command {
     const char *usage; ///< What follows the name.
     const char *example;
     const char *arguments[MAX_ARGUMENTS]; ///< What each is, for when it is missing.
+    int optional_arguments;               ///< How many more may follow those.
     bool (*run)(cli *cli);
 } command;
 
 extern const command run_command, evolve_command, train_command, sample_command, score_command,
-    features_command, eval_command, render_command, info_command, selftest_command;
+    features_command, eval_command, render_command, info_command, bench_command, selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {

@@ -5,17 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&run_command,
-                                          &evolve_command,
-                                          &train_command,
-                                          &sample_command,
-                                          &eval_command,
-                                          &score_command,
-                                          &features_command,
-                                          &render_command,
-                                          &info_command,
-                                          &selftest_command,
-                                          NULL};
+static const command *const commands[] = {&run_command,      &evolve_command,   &train_command,
+                                          &sample_command,   &eval_command,     &score_command,
+                                          &features_command, &render_command,   &info_command,
+                                          &bench_command,    &selftest_command, NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,

@@ -169,12 +169,16 @@ static bool scan(cli *cli, const option_list *list, const bool *help) {
 static bool take_arguments(cli *cli) {
     const command *command = cli->command;
     int next = optind + 1;
-    for (int i = 0; i < MAX_ARGUMENTS && command->arguments[i]; i++) {
+    int taken = 0;
+    for (; taken < MAX_ARGUMENTS && command->arguments[taken]; taken++) {
         if (next >= cli->argc) {
             return cli_fail(cli, EXIT_USAGE, "%s needs %s, as in: %s", command->name,
-                            command->arguments[i], command->example);
+                            command->arguments[taken], command->example);
         }
-        cli->arguments[i] = cli->argv[next++];
+        cli->arguments[taken] = cli->argv[next++];
+    }
+    for (int i = 0; i < command->optional_arguments && next < cli->argc; i++) {
+        cli->arguments[taken + i] = cli->argv[next++];
     }
     return next >= cli->argc ||
            cli_fail(cli, EXIT_USAGE, "unexpected argument '%s'; see 'mlqd %s --help'",

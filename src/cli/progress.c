@@ -36,7 +36,7 @@ void clear_progress(cli *cli) {
 static void draw(progress_line *line, const mlqd_progress *progress, double elapsed) {
     double rate = (double)(progress->done - line->stage_first) / elapsed;
     fflush(stdout);
-    fprintf(stderr, "\r%s %" PRIu64, progress->stage, progress->done);
+    fprintf(stderr, progress->done > 0 ? "\r%s %" PRIu64 : "\r%s", progress->stage, progress->done);
     if (progress->total > 0 && rate > 0) {
         long left = (long)((double)(progress->total - progress->done) / rate);
         fprintf(stderr, " of %" PRIu64 " (%" PRIu64 "%%), %.0f/s, %ld:%02ld:%02ld left",

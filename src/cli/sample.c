@@ -62,7 +62,7 @@ static bool sample(cli *cli) {
         {"count", "N", "feasible levels to make", .count = &options.count, .letter = 'n'},
         {"top-p", "P", "draw from the likeliest tiles up to this mass", .real = &options.top_p},
         {"temperature", "T", "below 1 is tamer, above 1 wilder", .real = &options.temperature},
-        precision_option(&precision),
+        precision_option(&precision, true),
         {"keep-infeasible", NULL, "give the first N levels, feasible or not",
          .flag = &options.keep_infeasible},
         {"unconstrained", NULL, "the paper's plain decoding, which is also the default",

@@ -12,9 +12,9 @@ bool require_output(cli *cli, const char *path, const char *example) {
                             cli->command->name, example);
 }
 
-cli_option precision_option(int *precision) {
-    return (cli_option){"precision", "auto|fp32|bf16", "arithmetic for matrix products [auto]",
-                        .choice = precision};
+cli_option precision_option(int *precision, bool for_sampling) {
+    return (cli_option){"precision", for_sampling ? "auto|fp32|bf16|int8" : "auto|fp32|bf16",
+                        "arithmetic for matrix products [auto]", .choice = precision};
 }
 
 cli_option reruns_option(mlqd_eval_options *options) {
@@ -55,7 +55,7 @@ void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_option
         {"heads", "N", "attention heads; must divide --dim", .integer = &options->heads},
         {"batch", "N", "maps in a step", .integer = &options->batch},
         {"learning-rate", "X", "peak learning rate", .real = &options->learning_rate},
-        precision_option(precision),
+        precision_option(precision, false),
         {"checkpoint-every", "SECONDS", "time between checkpoints",
          .real = &options->checkpoint_seconds},
         {"resume", NULL, "carry on from the checkpoint or the finished model",

@@ -3,9 +3,9 @@
 #pragma once
 
 #include "base/context.h"
+#include "base/random_group.h"
 #include "domain/canvas.h"
 #include "domain/group/member_set.h"
-#include "domain/group/random_group.h"
 
 #include <jansson.h>
 

@@ -5,13 +5,12 @@
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
 #include "io/model_file.h"
+#include "model/backend.h"
 
 #include <math.h>
 #include <string.h>
 
 enum { HISTORY_COLUMNS = sizeof(validation_record) / sizeof(double), MAX_HISTORY = 1 << 24 };
-
-static const char *const precision_names[] = {"auto", "fp32", "bf16"};
 
 static const char first_moments[] = "checkpoint/first_moments/";
 static const char second_moments[] = "checkpoint/second_moments/";
@@ -32,7 +31,7 @@ typedef struct run_attribute {
 
 static json_t *to_json(const run_attribute *attribute) {
     if (attribute->precision) {
-        return json_string(precision_names[*attribute->precision]);
+        return json_string(precision_name(*attribute->precision));
     }
     if (attribute->real) {
         return json_real(*attribute->real);
@@ -48,10 +47,10 @@ static void from_json(const run_attribute *attribute, const json_t *value) {
     } else if (attribute->real) {
         *attribute->real = json_number_value(value);
     }
-    for (size_t i = 0;
-         attribute->precision && json_is_string(value) && i < COUNT_OF(precision_names); i++) {
-        if (strcmp(json_string_value(value), precision_names[i]) == 0) {
-            *attribute->precision = (mlqd_precision)i;
+    for (mlqd_precision each = MLQD_PRECISION_AUTO;
+         attribute->precision && json_is_string(value) && each <= MLQD_PRECISION_BF16; each++) {
+        if (strcmp(json_string_value(value), precision_name(each)) == 0) {
+            *attribute->precision = each;
         }
     }
 }

@@ -8,16 +8,25 @@
 #include <stdlib.h>
 #include <string.h>
 
+const char *precision_name(mlqd_precision precision) {
+    static const char *const names[] = {"auto", "fp32", "bf16", "int8"};
+    return names[precision];
+}
+
 static bool choose_device(mlqd_context *context, const backend_plan *plan, bool *on_gpu,
                           char reason[REASON_CAPACITY]) {
-    snprintf(reason, REASON_CAPACITY, "it is the first that CUDA lists");
-    *on_gpu = context->device != MLQD_DEVICE_CPU && cuda_is_usable(plan, reason);
-    if (!*on_gpu && context->device == MLQD_DEVICE_CUDA) {
-        return FAIL_WITH(context, MLQD_SYSTEM_ERROR, "cannot use CUDA: %s", reason);
+    if (!check_range(context, "precision", plan->precision, 0, MLQD_PRECISION_INT8)) {
+        return false;
     }
-    return *on_gpu || plan->precision != MLQD_PRECISION_BF16 ||
-           FAIL_WITH(context, MLQD_SYSTEM_ERROR,
-                     "bf16 needs a GPU, and this would run on the CPU; use fp32");
+    bool int8 = plan->precision == MLQD_PRECISION_INT8;
+    if (int8 && plan->job != JOB_DECODING) {
+        return FAIL_WITH(context, MLQD_BAD_OPTION, "int8 is only for sampling");
+    }
+    snprintf(reason, REASON_CAPACITY,
+             int8 ? "only the CPU has int8" : "it is the first that CUDA lists");
+    *on_gpu = context->device != MLQD_DEVICE_CPU && !int8 && cuda_is_usable(plan, reason);
+    return *on_gpu || context->device != MLQD_DEVICE_CUDA ||
+           FAIL_WITH(context, MLQD_SYSTEM_ERROR, "cannot use CUDA: %s", reason);
 }
 
 bool check_device(mlqd_context *context, const backend_plan *plan) {
@@ -65,6 +74,7 @@ void *backend_allocate(backend *backend, size_t count, size_t item_size) {
     }
     if (memory) {
         list[backend->allocation_count++] = memory;
+        backend->allocated += count * item_size;
     }
     backend->out_of_memory = !memory;
     return memory;

@@ -40,6 +40,11 @@ static inline attention_shape attention_over(const model_shape *model, int maps,
     return shape;
 }
 
+/// The floats in every key and value.
+static inline size_t full_cache_size(attention_shape shape) {
+    return 2 * (size_t)shape.maps * shape.length * shape.heads * shape.head_size;
+}
+
 /// What a norm saves for its backward pass.
 typedef struct norm_memo {
     float *normalized;        ///< [rows, dim]
@@ -122,6 +127,8 @@ typedef struct backend_ops {
     size_t (*packed_bytes)(const backend *backend, const affine *layer);
     /// Brings layer->packed up to date with layer->weight.
     void (*pack)(lane *lane, const affine *layer);
+    /// While it is on, `dense` notes its inputs, and `pack` then rounds to suit them. May be NULL.
+    void (*calibrate)(lane *lane, bool on);
     /// out[rows, outputs] = in[rows, inputs] * weight' + bias. A row depends on no other.
     void (*dense)(lane *lane, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode);
@@ -135,12 +142,13 @@ typedef struct backend_ops {
     void (*attention)(lane *lane, float *out, float *memo, const float *qkv, attention_shape shape);
     void (*attention_backward)(lane *lane, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape);
+    /// The floats that `attention_step` keeps for up to so many maps and positions.
+    size_t (*attention_cache_size)(attention_shape shape);
     /// Attention for position shape.length - 1 alone, from qkv[maps, 3 * dim] to out[maps, dim].
-    /// The cache is 2 * capacity * dim floats a map, laid out as the back end likes.
     void (*attention_step)(lane *lane, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape);
     /// The first layer's attention at one position, from the scores of first_layer.h. It fills
-    /// shares[maps, heads, lookup_columns] with the probability that falls on each embedding.
+    /// shares[maps, lookup_columns, heads] with the probability that falls on each embedding.
     void (*attention_lookup)(lane *lane, float *shares, const float *scores,
                              const token_block *block, int position, int heads);
 
@@ -167,6 +175,9 @@ typedef struct backend_ops {
     /// draws word position - 1 of sampling stream first_item + m.
     void (*draw_tokens)(lane *lane, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule);
+
+    /// Multiplies and adds in registers for a while, and returns the operations done. May be NULL.
+    double (*spin)(lane *lane, size_t rounds);
 } backend_ops;
 
 typedef enum backend_job { JOB_TRAINING, JOB_SCORING, JOB_DECODING } backend_job;
@@ -190,8 +201,11 @@ struct backend {
     int queue_depth; ///< Batches worth having under way at once.
     void **allocations;
     size_t allocation_count;
+    size_t allocated; ///< Bytes.
     bool out_of_memory;
 };
+
+const char *precision_name(mlqd_precision precision);
 
 /// Fails early where backend_open would for want of a device.
 bool check_device(mlqd_context *context, const backend_plan *plan);

@@ -18,7 +18,8 @@ static bool upload_tables(decoder *decoder, const transformer *model, const floa
         *values = (affine){.weight = backend_copy(backend, tables.values, shape->dim * row_bytes),
                            .bias = model->view.layers[0][ATTENTION_OUT].bias,
                            .outputs = shape->dim,
-                           .inputs = tables.width};
+                           .inputs = tables.width,
+                           .sensitive = true};
         allocate_packed(backend, values);
         ok = !backend->out_of_memory;
     }
@@ -46,7 +47,10 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         decoder->qkv = backend_floats(backend, rows, 3 * (size_t)shape->dim);
         for (int layer = 1; layer < shape->layers; layer++) {
             decoder->caches[layer] =
-                backend_floats(backend, rows * (shape->positions - 1), 2 * (size_t)shape->dim);
+                backend_floats(backend,
+                               backend->ops->attention_cache_size(
+                                   attention_over(shape, backend->block, shape->positions - 1)),
+                               1);
         }
         decoder->step = allocate_activations(backend, rows);
         decoder->logits = backend_floats(backend, rows, shape->vocabulary);

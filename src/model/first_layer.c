@@ -39,7 +39,7 @@ static void fill_columns(const first_layer_tables *tables, const model_view *vie
                 scale * dot(projected + query * 3 * dim + first, key, size);
         }
         for (size_t i = 0; i < dim; i++) {
-            tables->values[i * tables->width + column] =
+            tables->values[i * tables->width + row * shape->heads + first / size] =
                 dot(view->layers[0][ATTENTION_OUT].weight + i * dim + first, key + dim, size);
         }
     }

@@ -11,7 +11,7 @@
 typedef struct first_layer_tables {
     int width;     ///< heads * lookup_columns
     float *scores; ///< [vocabulary + positions, width]: a query row against each head's key rows.
-    float *values; ///< [dim, width]: each head's value rows, times the output matrix.
+    float *values; ///< [dim, lookup_columns, heads]: the value rows, times the output matrix.
 } first_layer_tables;
 
 /// The embeddings' rows, padded for alignment.

@@ -9,8 +9,33 @@
 // Several blocks a lane let a fast core make up for a slow one.
 enum { BLOCKS_PER_LANE = 4 };
 
+enum { CALIBRATION_TOKENS = 256 };
+
 static size_t token_bytes(const sampler *sampler, size_t sequences) {
     return sequences * sampler->backend->plan.shape.positions * sizeof(token);
+}
+
+static void decode_block(sampler *sampler, decoder *decoder, token *tokens, size_t maps,
+                         uint64_t first, const sampling_rule *rule) {
+    const model_shape *shape = &sampler->backend->plan.shape;
+    token_block block = {tokens, NULL, (int)maps, shape->positions, shape->vocabulary};
+    for (int position = 1; position < shape->positions; position++) {
+        decode_position(&sampler->model, decoder, &block, position - 1);
+        sampler->backend->ops->draw_tokens(decoder->lane, &block, position, decoder->logits, first,
+                                           rule);
+    }
+}
+
+// On sequences that depend on nothing but the model.
+static void calibrate(sampler *sampler) {
+    const backend *backend = sampler->backend;
+    const sampling_rule rule = {0, 1, 1};
+    backend->ops->calibrate(sampler->decoders->lane, true);
+    for (int i = 0; i * (backend->plan.shape.positions - 1) < CALIBRATION_TOKENS; i++) {
+        decode_block(sampler, sampler->decoders, sampler->tokens, 1, i, &rule);
+    }
+    backend->ops->calibrate(sampler->decoders->lane, false);
+    transformer_refresh(&sampler->model);
 }
 
 bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *plan,
@@ -30,8 +55,12 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
     sampler->tokens = blank ? backend_copy(backend, blank, token_bytes(sampler, sequences)) : NULL;
     free(blank);
     sampler->decoders = allocate(context, lanes, sizeof(decoder));
-    return sampler->tokens && sampler->decoders &&
-           decoders_open(sampler->decoders, &sampler->model, host_weights);
+    bool ok = sampler->tokens && sampler->decoders &&
+              decoders_open(sampler->decoders, &sampler->model, host_weights);
+    if (ok && backend->ops->calibrate) {
+        calibrate(sampler);
+    }
+    return ok;
 }
 
 void sampler_close(sampler *sampler) {
@@ -49,18 +78,11 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
     int slot = (int)(sampler->started++ % backend->queue_depth);
     token *tokens = sampler->tokens + slot * sampler->capacity * shape->positions;
     size_t block_size = min_size(backend->block, divide_up(count, backend->lane_count));
-#pragma omp parallel for num_threads(backend->lane_count) schedule(dynamic)
+#pragma omp parallel for num_threads(backend->lane_count) schedule(dynamic) if (count > block_size)
     for (size_t start = 0; start < count; start += block_size) {
-        decoder *decoder = &sampler->decoders[omp_get_thread_num()];
-        token_block block = {.tokens = tokens + start * shape->positions,
-                             .maps = (int)min_size(block_size, count - start),
-                             .positions = shape->positions,
-                             .vocabulary = shape->vocabulary};
-        for (int position = 1; position < shape->positions; position++) {
-            decode_position(&sampler->model, decoder, &block, position - 1);
-            backend->ops->draw_tokens(decoder->lane, &block, position, decoder->logits,
-                                      first + start, rule);
-        }
+        decode_block(sampler, &sampler->decoders[omp_get_thread_num()],
+                     tokens + start * shape->positions, min_size(block_size, count - start),
+                     first + start, rule);
     }
     sampler->counts[slot] = count;
     backend->ops->start_download(backend->lanes[0], slot, tokens, token_bytes(sampler, count));
@@ -71,4 +93,13 @@ const token *sampler_collect(sampler *sampler, size_t *count) {
     int slot = (int)(sampler->collected++ % backend->queue_depth);
     *count = sampler->counts[slot];
     return backend->ops->await_download(backend->lanes[0], backend->context, slot);
+}
+
+void sampler_abandon(sampler *sampler) {
+    backend *backend = sampler->backend;
+    mlqd_context unheard = *backend->context; // A failure sticks to the lane, and shows later.
+    for (; sampler->collected < sampler->started; sampler->collected++) {
+        int slot = (int)(sampler->collected % backend->queue_depth);
+        backend->ops->await_download(backend->lanes[0], &unheard, slot);
+    }
 }

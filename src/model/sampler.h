@@ -27,3 +27,6 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
 
 /// Waits for the oldest batch, which lasts until the next start. NULL on failure.
 const token *sampler_collect(sampler *sampler, size_t *count);
+
+/// Drops the batches that have not been collected.
+void sampler_abandon(sampler *sampler);

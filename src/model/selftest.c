@@ -14,6 +14,7 @@ enum { STEPS = 3, SAMPLED_MAPS = 24, RESAMPLED_MAPS = 5, SMALL_BATCH = 3 };
 
 typedef struct trial {
     model_shape shape;
+    mlqd_precision precision;
     size_t parameters;
     float *weights;
     token_set sequences;
@@ -27,9 +28,14 @@ typedef struct outcome {
     token *sampled;
 } outcome;
 
-static bool train(mlqd_context *context, const trial *trial, selftest_report *report,
+static void note_place(selftest_place *place, const backend *backend) {
+    memcpy(place->device, backend->description, sizeof place->device);
+    place->exact = backend->plan.precision == MLQD_PRECISION_FP32;
+}
+
+static bool train(mlqd_context *context, const trial *trial, selftest_place *place,
                   outcome *outcome) {
-    backend_plan plan = {JOB_TRAINING, trial->shape, report->precision, trial->sequences.count};
+    backend_plan plan = {JOB_TRAINING, trial->shape, trial->precision, trial->sequences.count};
     learner learner;
     bool ok = learner_open(&learner, context, &plan, trial->weights);
     token *tokens = ok ? learner_upload(&learner, trial->sequences).tokens : NULL;
@@ -45,16 +51,16 @@ static bool train(mlqd_context *context, const trial *trial, selftest_report *re
         learner_update(&learner, step, 1e-4);
     }
     if (ok) {
-        report->precision = learner.backend->plan.precision;
-        memcpy(report->device, learner.backend->description, sizeof report->device);
+        note_place(place, learner.backend);
     }
     learner_close(&learner);
     return ok;
 }
 
-static bool sample(mlqd_context *context, const trial *trial, mlqd_precision precision, bool again,
+static bool sample(mlqd_context *context, const trial *trial, selftest_place *place, bool again,
                    token *sampled) {
-    backend_plan plan = {JOB_DECODING, trial->shape, precision, again ? SMALL_BATCH : SAMPLED_MAPS};
+    backend_plan plan = {JOB_DECODING, trial->shape, trial->precision,
+                         again ? SMALL_BATCH : SAMPLED_MAPS};
     const sampling_rule rule = {1, 0.9F, 1};
     size_t positions = (size_t)trial->shape.positions;
     size_t begun = again ? SAMPLED_MAPS - RESAMPLED_MAPS : 0;
@@ -68,6 +74,9 @@ static bool sample(mlqd_context *context, const trial *trial, mlqd_precision pre
         const token *drawn = sampler_collect(&sampler, &some);
         ok = drawn && memcpy(sampled + done * positions, drawn, some * positions * sizeof(token));
     }
+    if (ok) {
+        note_place(place, sampler.backend);
+    }
     sampler_close(&sampler);
     return ok;
 }
@@ -77,8 +86,9 @@ static bool run(mlqd_context *context, const trial *trial, selftest_report *repo
     outcome->gradients = allocate(context, trial->parameters, sizeof(float));
     outcome->sampled =
         allocate(context, (size_t)SAMPLED_MAPS * trial->shape.positions, sizeof(token));
-    return outcome->gradients && outcome->sampled && train(context, trial, report, outcome) &&
-           sample(context, trial, report->precision, again, outcome->sampled);
+    return outcome->gradients && outcome->sampled &&
+           train(context, trial, &report->training, outcome) &&
+           sample(context, trial, &report->sampling, again, outcome->sampled);
 }
 
 // The largest over the tensors of the error's norm, relative to the tensor's.
@@ -119,16 +129,21 @@ static double disagreement(const trial *trial, const outcome *ours, const outcom
 
 static void compare(const trial *trial, const outcome *ours, const outcome *again,
                     const outcome *cpu, selftest_report *report) {
-    bool exact = report->precision == MLQD_PRECISION_FP32;
+    const char *training = report->training.device;
+    const char *sampling = report->sampling.device;
+    bool exact = report->training.exact;
     const selftest_check checks[SELFTEST_CHECKS] = {
-        {"loss", fabs(ours->first_loss - cpu->first_loss), exact ? 2e-5 : 5e-3},
+        {"loss", training, fabs(ours->first_loss - cpu->first_loss), exact ? 2e-5 : 5e-3},
         // Rounding tips a few ReLUs the other way, which sets the floor here.
-        {"gradients", gradient_error(trial, ours, cpu), exact ? 0.01 : 0.15},
-        {"loss after training steps", fabs(ours->last_loss - cpu->last_loss), exact ? 2e-4 : 0.01},
-        {"sampled tiles", disagreement(trial, ours, cpu, SAMPLED_MAPS), exact ? 0.002 : 0.02},
-        {"training repeats exactly",
+        {"gradients", training, gradient_error(trial, ours, cpu), exact ? 0.01 : 0.15},
+        {"loss after training steps", training, fabs(ours->last_loss - cpu->last_loss),
+         exact ? 2e-4 : 0.01},
+        {"training repeats exactly", training,
          gradient_error(trial, ours, again) + fabs(ours->last_loss - again->last_loss), 0},
-        {"sampling ignores the batch", disagreement(trial, ours, again, RESAMPLED_MAPS), 0},
+        {"sampled tiles", sampling, disagreement(trial, ours, cpu, SAMPLED_MAPS),
+         report->sampling.exact ? 0.002 : 0.04},
+        {"sampling ignores the batch", sampling, disagreement(trial, ours, again, RESAMPLED_MAPS),
+         0},
     };
     memcpy(report->checks, checks, sizeof checks);
 }
@@ -156,9 +171,9 @@ static bool make_trial(mlqd_context *context, const model_shape *shape, int batc
 
 bool run_selftest(mlqd_context *context, const model_shape *shape, int batch,
                   mlqd_precision precision, selftest_report *report) {
-    trial trial = {0};
+    trial trial = {.precision = precision};
     outcome outcomes[3] = {0};
-    *report = (selftest_report){.precision = precision};
+
     bool ok = make_trial(context, shape, batch, &trial) &&
               run(context, &trial, report, false, &outcomes[0]) &&
               run(context, &trial, report, true, &outcomes[1]);
@@ -166,7 +181,8 @@ bool run_selftest(mlqd_context *context, const model_shape *shape, int batch,
     mlqd_context tested = *context;
     context->device = MLQD_DEVICE_CPU;
     context->isa = ISA_PORTABLE;
-    selftest_report of_cpu = {.precision = MLQD_PRECISION_FP32};
+    trial.precision = MLQD_PRECISION_FP32;
+    selftest_report of_cpu;
     ok = ok && run(context, &trial, &of_cpu, false, &outcomes[2]);
     context->device = tested.device;
     context->isa = tested.isa;

@@ -7,13 +7,20 @@ enum { SELFTEST_CHECKS = 6 };
 
 typedef struct selftest_check {
     const char *name;
+    const char *device; ///< One of the report's two.
     double error;
     double tolerance;
 } selftest_check;
 
-typedef struct selftest_report {
+/// Where a job ran, and in what precision.
+typedef struct selftest_place {
     char device[DESCRIPTION_CAPACITY];
-    mlqd_precision precision; ///< As the back end settled it.
+    bool exact;
+} selftest_place;
+
+typedef struct selftest_report {
+    selftest_place training;
+    selftest_place sampling;
     selftest_check checks[SELFTEST_CHECKS];
 } selftest_report;
 

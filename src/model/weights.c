@@ -43,6 +43,7 @@ model_view model_view_of(const model_shape *shape, float *flat) {
         parts[FFN_OUT] = claim_dense(&view, flat, dim, shape->ffn);
     }
     view.head = claim_dense(&view, flat, shape->vocabulary, dim);
+    view.head.sensitive = true;
     view.matrix_count = view.count;
 
     view.embeddings = claim(&view, flat, shape->vocabulary + shape->positions, dim);

@@ -25,8 +25,9 @@ typedef struct affine {
     float *weight; ///< [outputs, inputs], or [outputs] for a norm.
     float *bias;   ///< [outputs]
     int outputs;
-    int inputs;   ///< 0 for a norm.
-    void *packed; ///< A back end's own copy of a dense layer's weight.
+    int inputs;     ///< 0 for a norm.
+    void *packed;   ///< A back end's own copy of a dense layer's weight.
+    bool sensitive; ///< Small, and easily harmed by rounding: the CPU keeps it in fp32.
 } affine;
 
 enum { QKV, ATTENTION_OUT, ATTENTION_NORM, FFN_IN, FFN_OUT, FFN_NORM, LAYER_PARTS };

@@ -113,6 +113,33 @@ TEST_P(Decoding, ASequenceDependsOnlyOnItsNumber) {
     EXPECT_FALSE(std::equal(&all[0], &all[shape.positions], &all[shape.positions]));
 }
 
+TEST_P(Decoding, AKeptSamplerGivesWhatANewOneWouldEvenAfterACancel) {
+    Model model(mlqd_model_load(context, TEST_DATA "/format1/model.h5"));
+    mlqd_sample_options options = mlqd_default_sample_options();
+    std::unique_ptr<mlqd_sampler, Deleter<mlqd_sampler_destroy>> kept(
+        mlqd_sampler_create(context, model.get(), &options));
+    ASSERT_NE(kept, nullptr) << error();
+    mlqd_yield yield;
+    options.count = 1000;
+    options.on_levels = [](void *, const mlqd_domain *, const uint8_t *, size_t) { return false; };
+    EXPECT_FALSE(mlqd_sampler_draw(kept.get(), &options, &yield));
+
+    Levels again, fresh;
+    options.count = 3;
+    options.seed = 9;
+    options.on_levels = collect_levels;
+    options.user = &again;
+    EXPECT_TRUE(mlqd_sampler_draw(kept.get(), &options, &yield)) << error();
+    options.user = &fresh;
+    EXPECT_TRUE(mlqd_sample(context, model.get(), &options, &yield)) << error();
+    EXPECT_EQ(again.size(), 3U);
+    EXPECT_EQ(again, fresh);
+
+    options.precision = MLQD_PRECISION_FP32;
+    EXPECT_FALSE(mlqd_sampler_draw(kept.get(), &options, &yield));
+    EXPECT_EQ(mlqd_error_status(context), MLQD_BAD_OPTION);
+}
+
 // The CPU skips zeros where a block's first and last rows are mostly zero, which must not show.
 TEST_P(Decoding, ARowOfADenseLayerDependsOnNoOtherRow) {
     const model_shape shape = {6, 3, 300, 270, 1, 2};

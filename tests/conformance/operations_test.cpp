@@ -184,7 +184,9 @@ TEST_P(Operation, DenseInEachPrecision) {
         }
     };
     at_every_size(check);
-    at_every_size(check, MLQD_PRECISION_AUTO);
+    // Not every GPU has bf16.
+    at_every_size(check,
+                  GetParam().device == MLQD_DEVICE_CPU ? MLQD_PRECISION_BF16 : MLQD_PRECISION_AUTO);
 }
 
 TEST_P(Operation, Attention) {
@@ -208,7 +210,7 @@ TEST_P(Operation, Attention) {
         expect_values(out, expected);
         expect_gradients(attention, {qkv}, d_out, {d_qkv}, {0});
 
-        float *cache = blank(2 * d_out.size());
+        float *cache = blank(ops->attention_cache_size(attention_over(&shape, maps, length)));
         float *step = blank(maps * shape.dim);
         auto at_position = [&](const Row &all, int position) {
             Row some;

@@ -2,6 +2,7 @@
 #include "conformance/target.h"
 
 extern "C" {
+#include "bench/bench.h"
 #include "model/selftest.h"
 }
 
@@ -92,6 +93,22 @@ TEST_P(Pipeline, ALossThatTurnsNaNIsNoticed) {
     EXPECT_EQ(mlqd_error_status(context), MLQD_DIVERGED);
 }
 
+TEST_P(Pipeline, TheBenchmarkRunsTheModelOnTheGpu) {
+    train(MLQD_DEVICE_CPU, "model.h5");
+    Model model(mlqd_model_load(context, path("model.h5")));
+    mlqd_set_device(context, MLQD_DEVICE_CUDA);
+    const bench_options brief = {"training,sampling", 1, 1000, 0.001};
+    int heard = 0;
+    auto check = [](void *count, const char *stage, json_t *result) {
+        EXPECT_THAT(json_string_value(json_object_get(result, "device")),
+                    testing::StartsWith("the GPU"));
+        EXPECT_GT(number_at(result, "share_of_peak"), 0) << stage;
+        ++*static_cast<int *>(count);
+    };
+    EXPECT_TRUE(run_bench(context, model.get(), &brief, check, &heard)) << error();
+    EXPECT_EQ(heard, 2);
+}
+
 // At a size that suits the emulator.
 TEST_P(Pipeline, TheSelftestsChecksPass) {
     const model_shape shape = {7, 19, 40, 35, 2, 2};
@@ -99,7 +116,7 @@ TEST_P(Pipeline, TheSelftestsChecksPass) {
         selftest_report report;
         ASSERT_TRUE(run_selftest(context, &shape, 3, precision, &report)) << error();
         for (const selftest_check &check : report.checks) {
-            EXPECT_LE(check.error, check.tolerance) << check.name << " on " << report.device;
+            EXPECT_LE(check.error, check.tolerance) << check.name << " on " << check.device;
         }
     }
 }

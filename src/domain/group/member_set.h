@@ -1,7 +1,7 @@
 // A group is a few genomes laid end to end, and a member_set chooses among them.
 #pragma once
 
-#include "domain/group/random_group.h"
+#include "base/random_group.h"
 
 enum { MAX_GROUP_SIZE = RANDOM_GROUP_SIZE };
 

@@ -64,6 +64,22 @@ static int choose_block(const backend_plan *plan, int lane_count) {
     return (int)min_size(max_int(best, 1), divide_up(plan->maps, lane_count));
 }
 
+static void choose_precision(backend *backend) {
+    instruction_set isa = backend->context->isa;
+    backend_plan *plan = &backend->plan;
+    bool has_bf16 = isa >= ISA_AVX512_BF16;
+    if (plan->precision == MLQD_PRECISION_AUTO) {
+        plan->precision = plan->job == JOB_DECODING ? MLQD_PRECISION_INT8
+                          : has_bf16                ? MLQD_PRECISION_BF16
+                                                    : MLQD_PRECISION_FP32;
+    }
+    bool imitated = plan->precision == MLQD_PRECISION_BF16 && !has_bf16;
+    snprintf(backend->description, sizeof backend->description, "the CPU (%d thread%s, %s, %s%s)",
+             backend->lane_count, backend->lane_count == 1 ? "" : "s", instruction_set_name(isa),
+             precision_name(plan->precision),
+             imitated ? " emulated, which is slower than fp32" : "");
+}
+
 backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
     cpu_backend *cpu = allocate(context, 1, sizeof *cpu);
     if (!cpu) {
@@ -71,13 +87,12 @@ backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
     }
     cpu->ops = (backend_ops){.close = close_backend,
                              .allocate = allocate_memory,
-
                              .upload = copy,
                              .download = download,
                              .start_download = start_download,
                              .await_download = await_download,
                              .zero = zero};
-    size_t scratch_size = FOR_ISA(install_cpu_kernels, context->isa)(&cpu->ops, plan);
+
     int lane_count = (int)min_size(context->threads, plan->maps);
     backend *backend = &cpu->base;
     *backend = (struct backend){.ops = &cpu->ops,
@@ -86,14 +101,14 @@ backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
                                 .lane_count = lane_count,
                                 .block = choose_block(plan, lane_count),
                                 .queue_depth = 1};
-    backend->plan.precision = MLQD_PRECISION_FP32;
-    snprintf(backend->description, sizeof backend->description, "the CPU (%d thread%s, %s, fp32)",
-             lane_count, lane_count == 1 ? "" : "s", instruction_set_name(context->isa));
+    choose_precision(backend);
+    size_t scratch_size = FOR_ISA(install_cpu_kernels, context->isa)(&cpu->ops, &backend->plan);
 
     backend->lanes = backend_allocate(backend, lane_count, sizeof(lane *));
     lane *lanes = backend_allocate(backend, lane_count, sizeof *lanes);
     for (int i = 0; i < lane_count && !backend->out_of_memory; i++) {
         lanes[i].scratch = backend_allocate(backend, scratch_size, sizeof(float));
+        lanes[i].arithmetic = arithmetic_for(backend->plan.precision, context->isa);
         lanes[i].training = plan->job == JOB_TRAINING;
         backend->lanes[i] = &lanes[i];
     }

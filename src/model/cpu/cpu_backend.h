@@ -3,10 +3,13 @@
 #pragma once
 
 #include "model/backend.h"
+#include "model/cpu/arithmetic.h"
 
 struct lane {
     float *scratch;
+    arithmetic arithmetic;
     bool training;
+    bool calibrating;
     const token *drawn;
 };
 

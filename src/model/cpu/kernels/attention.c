@@ -43,7 +43,8 @@ static head head_at(attention_shape shape, int index) {
 // square[i, j] = left[i] . right[j], for j up to the end of i's band.
 static void pair_rows(const head *h, float *square, const float *left, size_t left_stride,
                       const float *right, float *scratch) {
-    right_matrix columns = pack_transposed(scratch, right, h->qkv_stride, h->size, h->length);
+    right_matrix columns =
+        pack_transposed(ARITHMETIC_FP32, scratch, right, h->qkv_stride, h->size, h->length);
     for (int first = 0; first < h->length; first += BAND) {
         int end = min_int(first + BAND, h->length);
         multiply(&(product){.c = square + first * h->square,
@@ -59,7 +60,8 @@ static void pair_rows(const head *h, float *square, const float *left, size_t le
 // out[i] = the sum over j <= i of square[i, j] * rows[j]
 static void mix_earlier(const head *h, float *out, size_t out_stride, const float *square,
                         const float *rows, float *scratch) {
-    right_matrix mixed = pack_panels(scratch, rows, h->qkv_stride, h->length, h->size);
+    right_matrix mixed =
+        borrow_panels(ARITHMETIC_FP32, scratch, rows, h->qkv_stride, h->length, h->size);
     for (int first = 0; first < h->length; first += BAND) {
         int end = min_int(first + BAND, h->length);
         multiply(&(product){.c = out + first * out_stride,
@@ -75,15 +77,17 @@ static void mix_earlier(const head *h, float *out, size_t out_stride, const floa
 // out[j] = the sum over i >= j of square[i, j] * rows[i]
 static void mix_later(const head *h, float *out, const float *square, const float *rows,
                       size_t rows_stride, float *scratch) {
-    right_matrix mixed = pack_panels(scratch, rows, rows_stride, h->length, h->size);
+    right_matrix mixed =
+        borrow_panels(ARITHMETIC_FP32, scratch, rows, rows_stride, h->length, h->size);
     for (int first = 0; first < h->length; first += BAND) {
-        multiply(&(product){.c = out + first * h->qkv_stride,
-                            .c_stride = h->qkv_stride,
-                            .a = {square + first * h->square + first, 1, h->square},
-                            .b = {mixed.values + (size_t)first * PANEL, mixed.panel_stride},
-                            .rows = min_int(BAND, h->length - first),
-                            .columns = h->size,
-                            .depth = h->length - first});
+        multiply(&(product){
+            .c = out + first * h->qkv_stride,
+            .c_stride = h->qkv_stride,
+            .a = {square + first * h->square + first, 1, h->square},
+            .b = {mixed.words + first * mixed.word_stride, mixed.panel_stride, mixed.word_stride},
+            .rows = min_int(BAND, h->length - first),
+            .columns = h->size,
+            .depth = h->length - first});
     }
 }
 
@@ -140,6 +144,7 @@ size_t SIMD_NAME(install_attention)(backend_ops *ops, const backend_plan *plan) 
     ops->attention_backward = attention_backward;
     int length = plan->shape.positions - 1;
     int size = plan->shape.dim / plan->shape.heads;
-    size_t panels = max_size(packed_size(size, length), packed_size(length, size));
+    size_t panels = max_size(packed_size(ARITHMETIC_FP32, size, length),
+                             packed_size(ARITHMETIC_FP32, length, size));
     return panels + (plan->job == JOB_TRAINING ? memo_size(length) : 0);
 }

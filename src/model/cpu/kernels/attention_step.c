@@ -2,8 +2,6 @@
 // then its values lie in one run: [maps, heads, 2, capacity, head_size].
 #include "model/cpu/kernels/kernels.h"
 
-#include "model/first_layer.h"
-
 // GROUP vectors of the output are summed at once.
 enum { GROUP = 8 };
 
@@ -77,34 +75,8 @@ static void attention_step(lane *lane, float *out, float *cache, int capacity, c
     }
 }
 
-static void attention_lookup(lane *lane, float *shares, const float *scores,
-                             const token_block *block, int position, int heads) {
-    int vocabulary = block->vocabulary;
-    size_t columns = (size_t)lookup_columns(vocabulary, block->positions);
-    float *weights = lane->scratch;
-    memset(shares, 0, block->maps * columns * heads * sizeof(float));
-    for (int map = 0; map < block->maps; map++) {
-        const token *tokens = sequence_of(block, map);
-        const float *of_token = scores + columns * heads * tokens[position];
-        const float *of_position = scores + columns * heads * (vocabulary + position);
-        for (int head = 0; head < heads; head++) {
-            for (int j = 0; j <= position; j++) {
-                weights[j] = lookup_score(of_token, of_position, tokens[j], vocabulary + j);
-            }
-            softmax(weights, position + 1, (int)round_up(position + 1, VEC_WIDTH), 1);
-            for (int j = 0; j <= position; j++) {
-                shares[tokens[j]] += weights[j];
-                shares[vocabulary + j] = weights[j];
-            }
-            shares += columns;
-            of_token += columns;
-            of_position += columns;
-        }
-    }
-}
-
 size_t SIMD_NAME(install_attention_step)(backend_ops *ops, const backend_plan *plan) {
     ops->attention_step = attention_step;
-    ops->attention_lookup = attention_lookup;
+    ops->attention_cache_size = full_cache_size;
     return round_up(plan->shape.positions, VEC_WIDTH);
 }

@@ -1,70 +1,177 @@
-// A layer's packed weight is the panels of its transpose and then, for training, its own.
+// A layer's packed weight is the panels of its transpose, cut into blocks of DEPTH_BLOCK that are
+// multiplied in turn. For training its own panels follow, and in int8 its calibration.
 #include "model/cpu/kernels/kernels.h"
 #include "model/cpu/kernels/matmul.h"
+#include "model/cpu/kernels/relu_backward.h"
 
-// The weight's gradient is summed over this many rows at a time, for this many outputs: a whole
-// number of tiles and of vectors.
-enum { GRADIENT_ROWS = 256, GRADIENT_STRIP = 48 };
+// The weight's gradient is summed for this many outputs at a time: a whole number of tiles and of
+// vectors.
+enum { GRADIENT_STRIP = 48, STRIP_SIZE = GRADIENT_STRIP * DEPTH_BLOCK };
 
-static float *backward_panels(const affine *layer) {
-    return (float *)layer->packed + packed_size(layer->inputs, layer->outputs);
+enum { SUMMED_ROWS = 8 };
+
+static arithmetic arithmetic_of(const lane *lane, const affine *layer) {
+    return layer->sensitive ? ARITHMETIC_FP32 : lane->arithmetic;
+}
+
+// The floats in the blocks that hold the first `depth` rows.
+static size_t blocks_size(arithmetic kind, int depth, int columns) {
+    int rest = depth % DEPTH_BLOCK;
+    return depth / DEPTH_BLOCK * packed_size(kind, DEPTH_BLOCK, columns) +
+           (rest ? packed_size(kind, rest, columns) : 0);
+}
+
+static float *backward_panels(arithmetic kind, const affine *layer) {
+    return (float *)layer->packed + blocks_size(kind, layer->inputs, layer->outputs);
+}
+
+static void add_column_sums(float *sums, const float *values, int rows, int columns) {
+    for (int first = 0; first < rows; first += SUMMED_ROWS) {
+        for (int i = 0; i < columns; i += VEC_WIDTH) {
+            vec sum = {0};
+            for (int row = first; row < min_int(rows, first + SUMMED_ROWS); row++) {
+                sum += vec_load(values + (size_t)row * columns + i, columns - i);
+            }
+            vec_add_to(sums + i, sum, columns - i);
+        }
+    }
+}
+
+// Most of an input is the same from token to token, so rounded weights would shift every output
+// the same way, and with it the count of rare tiles. The bias takes up that shift.
+typedef struct calibration {
+    float *bias;       // [outputs]
+    float *input_sums; // [inputs]
+    float *count;
+} calibration;
+
+static calibration calibration_of(const affine *layer) {
+    float *bias = backward_panels(ARITHMETIC_INT8, layer);
+    return (calibration){bias, bias + layer->outputs, bias + layer->outputs + layer->inputs};
+}
+
+static void note_inputs(const affine *layer, const float *in, int rows) {
+    calibration seen = calibration_of(layer);
+    add_column_sums(seen.input_sums, in, rows, layer->inputs);
+    *seen.count += (float)rows;
+}
+
+static void correct_bias(const affine *layer) {
+    calibration seen = calibration_of(layer);
+    for (int output = 0; output < layer->outputs; output++) {
+        const float *row = layer->weight + (size_t)output * layer->inputs;
+        seen.bias[output] = layer->bias ? layer->bias[output] : 0;
+        for (int first = 0; *seen.count > 0 && first < layer->inputs; first += DEPTH_BLOCK) {
+            seen.bias[output] += int8_shortfall(row + first, seen.input_sums + first,
+                                                min_int(DEPTH_BLOCK, layer->inputs - first)) /
+                                 *seen.count;
+        }
+    }
+}
+
+static void calibrate(lane *lane, bool on) {
+    lane->calibrating = on;
 }
 
 static size_t packed_bytes(const backend *backend, const affine *layer) {
-    size_t backward =
-        backend->plan.job == JOB_TRAINING ? packed_size(layer->outputs, layer->inputs) : 0;
-    return (packed_size(layer->inputs, layer->outputs) + backward) * sizeof(float);
+    const lane *lane = backend->lanes[0];
+    arithmetic kind = arithmetic_of(lane, layer);
+    size_t rest = lane->training  ? blocks_size(kind, layer->outputs, layer->inputs)
+                  : is_int8(kind) ? (size_t)layer->outputs + layer->inputs + 1
+                                  : 0;
+    return (blocks_size(kind, layer->inputs, layer->outputs) + rest) * sizeof(float);
 }
 
 static void pack(lane *lane, const affine *layer) {
-    pack_transposed(layer->packed, layer->weight, layer->inputs, layer->inputs, layer->outputs);
-    if (lane->training) {
-        pack_panels(backward_panels(layer), layer->weight, layer->inputs, layer->outputs,
-                    layer->inputs);
+    arithmetic kind = arithmetic_of(lane, layer);
+    int inputs = layer->inputs;
+    int outputs = layer->outputs;
+    for (int first = 0; first < inputs; first += DEPTH_BLOCK) {
+        pack_transposed(kind, (float *)layer->packed + blocks_size(kind, first, outputs),
+                        layer->weight + first, inputs, min_int(DEPTH_BLOCK, inputs - first),
+                        outputs);
+    }
+    for (int first = 0; lane->training && first < outputs; first += DEPTH_BLOCK) {
+        pack_panels(kind, backward_panels(kind, layer) + blocks_size(kind, first, inputs),
+                    layer->weight + (size_t)first * inputs, inputs,
+                    min_int(DEPTH_BLOCK, outputs - first), inputs);
+    }
+    if (is_int8(kind)) {
+        correct_bias(layer);
+    }
+}
+
+// Leaves out the zeros that end every row, as the first layer's shares of later positions do.
+static int depth_in_use(const product *p) {
+    int used = 1;
+    for (int row = 0; row < p->rows && used < p->depth; row++) {
+        const float *values = p->a.words + row * p->a.row_stride;
+        for (int k = (p->depth - 1) / VEC_WIDTH * VEC_WIDTH; k + VEC_WIDTH > used; k -= VEC_WIDTH) {
+            unsigned bits = vec_nonzero_bits(vec_load(values + k, p->depth - k));
+            used = bits ? max_int(used, k + 32 - __builtin_clz(bits)) : used;
+        }
+    }
+    return used;
+}
+
+// The product of any size whose A is `left`, with no gaps, and whose B is `blocks`.
+static void multiply_blocks(lane *lane, product whole, const float *left, const float *blocks) {
+    arithmetic kind = whole.kind;
+    for (int row = 0; row < whole.rows; row += DEPTH_BLOCK) {
+        for (int first = 0; first < whole.depth; first += DEPTH_BLOCK) {
+            bool is_last = first + DEPTH_BLOCK >= whole.depth;
+            product part = whole;
+            part.c += row * whole.c_stride;
+            part.rows = min_int(DEPTH_BLOCK, whole.rows - row);
+            part.depth = min_int(DEPTH_BLOCK, whole.depth - first);
+            part.a = encode_rows(kind, lane->scratch, left + (size_t)row * whole.depth + first,
+                                 whole.depth, part.rows, part.depth);
+            part.b = packed(kind, blocks + blocks_size(kind, first, whole.columns), part.depth);
+            part.depth = kind == ARITHMETIC_FP32 ? depth_in_use(&part) : part.depth;
+            part.accumulate = whole.accumulate || first > 0;
+            part.bias = is_last ? whole.bias : NULL;
+            part.relu = is_last && whole.relu;
+
+            multiply(&part);
+        }
     }
 }
 
 static void dense(lane *lane, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode) {
-    (void)lane;
-    multiply(&(product){.c = out,
-                        .c_stride = layer->outputs,
-                        .a = {in, layer->inputs, 1},
-                        .b = packed(layer->packed, layer->inputs),
-                        .rows = rows,
-                        .columns = layer->outputs,
-                        .depth = layer->inputs,
-                        .bias = mode == DENSE_NO_BIAS ? NULL : layer->bias,
-                        .relu = mode == DENSE_RELU});
-}
-
-// Copies up to GRADIENT_STRIP columns of d_out together, and adds their sums to d_bias.
-static void gather_strip(float *strip, float *d_bias, const float *d_out, size_t stride, int rows,
-                         int columns) {
-    for (int row = 0; row < rows; row++, strip += GRADIENT_STRIP, d_out += stride) {
-        for (int i = 0; i < columns; i += VEC_WIDTH) {
-            vec value = vec_load(d_out + i, columns - i);
-            vec_store(strip + i, value, VEC_WIDTH);
-            if (d_bias) {
-                vec_add_to(d_bias + i, value, columns - i);
-            }
-        }
+    arithmetic kind = arithmetic_of(lane, layer);
+    const float *bias = is_int8(kind) ? calibration_of(layer).bias : layer->bias;
+    if (is_int8(kind) && lane->calibrating) {
+        note_inputs(layer, in, rows);
     }
+    multiply_blocks(lane,
+                    (product){.kind = kind,
+                              .c = out,
+                              .c_stride = layer->outputs,
+                              .rows = rows,
+                              .columns = layer->outputs,
+                              .depth = layer->inputs,
+                              .bias = mode == DENSE_NO_BIAS ? NULL : bias,
+                              .relu = mode == DENSE_RELU},
+                    in, layer->packed);
 }
 
-// d_weight += d_out' * in, for at most GRADIENT_ROWS rows.
-static void add_parameter_gradients(float *scratch, const affine *d_layer, const float *d_out,
-                                    const float *in, int rows) {
+// d_weight += d_out' * in, for at most DEPTH_BLOCK rows.
+static void add_weight_gradient(lane *lane, const affine *d_layer, const float *d_out,
+                                const float *in, int rows) {
+    arithmetic kind = arithmetic_of(lane, d_layer);
     int inputs = d_layer->inputs;
-    float *strip = scratch + packed_size(GRADIENT_ROWS, inputs);
-    right_matrix panels = pack_panels(scratch, in, inputs, rows, inputs);
-    for (int first = 0; first < d_layer->outputs; first += GRADIENT_STRIP) {
-        int count = min_int(GRADIENT_STRIP, d_layer->outputs - first);
-        gather_strip(strip, d_layer->bias ? d_layer->bias + first : NULL, d_out + first,
-                     d_layer->outputs, rows, count);
-        multiply(&(product){.c = d_layer->weight + (size_t)first * inputs,
+    int outputs = d_layer->outputs;
+    float *strip = lane->scratch;
+    float *encoded = strip + STRIP_SIZE;
+    right_matrix panels = borrow_panels(kind, encoded + STRIP_SIZE, in, inputs, rows, inputs);
+    for (int first = 0; first < outputs; first += GRADIENT_STRIP) {
+        int count = min_int(GRADIENT_STRIP, outputs - first);
+        transpose(strip, DEPTH_BLOCK, d_out + first, outputs, rows, count);
+        multiply(&(product){.kind = kind,
+                            .c = d_layer->weight + (size_t)first * inputs,
                             .c_stride = inputs,
-                            .a = {strip, 1, GRADIENT_STRIP},
+                            .a = encode_rows(kind, encoded, strip, DEPTH_BLOCK, count, rows),
                             .b = panels,
                             .rows = count,
                             .columns = inputs,
@@ -73,32 +180,51 @@ static void add_parameter_gradients(float *scratch, const affine *d_layer, const
     }
 }
 
+static void backward_block(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
+                           const float *in, const affine *layer, int rows, gradient_mode mode) {
+    arithmetic kind = arithmetic_of(lane, layer);
+    bool gated = mode == GRADIENT_THROUGH_RELU;
+    if (d_layer->bias) {
+        add_column_sums(d_layer->bias, d_out, rows, layer->outputs);
+    }
+    if (gated && sparse_backward(lane->scratch, d_in, d_layer->weight, d_out, in, layer, rows)) {
+        return;
+    }
+    add_weight_gradient(lane, d_layer, d_out, in, rows);
+    multiply_blocks(lane,
+                    (product){.kind = kind,
+                              .c = d_in,
+                              .c_stride = layer->inputs,
+                              .rows = rows,
+                              .columns = layer->inputs,
+                              .depth = layer->outputs,
+                              .accumulate = mode == GRADIENT_ADD},
+                    d_out, backward_panels(kind, layer));
+    for (int i = 0, size = rows * layer->inputs; gated && i < size; i += VEC_WIDTH) {
+        vec_store(d_in + i, vec_keep(vec_load(in + i, size - i) > 0, vec_load(d_in + i, size - i)),
+                  size - i);
+    }
+}
+
 static void dense_backward(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
-    int inputs = layer->inputs;
-    int outputs = layer->outputs;
-    for (int row = 0; row < rows; row += GRADIENT_ROWS) {
-        add_parameter_gradients(lane->scratch, d_layer, d_out + (size_t)row * outputs,
-                                in + (size_t)row * inputs, min_int(GRADIENT_ROWS, rows - row));
+    for (int row = 0; row < rows; row += DEPTH_BLOCK) {
+        size_t at = (size_t)row * layer->inputs;
+        backward_block(lane, d_in + at, d_layer, d_out + (size_t)row * layer->outputs, in + at,
+                       layer, min_int(DEPTH_BLOCK, rows - row), mode);
     }
-    multiply(&(product){.c = d_in,
-                        .c_stride = inputs,
-                        .a = {d_out, outputs, 1},
-                        .b = packed(backward_panels(layer), outputs),
-                        .rows = rows,
-                        .columns = inputs,
-                        .depth = outputs,
-                        .accumulate = mode == GRADIENT_ADD,
-                        .gate = mode == GRADIENT_THROUGH_RELU ? in : NULL});
 }
 
 size_t SIMD_NAME(install_dense)(backend_ops *ops, const backend_plan *plan) {
     ops->packed_bytes = packed_bytes;
     ops->pack = pack;
+    ops->calibrate = plan->precision == MLQD_PRECISION_INT8 ? calibrate : NULL;
     ops->dense = dense;
     ops->dense_backward = dense_backward;
     int widest = max_int(plan->shape.dim, plan->shape.ffn);
+    size_t for_rows = DEPTH_BLOCK * encoded_size(ARITHMETIC_BF16, DEPTH_BLOCK);
     size_t for_gradients =
-        packed_size(GRADIENT_ROWS, widest) + (size_t)GRADIENT_ROWS * GRADIENT_STRIP;
-    return plan->job == JOB_TRAINING ? for_gradients : 0;
+        max_size(2 * STRIP_SIZE + packed_size(ARITHMETIC_FP32, DEPTH_BLOCK, widest),
+                 sparse_backward_scratch(widest));
+    return max_size(for_rows, plan->job == JOB_TRAINING ? for_gradients : 0);
 }

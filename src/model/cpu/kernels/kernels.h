@@ -9,10 +9,13 @@
 #include <math.h>
 
 cpu_kernel_installer SIMD_NAME(install_attention);
+cpu_kernel_installer SIMD_NAME(install_attention_lookup);
 cpu_kernel_installer SIMD_NAME(install_attention_step);
+cpu_kernel_installer SIMD_NAME(install_attention_step_int8);
 cpu_kernel_installer SIMD_NAME(install_dense);
 cpu_kernel_installer SIMD_NAME(install_norm);
 cpu_kernel_installer SIMD_NAME(install_optimizer);
+cpu_kernel_installer SIMD_NAME(install_peak);
 cpu_kernel_installer SIMD_NAME(install_tokens);
 
 /// Replaces `count` scores with the softmax of scale * score, followed by zeros up to `padded`,

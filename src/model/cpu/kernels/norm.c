@@ -1,34 +1,63 @@
 #include "model/cpu/kernels/kernels.h"
 
-static void add_norm(lane *lane, float *out, const float *residual, norm_memo memo,
-                     const affine *norm, int rows) {
-    (void)lane;
+// A row is one long chain of dependencies, so a few go through together.
+enum { ROWS_TOGETHER = 4 };
+
+ALWAYS_INLINE void add_norm_rows(float *out, const float *residual, float *x, float *inverses,
+                                 const affine *norm, int rows) {
     const int dim = norm->outputs;
     const float *scale = norm->weight;
     const float *shift = norm->bias;
-    for (int row = 0; row < rows; row++, out += dim, residual += dim) {
-        float *x = memo.normalized + (size_t)row * dim;
-        vec total = {0};
-        for (int i = 0; i < dim; i += VEC_WIDTH) {
-            vec sum = vec_load(x + i, dim - i) + vec_load(residual + i, dim - i);
-            vec_store(x + i, sum, dim - i);
-            total += sum;
+    vec totals[ROWS_TOGETHER] = {{0}};
+    vec squares[ROWS_TOGETHER] = {{0}};
+    float means[ROWS_TOGETHER];
+    float inverse[ROWS_TOGETHER];
+    for (int i = 0; i < dim; i += VEC_WIDTH) {
+        UNROLL for (int row = 0; row < rows; row++) {
+            int at = row * dim + i;
+            vec sum = vec_load(x + at, dim - i) + vec_load(residual + at, dim - i);
+            vec_store(x + at, sum, dim - i);
+            totals[row] += sum;
         }
-        float mean = vec_sum(total) / (float)dim;
-        vec squares = {0};
-        for (int i = 0; i < dim; i += VEC_WIDTH) {
-            vec centred = vec_keep(vec_first(dim - i), vec_load(x + i, dim - i) - mean);
-            squares = vec_fma(centred, centred, squares);
+    }
+    UNROLL for (int row = 0; row < rows; row++) {
+        means[row] = vec_sum(totals[row]) / (float)dim;
+    }
+    for (int i = 0; i < dim; i += VEC_WIDTH) {
+        UNROLL for (int row = 0; row < rows; row++) {
+            vec centred =
+                vec_keep(vec_first(dim - i), vec_load(x + row * dim + i, dim - i) - means[row]);
+            squares[row] = vec_fma(centred, centred, squares[row]);
         }
-        float inverse = 1 / sqrtf(vec_sum(squares) / (float)dim + NORM_EPSILON);
-        memo.inverse_deviation[row] = inverse;
-        for (int i = 0; i < dim; i += VEC_WIDTH) {
-            vec normalized = (vec_load(x + i, dim - i) - mean) * inverse;
-            vec_store(x + i, normalized, dim - i);
-            vec_store(
-                out + i,
-                vec_fma(normalized, vec_load(scale + i, dim - i), vec_load(shift + i, dim - i)),
-                dim - i);
+    }
+    UNROLL for (int row = 0; row < rows; row++) {
+        inverses[row] = inverse[row] = 1 / sqrtf(vec_sum(squares[row]) / (float)dim + NORM_EPSILON);
+    }
+    for (int i = 0; i < dim; i += VEC_WIDTH) {
+        const vec gain = vec_load(scale + i, dim - i);
+        const vec bias = vec_load(shift + i, dim - i);
+        UNROLL for (int row = 0; row < rows; row++) {
+            int at = row * dim + i;
+            vec normalized = (vec_load(x + at, dim - i) - means[row]) * inverse[row];
+            vec_store(x + at, normalized, dim - i);
+            vec_store(out + at, vec_fma(normalized, gain, bias), dim - i);
+        }
+    }
+}
+
+static void add_norm(lane *lane, float *out, const float *residual, norm_memo memo,
+                     const affine *norm, int rows) {
+    (void)lane;
+    for (int row = 0; row < rows;) {
+        size_t at = (size_t)row * norm->outputs;
+        float *inverses = memo.inverse_deviation + row;
+        if (row + ROWS_TOGETHER <= rows) {
+            add_norm_rows(out + at, residual + at, memo.normalized + at, inverses, norm,
+                          ROWS_TOGETHER);
+            row += ROWS_TOGETHER;
+        } else {
+            add_norm_rows(out + at, residual + at, memo.normalized + at, inverses, norm, 1);
+            row++;
         }
     }
 }

@@ -1,5 +1,5 @@
 // philox_block for a vector of streams, one to each element, of which only the low half counts.
-#include "domain/group/random_group.h"
+#include "base/random_group.h"
 
 #include "base/simd_words.h"
 

@@ -24,7 +24,7 @@ static inline void random_group_open(random_group *group, instruction_set isa, u
     if (count < RANDOM_GROUP_SIZE) {
         memset(group->ahead, 0, sizeof group->ahead);
         // A little 512-bit code would lower the clock for all the scalar work around it.
-        isa = isa == ISA_AVX512 ? ISA_AVX2 : isa;
+        isa = isa > ISA_AVX2 ? ISA_AVX2 : isa;
     }
     group->seed = seed;
     group->first_stream = stream_number(purpose, first_item);

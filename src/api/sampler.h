@@ -1,0 +1,13 @@
+// What an mlqd_sampler holds.
+#pragma once
+
+#include "io/model_file.h"
+#include "model/sampler.h"
+
+struct mlqd_sampler {
+    const mlqd_model *model;
+    mlqd_precision precision; ///< As it was asked for.
+    sampler sequences;
+    uint8_t *levels; ///< [sequences.capacity, genome_size]
+    bool announced;
+};

@@ -1,0 +1,97 @@
+// What sampling in the precision under test costs against fp32, in loss and in feasibility.
+#include "bench/stage.h"
+
+#include "api/sampler.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <stdlib.h>
+
+// 20,000 levels at the default count. Those scored are spread over a whole search.
+enum { EVOLVED_PER_LEVEL = 50 };
+
+static double surprise(const float *logits, int vocabulary, token actual) {
+    double highest = logits[0];
+    for (int i = 0; i < vocabulary; i++) {
+        highest = fmax(highest, logits[i]);
+    }
+    double total = 0;
+    for (int i = 0; i < vocabulary; i++) {
+        total += exp(logits[i] - highest);
+    }
+    return highest + log(total) - logits[actual];
+}
+
+// Adds the loss of some sequences, which fit a block, as the sampler's own decoder sees it.
+static bool add_block_loss(sampler *sampler, token_block host, float *logits, double *total) {
+    backend *backend = sampler->backend;
+    token_block block = host;
+    block.tokens = sampler->tokens;
+    backend->ops->upload(backend->lanes[0], block.tokens, host.tokens,
+                         sizeof(token) * host.maps * host.positions);
+    for (int position = 1; position < host.positions; position++) {
+        decode_position(&sampler->model, sampler->decoders, &block, position - 1);
+        if (!backend_read(backend, logits, sampler->decoders->logits,
+                          sizeof(float) * host.maps * host.vocabulary)) {
+            return false;
+        }
+        for (int map = 0; map < host.maps; map++) {
+            *total += surprise(logits + (size_t)map * host.vocabulary, host.vocabulary,
+                               sequence_of(&host, map)[position]);
+        }
+    }
+    return true;
+}
+
+static bool decoding_loss(sampler *sampler, token_set set, double *loss) {
+    backend *backend = sampler->backend;
+    const model_shape *shape = &backend->plan.shape;
+    float *logits = allocate(backend->context, backend->block, shape->vocabulary * sizeof(float));
+    bool ok = logits != NULL;
+    double total = 0;
+    for (size_t first = 0; ok && first < set.count; first += backend->block) {
+        token_block host = {set.tokens + first * shape->positions, NULL,
+                            (int)min_size(backend->block, set.count - first), shape->positions,
+                            shape->vocabulary};
+        ok = report_progress(backend->context, "scoring", first, set.count) &&
+             add_block_loss(sampler, host, logits, &total);
+    }
+    *loss = total / ((double)set.count * (shape->positions - 1));
+    free(logits);
+    return ok;
+}
+
+static bool measure(const bench *bench, token_set set, mlqd_precision precision, const char *key,
+                    json_t *result) {
+    mlqd_sample_options options = bench_sample_options(bench, set.count);
+    options.precision = precision;
+    options.keep_infeasible = true;
+    mlqd_sampler *sampler = mlqd_sampler_create(bench->context, bench->model, &options);
+    mlqd_yield yield;
+    double loss = 0;
+    bool ok = sampler && mlqd_sampler_draw(sampler, &options, &yield) &&
+              decoding_loss(&sampler->sequences, set, &loss);
+    if (ok) {
+        json_object_set_new(result, key,
+                            json_pack("{ss so? sf}", "precision",
+                                      precision_name(sampler->sequences.backend->plan.precision),
+                                      "loss", json_real(loss), "feasibility_ratio",
+                                      (double)yield.feasible / (double)yield.generated));
+    }
+    mlqd_sampler_destroy(sampler);
+    return ok;
+}
+
+bool measure_accuracy(const bench *bench, json_t *result) {
+    token_set set = evolve_sequences(bench, bench->options->count, 1);
+    size_t positions = (size_t)bench->model->shape.positions;
+    set.count /= EVOLVED_PER_LEVEL;
+    for (size_t i = 0; set.tokens && i < set.count * positions; i++) {
+        set.tokens[i] = set.tokens[i / positions * positions * EVOLVED_PER_LEVEL + i % positions];
+    }
+    json_object_set_new(result, "maps", json_integer((json_int_t)set.count));
+    bool ok = set.tokens && measure(bench, set, bench->options->precision, "tested", result) &&
+              measure(bench, set, MLQD_PRECISION_FP32, "reference", result);
+    free(set.tokens);
+    return ok;
+}

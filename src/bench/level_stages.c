@@ -1,0 +1,123 @@
+// The stages that need no model: evolution, features and evaluation.
+#include "bench/stage.h"
+
+#include "base/memory.h"
+#include "domain/group/group.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static bool evolve(const bench *bench, mlqd_evolve_options options, uint64_t count,
+                   uint64_t offset) {
+    options.algorithm = mlqd_default_evolve_options().algorithm;
+    options.count = count;
+    options.seed = (bench->options->seed + offset) & INT64_MAX;
+    mlqd_yield yield;
+    return mlqd_evolve(bench->context, bench->model->domain, &options, &yield);
+}
+
+static bool append_levels(void *user, const mlqd_domain *domain, const uint8_t *levels,
+                          size_t count) {
+    uint8_t **end = user;
+    memcpy(*end, levels, count * domain->genome_size);
+    *end += count * domain->genome_size;
+    return true;
+}
+
+uint8_t *evolve_levels(const bench *bench, uint64_t count, uint64_t offset) {
+    uint8_t *levels = allocate(bench->context, count, bench->model->domain->genome_size);
+    uint8_t *end = levels;
+    if (levels && !evolve(bench, (mlqd_evolve_options){.on_levels = append_levels, .user = &end},
+                          count, offset)) {
+        free(levels);
+        return NULL;
+    }
+    return levels;
+}
+
+static bool evolve_once(void *job, uint64_t maps) {
+    return evolve(job, (mlqd_evolve_options){0}, maps, 0);
+}
+
+bool time_evolution(const bench *bench, json_t *result) {
+    const bench_options *options = bench->options;
+    return time_workload(
+        bench, (workload){evolve_once, (void *)bench, options->count, options->repeats}, result);
+}
+
+typedef struct features_job {
+    const bench *bench;
+    uint8_t *levels;
+    float *values;
+} features_job;
+
+static bool measure_once(void *job, uint64_t maps) {
+    features_job *features = job;
+    find_features(features->bench->context, features->bench->model->domain, features->levels, maps,
+                  features->values);
+    return true;
+}
+
+bool time_features(const bench *bench, json_t *result) {
+    const bench_options *options = bench->options;
+    features_job job = {bench, evolve_levels(bench, options->count, 0)};
+    if (job.levels) {
+        job.values = allocate(bench->context, options->count,
+                              bench->model->domain->feature_count * sizeof(float));
+    }
+    bool ok = job.values &&
+              time_workload(bench, (workload){measure_once, &job, options->count, options->repeats},
+                            result);
+    free(job.levels);
+    free(job.values);
+    return ok;
+}
+
+enum { TRAINING_FILE, MEASURED_FILE, FILES };
+
+typedef struct evaluation_job {
+    const bench *bench;
+    char *paths[FILES];
+} evaluation_job;
+
+static bool evaluate_once(void *job, uint64_t maps) {
+    (void)maps;
+    evaluation_job *files = job;
+    mlqd_eval_options options = mlqd_default_eval_options();
+    mlqd_metrics metrics;
+    return mlqd_eval(files->bench->context, files->paths[MEASURED_FILE],
+                     files->paths[TRAINING_FILE], &options, &metrics);
+}
+
+// As in the paper, as many levels are measured as the training split holds.
+bool time_evaluation(const bench *bench, json_t *result) {
+    const char *parent = getenv("TMPDIR");
+    parent = parent && *parent ? parent : "/tmp";
+    char *folder = format_text(bench->context, "%s/mlqd-bench-XXXXXX", parent);
+    bool made = folder && (mkdtemp(folder) || FAIL_WITH(bench->context, MLQD_SYSTEM_ERROR,
+                                                        "%s: cannot make a folder there: %s",
+                                                        parent, strerror(errno)));
+    const uint64_t counts[FILES] = {bench->options->count, bench->options->count * 4 / 5};
+    evaluation_job job = {bench};
+    bool ok = made;
+    for (int i = 0; ok && i < FILES; i++) {
+        job.paths[i] = format_text(bench->context, "%s/%d.h5", folder, i);
+        ok = job.paths[i] &&
+             evolve(bench, (mlqd_evolve_options){.path = job.paths[i]}, counts[i], i);
+    }
+    ok = ok &&
+         time_workload(
+             bench, (workload){evaluate_once, &job, counts[MEASURED_FILE], bench->options->repeats},
+             result);
+    for (int i = 0; i < FILES && job.paths[i]; i++) {
+        unlink(job.paths[i]);
+        free(job.paths[i]);
+    }
+    if (made) {
+        rmdir(folder);
+    }
+    free(folder);
+    return ok;
+}

@@ -1,0 +1,79 @@
+// Repeats some work and sums up its times.
+#include "bench/stage.h"
+
+#include "base/memory.h"
+
+#include <omp.h>
+#include <stdlib.h>
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+// It sorts the values.
+static double median_of(double *values, int count) {
+    qsort(values, count, sizeof *values, ascending);
+    return (values[(count - 1) / 2] + values[count / 2]) / 2;
+}
+
+static bool time_once(const bench *bench, const workload *load, double *seconds) {
+    if (!report_progress(bench->context, "timing", 0, 0)) {
+        return false;
+    }
+    double start = omp_get_wtime();
+    bool ok = load->work(load->job, load->maps);
+    *seconds = omp_get_wtime() - start;
+    return ok;
+}
+
+// Doubles the maps until they take about the wanted time, which also warms everything up.
+static bool size_workload(const bench *bench, workload *load) {
+    double seconds = 0;
+    for (load->maps = load->backend->plan.job == JOB_TRAINING ? load->backend->plan.maps : 1;
+         time_once(bench, load, &seconds); load->maps *= 2) {
+        if (seconds * 4 >= bench->options->seconds) {
+            load->maps *= (uint64_t)fmax(1, round(bench->options->seconds / seconds));
+            return true;
+        }
+    }
+    return false;
+}
+
+static void describe_backend(const backend *backend, json_t *result) {
+    json_object_set_new(result, "device", json_string(backend->description));
+    json_object_set_new(result, "precision", json_string(precision_name(backend->plan.precision)));
+    json_object_set_new(result, "model_memory_bytes", json_integer((json_int_t)backend->allocated));
+}
+
+bool time_workload(const bench *bench, workload load, json_t *result) {
+    int count = load.repeats;
+    double *seconds = allocate(bench->context, 3 * (size_t)count, sizeof(double));
+    if (!seconds) {
+        return false;
+    }
+    double *peaks = seconds + count;
+    double *shares = peaks + count;
+    bool ok = load.maps > 0 || size_workload(bench, &load);
+    // A shared machine's speed drifts, so each repeat is held against the peak just before it.
+    for (int i = 0; ok && i < count; i++) {
+        ok = (load.operations_per_map == 0 || measure_peak(load.backend, &peaks[i])) &&
+             time_once(bench, &load, &seconds[i]);
+        shares[i] =
+            peaks[i] > 0 ? load.operations_per_map * (double)load.maps / seconds[i] / peaks[i] : 0;
+    }
+    double median = median_of(seconds, count);
+    json_object_update_new(result,
+                           json_pack("{sI si s{sf sf sf} so?}", "maps", (json_int_t)load.maps,
+                                     "repeats", count, "seconds", "median", median, "min",
+                                     seconds[0], "max", seconds[count - 1], "maps_per_second",
+                                     json_real((double)load.maps / median)));
+    if (load.backend) {
+        describe_backend(load.backend, result);
+    }
+    if (load.operations_per_map > 0) {
+        json_object_set_new(result, "peak_gflops", json_real(median_of(peaks, count) / 1e9));
+        json_object_set_new(result, "share_of_peak", json_real(median_of(shares, count)));
+    }
+    free(seconds);
+    return ok;
+}

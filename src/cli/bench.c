@@ -1,0 +1,116 @@
+#include "bench/bench.h"
+#include "cli/shared_options.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct table {
+    cli *cli;
+    json_t *stages;
+} table;
+
+static double number_at(const json_t *object, const char *key) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+static const char *text_at(const json_t *object, const char *key) {
+    return json_string_value(json_object_get(object, key));
+}
+
+static void say_timing(cli *cli, const char *stage, const json_t *result) {
+    const json_t *seconds = json_object_get(result, "seconds");
+    double unit = number_at(seconds, "median") < 0.1 ? 1000 : 1;
+    char range[48];
+    snprintf(range, sizeof range, "%.2f to %.2f", unit * number_at(seconds, "min"),
+             unit * number_at(seconds, "max"));
+    say(cli, "%-11s%9.0f%8.2f %-4s%-15s%9.0f%6.0f MB", stage, number_at(result, "maps"),
+        unit * number_at(seconds, "median"), unit > 1 ? "ms" : "s", range,
+        number_at(result, "maps_per_second"), number_at(result, "peak_memory_bytes") / 1e6);
+    if (json_object_get(result, "share_of_peak")) {
+        say(cli, "  %.0f%% of %.0f", 100 * number_at(result, "share_of_peak"),
+            number_at(result, "peak_gflops"));
+    }
+    say(cli, "\n");
+}
+
+static void say_accuracy(cli *cli, const json_t *result) {
+    const char *const sides[] = {"tested", "reference"};
+    for (int i = 0; i < 2; i++) {
+        const json_t *side = json_object_get(result, sides[i]);
+        say(cli, "%-11s%9.0f    %s: loss %.5f, %.2f%% feasible\n", i ? "" : "accuracy",
+            number_at(result, "maps"), text_at(side, "precision"), number_at(side, "loss"),
+            100 * number_at(side, "feasibility_ratio"));
+    }
+}
+
+static void add_result(void *user, const char *stage, json_t *result) {
+    table *table = user;
+    if (json_object_get(result, "seconds")) {
+        if (json_object_size(table->stages) == 0) {
+            say(table->cli, "%-11s%9s%10s   %-15s%9s%9s  %s\n", "stage", "maps", "median", "range",
+                "maps/s", "memory", "peak GFLOP/s");
+        }
+        say_timing(table->cli, stage, result);
+    } else {
+        say_accuracy(table->cli, result);
+    }
+    fflush(stdout);
+    json_object_set(table->stages, stage, result);
+}
+
+static void say_devices(cli *cli, json_t *stages) {
+    const char *stage = NULL;
+    const json_t *result = NULL;
+    json_object_foreach(stages, stage, result) {
+        if (json_object_get(result, "share_of_peak")) {
+            say(cli, "The %s ran on %s.\n", stage, text_at(result, "device"));
+        }
+    }
+}
+
+static bool bench(cli *cli) {
+    bench_options options = default_bench_options();
+    int precision = MLQD_PRECISION_AUTO;
+    const cli_option own[] = {
+        {"only", "STAGE,...",
+         "evolution, features, training, sampling, latency, evaluation or accuracy [all but the "
+         "last]",
+         .text = &options.stages},
+        {"repeats", "N", "times to run each stage", .integer = &options.repeats},
+        {"count", "N", "levels to evolve, measure and evaluate", .count = &options.count,
+         .letter = 'n'},
+        {"seconds", "S", "length of a repeat of training or sampling", .real = &options.seconds},
+        precision_option(&precision, true),
+        {0}};
+    if (!parse_options(cli, own)) {
+        return false;
+    }
+    options.seed = cli->seed;
+    options.precision = (mlqd_precision)precision;
+    char *path = model_path(cli, cli->arguments[0]);
+    mlqd_model *model = path ? mlqd_model_load(cli->context, path) : NULL;
+    table table = {cli, json_object()};
+    bool ok = model && run_bench(cli->context, model, &options, add_result, &table);
+    if (ok) {
+        say_devices(cli, table.stages);
+        emit_json(cli, json_pack("{ss si sO}", "instruction_set",
+                                 instruction_set_name(cli->context->isa), "threads",
+                                 cli->context->threads, "stages", table.stages));
+    }
+    json_decref(table.stages);
+    mlqd_model_destroy(model);
+    free(path);
+    return ok;
+}
+
+const command bench_command = {
+    .name = "bench",
+    .summary = "Time each stage on this machine",
+    .usage = "[MODEL] [options]",
+    .example = "mlqd bench --only training,sampling",
+    .optional_arguments = 1,
+    .run = bench,
+};
