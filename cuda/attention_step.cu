@@ -78,7 +78,8 @@ static __global__ void attention_lookup_kernel(float *shares, const float *score
 
     float highest = -INFINITY;
     for (int j = warp_lane(); j <= position; j += WARP) {
-        weights[j * heads] = lookup_score(of_token, of_position, tokens[j], vocabulary + j);
+        weights[j * heads] = (of_token[tokens[j]] + of_position[tokens[j]]) +
+                             (of_token[vocabulary + j] + of_position[vocabulary + j]);
         highest = fmaxf(highest, weights[j * heads]);
     }
     highest = warp_max(highest);

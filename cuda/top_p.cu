@@ -12,8 +12,8 @@ static __global__ void draw_kernel(token_block block, int position, float *logit
                                    uint64_t first_item, sampling_rule rule) {
     for (size_t map = flat_first(); map < static_cast<size_t>(block.maps); map += flat_stride()) {
         curandStatePhilox4_32_10_t random;
-        curand_init(rule.seed, stream_number(RANDOM_SAMPLING, first_item + map), position - 1,
-                    &random);
+        curand_init(rule.seed, stream_number(RANDOM_SAMPLING, first_item + place_of(&block, map)),
+                    position - 1, &random);
         sequence_of(&block, static_cast<int>(map))[position] =
             draw_top_p(logits + map * block.vocabulary, block.vocabulary, rule.top_p,
                        rule.temperature, unit_from_word(curand(&random)));

@@ -2,6 +2,7 @@
 #include "bench/stage.h"
 
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "domain/group/group.h"
 
 #include <errno.h>
@@ -75,20 +76,24 @@ bool time_features(const bench *bench, json_t *result) {
     return ok;
 }
 
+// A count below the paper's gets fewer re-runs, or they would be all that is timed.
+enum { LEVELS_PER_RERUN = 1000 };
+
 enum { TRAINING_FILE, MEASURED_FILE, FILES };
 
 typedef struct evaluation_job {
     const bench *bench;
+    mlqd_eval_options options;
     char *paths[FILES];
 } evaluation_job;
 
 static bool evaluate_once(void *job, uint64_t maps) {
     (void)maps;
     evaluation_job *files = job;
-    mlqd_eval_options options = mlqd_default_eval_options();
+
     mlqd_metrics metrics;
     return mlqd_eval(files->bench->context, files->paths[MEASURED_FILE],
-                     files->paths[TRAINING_FILE], &options, &metrics);
+                     files->paths[TRAINING_FILE], &files->options, &metrics);
 }
 
 // As in the paper, as many levels are measured as the training split holds.
@@ -100,7 +105,10 @@ bool time_evaluation(const bench *bench, json_t *result) {
                                                         "%s: cannot make a folder there: %s",
                                                         parent, strerror(errno)));
     const uint64_t counts[FILES] = {bench->options->count, bench->options->count * 4 / 5};
-    evaluation_job job = {bench};
+    evaluation_job job = {bench, mlqd_default_eval_options()};
+    job.options.reruns =
+        (int)min_size(job.options.reruns, bench->options->count / LEVELS_PER_RERUN);
+    json_object_set_new(result, "reruns", json_integer(job.options.reruns));
     bool ok = made;
     for (int i = 0; ok && i < FILES; i++) {
         job.paths[i] = format_text(bench->context, "%s/%d.h5", folder, i);

@@ -14,7 +14,7 @@
 typedef struct lane lane;
 typedef struct backend backend;
 
-/// Some sequences: the m-th starts at tokens + positions * (order ? order[m] : m).
+/// Some sequences, laid end to end or else picked out by `order`.
 typedef struct token_block {
     token *tokens;
     const uint32_t *order;
@@ -23,9 +23,12 @@ typedef struct token_block {
     int vocabulary;
 } token_block;
 
+HOST_DEVICE size_t place_of(const token_block *block, int map) {
+    return block->order ? block->order[map] : (size_t)map;
+}
+
 HOST_DEVICE token *sequence_of(const token_block *block, int map) {
-    return block->tokens +
-           (size_t)block->positions * (block->order ? block->order[map] : (size_t)map);
+    return block->tokens + block->positions * place_of(block, map);
 }
 
 typedef struct attention_shape {
@@ -147,6 +150,9 @@ typedef struct backend_ops {
     /// Attention for position shape.length - 1 alone, from qkv[maps, 3 * dim] to out[maps, dim].
     void (*attention_step)(lane *lane, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape);
+    /// Only adds that position to the cache. NULL unless the host can use the back end's memory.
+    void (*attention_append)(lane *lane, float *cache, int capacity, const float *qkv,
+                             attention_shape shape);
     /// The first layer's attention at one position, from the scores of first_layer.h. It fills
     /// shares[maps, lookup_columns, heads] with the probability that falls on each embedding.
     void (*attention_lookup)(lane *lane, float *shares, const float *scores,
@@ -172,7 +178,7 @@ typedef struct backend_ops {
     void (*adamw)(lane *lane, const optimizer_slice *slice, const adamw_step *step);
 
     /// Sets each map's token at `position` by top_p.h, using up logits[maps, vocabulary]. Map m
-    /// draws word position - 1 of sampling stream first_item + m.
+    /// draws word position - 1 of sampling stream first_item + place_of(m).
     void (*draw_tokens)(lane *lane, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule);
 

@@ -44,8 +44,8 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         *decoder = shared;
         decoder->lane = backend->lanes[index];
         decoder->shares = backend_floats(backend, rows, shared.lookup_values.inputs);
-        decoder->qkv = backend_floats(backend, rows, 3 * (size_t)shape->dim);
         for (int layer = 1; layer < shape->layers; layer++) {
+            decoder->qkv[layer] = backend_floats(backend, rows, 3 * (size_t)shape->dim);
             decoder->caches[layer] =
                 backend_floats(backend,
                                backend->ops->attention_cache_size(
@@ -76,9 +76,9 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
                                   view->shape.heads);
             ops->dense(lane, branch, decoder->shares, &decoder->lookup_values, rows, DENSE_PLAIN);
         } else {
-            ops->dense(lane, decoder->qkv, x, &parts[QKV], rows, DENSE_PLAIN);
+            ops->dense(lane, decoder->qkv[layer], x, &parts[QKV], rows, DENSE_PLAIN);
             ops->attention_step(lane, step->attended, decoder->caches[layer],
-                                view->shape.positions - 1, decoder->qkv,
+                                view->shape.positions - 1, decoder->qkv[layer],
                                 attention_over(&view->shape, rows, position + 1));
             ops->dense(lane, branch, step->attended, &parts[ATTENTION_OUT], rows, DENSE_PLAIN);
         }

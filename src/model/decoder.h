@@ -9,8 +9,8 @@ typedef struct decoder {
     const float *lookup_scores; ///< The tables of first_layer.h, which all lanes share.
     affine lookup_values;
     float *shares;             ///< [rows, lookup_values.inputs]
-    float *qkv;                ///< [rows, 3 * dim]
-    float *caches[MAX_LAYERS]; ///< From the second layer on.
+    float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], from the second layer on.
+    float *caches[MAX_LAYERS]; ///< Likewise.
     layer_activations step;
     float *logits; ///< [rows, vocabulary]
 } decoder;

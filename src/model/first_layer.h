@@ -19,13 +19,6 @@ HOST_DEVICE int lookup_columns(int vocabulary, int positions) {
     return (vocabulary + positions + 7) / 8 * 8;
 }
 
-/// From one head's rows for the query's token and position, and the key's two columns.
-HOST_DEVICE float lookup_score(const float *of_token, const float *of_position, int token_column,
-                               int position_column) {
-    return (of_token[token_column] + of_position[token_column]) +
-           (of_token[position_column] + of_position[position_column]);
-}
-
 /// From a view of weights on the host. Free both tables whether or not it succeeds.
 bool tabulate_first_layer(first_layer_tables *tables, mlqd_context *context,
                           const model_view *view);

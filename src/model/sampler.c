@@ -15,14 +15,19 @@ static size_t token_bytes(const sampler *sampler, size_t sequences) {
     return sequences * sampler->backend->plan.shape.positions * sizeof(token);
 }
 
-static void decode_block(sampler *sampler, decoder *decoder, token *tokens, size_t maps,
-                         uint64_t first, const sampling_rule *rule) {
+static token_block block_of(const sampler *sampler, token *tokens, size_t maps) {
     const model_shape *shape = &sampler->backend->plan.shape;
-    token_block block = {tokens, NULL, (int)maps, shape->positions, shape->vocabulary};
-    for (int position = 1; position < shape->positions; position++) {
-        decode_position(&sampler->model, decoder, &block, position - 1);
-        sampler->backend->ops->draw_tokens(decoder->lane, &block, position, decoder->logits, first,
-                                           rule);
+    return (token_block){tokens, NULL, (int)maps, shape->positions, shape->vocabulary};
+}
+
+static void decode_block(sampler *sampler, decoder *decoder, token_block block, uint64_t first,
+                         const sampling_rule *rule) {
+    for (int position = prefix_tree_recall(&sampler->prefixes, decoder, &block);
+         position + 1 < block.positions; position++) {
+        decode_position(&sampler->model, decoder, &block, position);
+        prefix_tree_learn(&sampler->prefixes, decoder, &block, position);
+        sampler->backend->ops->draw_tokens(decoder->lane, &block, position + 1, decoder->logits,
+                                           first, rule);
     }
 }
 
@@ -32,7 +37,7 @@ static void calibrate(sampler *sampler) {
     const sampling_rule rule = {0, 1, 1};
     backend->ops->calibrate(sampler->decoders->lane, true);
     for (int i = 0; i * (backend->plan.shape.positions - 1) < CALIBRATION_TOKENS; i++) {
-        decode_block(sampler, sampler->decoders, sampler->tokens, 1, i, &rule);
+        decode_block(sampler, sampler->decoders, block_of(sampler, sampler->tokens, 1), i, &rule);
     }
     backend->ops->calibrate(sampler->decoders->lane, false);
     transformer_refresh(&sampler->model);
@@ -41,7 +46,7 @@ static void calibrate(sampler *sampler) {
 bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights) {
     backend *backend = backend_open(context, plan);
-    *sampler = (struct sampler){.backend = backend};
+    *sampler = (struct sampler){.backend = backend, .prefixes.model = &sampler->model};
     if (!backend || !transformer_open(&sampler->model, backend, host_weights)) {
         return false;
     }
@@ -60,7 +65,7 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
     if (ok && backend->ops->calibrate) {
         calibrate(sampler);
     }
-    return ok;
+    return ok && prefix_tree_open(&sampler->prefixes, &sampler->model, sampler->capacity);
 }
 
 void sampler_close(sampler *sampler) {
@@ -78,11 +83,16 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
     int slot = (int)(sampler->started++ % backend->queue_depth);
     token *tokens = sampler->tokens + slot * sampler->capacity * shape->positions;
     size_t block_size = min_size(backend->block, divide_up(count, backend->lane_count));
+    token_block batch = block_of(sampler, tokens, count);
+    prefix_tree_begin(&sampler->prefixes, sampler->decoders, &batch, first, rule);
 #pragma omp parallel for num_threads(backend->lane_count) schedule(dynamic) if (count > block_size)
     for (size_t start = 0; start < count; start += block_size) {
-        decode_block(sampler, &sampler->decoders[omp_get_thread_num()],
-                     tokens + start * shape->positions, min_size(block_size, count - start),
-                     first + start, rule);
+        size_t skipped = batch.order ? 0 : start;
+        token_block block = block_of(sampler, tokens + skipped * shape->positions,
+                                     min_size(block_size, count - start));
+        block.order = batch.order ? batch.order + start : NULL;
+        decode_block(sampler, &sampler->decoders[omp_get_thread_num()], block, first + skipped,
+                     rule);
     }
     sampler->counts[slot] = count;
     backend->ops->start_download(backend->lanes[0], slot, tokens, token_bytes(sampler, count));

@@ -1,12 +1,13 @@
 // Draws numbered sequences in batches. Each depends only on its number and the rule.
 #pragma once
 
-#include "model/decoder.h"
+#include "model/prefix_tree.h"
 
 typedef struct sampler {
     backend *backend;
     transformer model;
     decoder *decoders;
+    prefix_tree prefixes;
     size_t capacity; ///< The most sequences in a batch.
     token *tokens;   ///< [queue_depth, capacity, positions]
     size_t counts[MAX_QUEUE_DEPTH];

@@ -8,7 +8,7 @@ size_t bytes_per_map(const backend_plan *plan) {
     size_t length = (size_t)shape->positions - 1;
     size_t row = 9 * (size_t)shape->dim + shape->ffn + shape->heads + 2; // One layer's activations.
     size_t lookup = (size_t)shape->heads * lookup_columns(shape->vocabulary, shape->positions);
-    size_t cache = 2 * length * shape->dim * (shape->layers - 1);
+    size_t cache = (2 * length + 3) * shape->dim * (shape->layers - 1);
     size_t layers_kept = plan->job == JOB_TRAINING ? shape->layers + 2 : 2;
     size_t floats = plan->job == JOB_DECODING
                         ? cache + row + lookup + shape->vocabulary + shape->positions

@@ -113,6 +113,29 @@ TEST_P(Decoding, ASequenceDependsOnlyOnItsNumber) {
     EXPECT_FALSE(std::equal(&all[0], &all[shape.positions], &all[shape.positions]));
 }
 
+// A large job on the CPU skips beginnings that it has seen, and soon whole sequences this short.
+TEST_P(Decoding, SharedBeginningsChangeNothing) {
+    if (GetParam().device != MLQD_DEVICE_CPU) {
+        GTEST_SKIP() << "only the CPU shares them";
+    }
+    for (model_shape shape : {model_shape{5, 4, 8, 8, 1, 2}, {5, 12, 20, 8, 3, 2}}) {
+        std::vector<float> weights = noisy_weights(shape, 6);
+        for (mlqd_precision precision : {MLQD_PRECISION_FP32, MLQD_PRECISION_INT8}) {
+            mlqd_set_threads(context, 1);
+            Sampler plain(context, {JOB_DECODING, shape, precision, 24}, weights);
+            mlqd_set_threads(context, 2);
+            Sampler sharing(context, {JOB_DECODING, shape, precision, 100}, weights);
+            for (sampling_rule rule : {sampling_rule{1, 0.7F, 1}, {2, 0.7F, 1}, {3, 1, 0.5F}}) {
+                for (uint64_t first = 0; first < 200; first += 40) {
+                    ASSERT_EQ(sharing.draw(rule, first, 40), plain.draw(rule, first, 40));
+                }
+            }
+            EXPECT_EQ(plain.prefixes.count, 1U);
+            EXPECT_GT(sharing.prefixes.count, 5U);
+        }
+    }
+}
+
 TEST_P(Decoding, AKeptSamplerGivesWhatANewOneWouldEvenAfterACancel) {
     Model model(mlqd_model_load(context, TEST_DATA "/format1/model.h5"));
     mlqd_sample_options options = mlqd_default_sample_options();

@@ -3,7 +3,7 @@
 from functools import partial
 from typing import Any
 
-from contest import Entrant, Peer, sized_to_a_round
+from contest import ROUND_SECONDS, Entrant, Peer, sized_to_a_round
 from machine import has_bf16
 from mlqd_command import Mlqd
 from workload import TRAINING_BATCH, Variant
@@ -64,7 +64,7 @@ def peers_for(job: str, threads: int) -> list[Peer]:
 def mlqd_entrants(job: str, mlqd: Mlqd) -> list[Entrant]:
     """The first is the one that all others are compared with."""
     if job == "training":
-        return [Entrant("mlqd", "", sized_to_a_round(mlqd.train))]
+        return [Entrant("mlqd", "", partial(mlqd.train, ROUND_SECONDS))]
     if job == "search":
         return [Entrant("mlqd", "", mlqd.evolve)]
     return [

@@ -16,7 +16,6 @@ from workload import (
     FIRST_TILE_TOKEN,
     SEARCH_COUNT,
     TOP_P,
-    TRAINING_BATCH,
     BenchmarkError,
     Workload,
 )
@@ -66,15 +65,13 @@ class Mlqd:
         )
         return Measurement(result["generated"] / result["seconds"], {})
 
-    def train(self, count: int) -> Measurement:
-        model = self.workload.model()
+    def train(self, seconds: float) -> Measurement:
+        """From the model's own weights, as the first seconds of a run are not like the rest."""
         result = self.run(
-            *("train", self.workload.dataset_path, "-o", self.scratch / "trained.h5"),
-            *("--max-maps", math.ceil(count / TRAINING_BATCH) * TRAINING_BATCH),
-            *("--batch", TRAINING_BATCH, "--layers", model.layers, "--heads", model.heads),
-            *("--dim", model.dim, "--ffn", model.ffn),
+            *("bench", self.workload.model_path, "--only", "training"),
+            *("--repeats", 1, "--seconds", seconds),
         )
-        return Measurement(result["maps_per_second"], {})
+        return Measurement(result["stages"]["training"]["maps_per_second"], {})
 
     def evolve(self) -> Measurement:
         result = self.run("evolve", "--count", SEARCH_COUNT, "-o", self.scratch / "evolved.h5")

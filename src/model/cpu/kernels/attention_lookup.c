@@ -1,35 +1,70 @@
-// The first layer's attention at one position, from the tables of first_layer.h.
+// The first layer's attention at one position, from the tables of first_layer.h. Vocabularies are
+// small, so it goes over the positions once for each token and never gathers.
 #include "model/cpu/kernels/kernels.h"
 
 #include "model/first_layer.h"
 
+typedef struct history {
+    const vec_mask *tokens;
+    int length;
+    int vocabulary;
+} history;
+
+// From one head's rows of the table for the query's token and for its position.
+static void look_up_scores(vec *scores, const float *of_token, const float *of_position,
+                           history seen) {
+    for (int j = 0, column = seen.vocabulary; j * VEC_WIDTH < seen.length;
+         j++, column += VEC_WIDTH) {
+        int count = seen.length - j * VEC_WIDTH;
+        vec score = vec_load(of_token + column, count) + vec_load(of_position + column, count);
+        for (int kind = 0; kind < seen.vocabulary; kind++) {
+            score +=
+                vec_keep(seen.tokens[j] == kind, vec_splat(of_token[kind] + of_position[kind]));
+        }
+        scores[j] = score;
+    }
+}
+
+static void share_out(float *shares, size_t stride, const vec *weights, history seen) {
+    for (int kind = 0; kind < seen.vocabulary; kind++, shares += stride) {
+        vec total = {0};
+        for (int j = 0; j * VEC_WIDTH < seen.length; j++) {
+            total += vec_keep(seen.tokens[j] == kind, weights[j]);
+        }
+        *shares = vec_sum(total);
+    }
+#pragma GCC unroll 4
+    for (int j = 0; j < seen.length; j++) {
+        shares[j * stride] = ((const float *)weights)[j];
+    }
+}
+
 static void attention_lookup(lane *lane, float *shares, const float *scores,
                              const token_block *block, int position, int heads) {
-    int vocabulary = block->vocabulary;
-    int length = position + 1;
-    size_t columns = (size_t)lookup_columns(vocabulary, block->positions);
+    const int length = position + 1;
+    const int padded = (int)round_up(length, VEC_WIDTH);
+    const size_t columns = (size_t)lookup_columns(block->vocabulary, block->positions);
+    const size_t width = columns * heads;
     float *weights = lane->scratch;
-    memset(shares, 0, block->maps * columns * heads * sizeof(float));
-    for (int map = 0; map < block->maps; map++, shares += columns * heads) {
+    int32_t *widened = (int32_t *)(weights + padded);
+    const history seen = {(const vec_mask *)widened, length, block->vocabulary};
+    memset(shares, 0, block->maps * width * sizeof(float));
+    for (int map = 0; map < block->maps; map++, shares += width) {
         const token *tokens = sequence_of(block, map);
-        const float *of_token = scores + columns * heads * tokens[position];
-        const float *of_position = scores + columns * heads * (vocabulary + position);
+        for (int j = 0; j < length; j++) {
+            widened[j] = tokens[j];
+        }
         for (int head = 0; head < heads; head++) {
-            for (int j = 0; j < length; j++) {
-                weights[j] = lookup_score(of_token, of_position, tokens[j], vocabulary + j);
-            }
-            softmax(weights, length, (int)round_up(length, VEC_WIDTH), 1);
-            for (int j = 0; j < length; j++) {
-                shares[tokens[j] * heads + head] += weights[j];
-                shares[(vocabulary + j) * heads + head] = weights[j];
-            }
-            of_token += columns;
-            of_position += columns;
+            const float *of_head = scores + head * columns;
+            look_up_scores((vec *)weights, of_head + width * tokens[position],
+                           of_head + width * (block->vocabulary + position), seen);
+            softmax(weights, length, padded, 1);
+            share_out(shares + head, heads, (const vec *)weights, seen);
         }
     }
 }
 
 size_t SIMD_NAME(install_attention_lookup)(backend_ops *ops, const backend_plan *plan) {
     ops->attention_lookup = attention_lookup;
-    return round_up(plan->shape.positions, VEC_WIDTH);
+    return 2 * round_up(plan->shape.positions, VEC_WIDTH);
 }

@@ -59,24 +59,35 @@ static void attend(float *out, float *weights, const float *query, const float *
     }
 }
 
-static void attention_step(lane *lane, float *out, float *cache, int capacity, const float *qkv,
-                           attention_shape shape) {
+static void attention_append(lane *lane, float *cache, int capacity, const float *qkv,
+                             attention_shape shape) {
+    (void)lane;
     size_t size = (size_t)shape.head_size;
     size_t dim = shape.heads * size;
     size_t run = capacity * size;
+    for (int index = 0; index < shape.maps * shape.heads; index++) {
+        float *key = cache + 2 * run * index + (shape.length - 1) * size;
+        memcpy(key, query_of(qkv, shape, index) + dim, size * sizeof(float));
+        memcpy(key + run, query_of(qkv, shape, index) + 2 * dim, size * sizeof(float));
+    }
+}
+
+static void attention_step(lane *lane, float *out, float *cache, int capacity, const float *qkv,
+                           attention_shape shape) {
+    size_t size = (size_t)shape.head_size;
+    size_t run = capacity * size;
     int head_count = shape.maps * shape.heads;
+    attention_append(lane, cache, capacity, qkv, shape);
     for (int index = 0; index < head_count; index++) {
-        const float *query = qkv + index / shape.heads * 3 * dim + index % shape.heads * size;
-        float *keys = cache + 2 * run * index;
-        memcpy(keys + (shape.length - 1) * size, query + dim, size * sizeof(float));
-        memcpy(keys + run + (shape.length - 1) * size, query + 2 * dim, size * sizeof(float));
-        attend(out + index * size, lane->scratch, query, keys, run, shape.length, shape.head_size,
+        attend(out + index * size, lane->scratch, query_of(qkv, shape, index),
+               cache + 2 * run * index, run, shape.length, shape.head_size,
                index == head_count - 1);
     }
 }
 
 size_t SIMD_NAME(install_attention_step)(backend_ops *ops, const backend_plan *plan) {
     ops->attention_step = attention_step;
+    ops->attention_append = attention_append;
     ops->attention_cache_size = full_cache_size;
     return round_up(plan->shape.positions, VEC_WIDTH);
 }

@@ -32,11 +32,6 @@ static size_t cache_size(attention_shape shape) {
            group_vectors(shape.length, padded_size(shape));
 }
 
-static group_cache cache_at(vec *start, int capacity, size_t size) {
-    vec *keys = start + 2 * capacity;
-    return (group_cache){start, start + capacity, keys, keys + capacity * (size / 4)};
-}
-
 // Transposes the heads' rows into `columns`, and returns the scales that fit them to a range.
 static vec gather(vec *columns, const float *const *rows, size_t offset, int size, float range) {
     vec largest = {0};
@@ -144,48 +139,64 @@ static void mix_span(vec *mixed, vec_mask *sums, vec *weights, const vec *values
     }
 }
 
-// From each head's query, which its key and value follow at steps of `dim`, to columns of output.
-static const vec *attend(vec *scratch, const float *const *rows, group_cache cache,
-                         attention_shape shape) {
-    const size_t dim = (size_t)shape.heads * shape.head_size;
+// VEC_WIDTH heads from `first`, the last repeated if need be.
+typedef struct head_group {
+    const float *queries[VEC_WIDTH];
+    group_cache cache;
+} head_group;
+
+static head_group group_at(float *cache, int capacity, const float *qkv, attention_shape shape,
+                           int first) {
     const size_t size = padded_size(shape);
-    const size_t positions = round_up(shape.length, 4);
-    const int last = shape.length - 1;
-    vec *columns = scratch;
-    vec *weights = scratch + 2 * size;
-
-    cache.key_scales[last] = gather(columns, rows, dim, shape.head_size, LARGEST_LEFT);
-    to_words(cache.keys + last * (size / 4), columns, size, cache.key_scales[last], INT8_OFFSET);
-    cache.value_scales[last] = gather(columns, rows, 2 * dim, shape.head_size, LARGEST_VALUE);
-    append_value(cache, last, columns, size);
-
-    vec scale = gather(columns, rows, 0, shape.head_size, INT8_MAX);
-    to_words(columns, columns, size, scale, 0);
-    weigh(weights, columns, scale / sqrtf((float)shape.head_size), cache, shape.length, size / 4);
-
-    memset(columns, 0, size * sizeof *columns);
-    for (size_t first = 0; first < positions; first += SPAN) {
-        mix_span(columns, (vec_mask *)(scratch + size), weights + first,
-                 cache.values + first / 4 * size, min_size(SPAN, positions - first), size);
+    vec *start = (vec *)cache + first / VEC_WIDTH * group_vectors(capacity, size);
+    vec *keys = start + 2 * capacity;
+    head_group group = {.cache = {start, start + capacity, keys, keys + capacity * (size / 4)}};
+    for (int i = 0; i < VEC_WIDTH; i++) {
+        group.queries[i] = query_of(qkv, shape, min_int(first + i, shape.maps * shape.heads - 1));
     }
-    return columns;
+    return group;
 }
 
-static void attention_step(lane *lane, float *out, float *cache, int capacity, const float *qkv,
+static void attention_append(lane *lane, float *caches, int capacity, const float *qkv,
+                             attention_shape shape) {
+    const size_t dim = (size_t)shape.heads * shape.head_size;
+    const size_t size = padded_size(shape);
+    const int last = shape.length - 1;
+    vec *columns = (vec *)lane->scratch;
+    for (int first = 0; first < shape.maps * shape.heads; first += VEC_WIDTH) {
+        const head_group group = group_at(caches, capacity, qkv, shape, first);
+        const group_cache cache = group.cache;
+        cache.key_scales[last] = gather(columns, group.queries, dim, shape.head_size, LARGEST_LEFT);
+        to_words(cache.keys + last * (size / 4), columns, size, cache.key_scales[last],
+                 INT8_OFFSET);
+        cache.value_scales[last] =
+            gather(columns, group.queries, 2 * dim, shape.head_size, LARGEST_VALUE);
+        append_value(cache, last, columns, size);
+    }
+}
+
+static void attention_step(lane *lane, float *out, float *caches, int capacity, const float *qkv,
                            attention_shape shape) {
-    const size_t size = (size_t)shape.head_size;
+    const size_t size = padded_size(shape);
+    const size_t positions = round_up(shape.length, 4);
     const int head_count = shape.maps * shape.heads;
-    vec *group = (vec *)cache;
+    vec *columns = (vec *)lane->scratch;
+    vec_mask *sums = (vec_mask *)(columns + size);
+    vec *weights = columns + 2 * size;
+    attention_append(lane, caches, capacity, qkv, shape);
     for (int first = 0; first < head_count; first += VEC_WIDTH) {
-        const float *rows[VEC_WIDTH];
-        for (int i = 0; i < VEC_WIDTH; i++) {
-            int index = min_int(first + i, head_count - 1);
-            rows[i] = qkv + (index / shape.heads * 2 * shape.heads + index) * size;
+        const head_group group = group_at(caches, capacity, qkv, shape, first);
+        vec scale = gather(columns, group.queries, 0, shape.head_size, INT8_MAX);
+        to_words(columns, columns, size, scale, 0);
+        weigh(weights, columns, scale / sqrtf((float)shape.head_size), group.cache, shape.length,
+              size / 4);
+        memset(columns, 0, size * sizeof *columns);
+        for (size_t j = 0; j < positions; j += SPAN) {
+            mix_span(columns, sums, weights + j, group.cache.values + j / 4 * size,
+                     min_size(SPAN, positions - j), size);
         }
-        const vec *columns = attend((vec *)lane->scratch, rows,
-                                    cache_at(group, capacity, padded_size(shape)), shape);
-        scatter(out + first * size, head_count - first, shape.head_size, columns);
-        group += group_vectors(capacity, padded_size(shape));
+        scatter(out + (size_t)first * shape.head_size, head_count - first, shape.head_size,
+                columns);
     }
 }
 
@@ -195,6 +206,7 @@ size_t SIMD_NAME(install_attention_step_int8)(backend_ops *ops, const backend_pl
     }
     ops->attention_cache_size = cache_size;
     ops->attention_step = attention_step;
+    ops->attention_append = attention_append;
     attention_shape shape = attention_over(&plan->shape, 1, plan->shape.positions);
     return (2 * padded_size(shape) + round_up(shape.length, 4)) * VEC_WIDTH;
 }

@@ -40,6 +40,11 @@ static inline void softmax(float *scores, int count, int padded, float scale) {
     }
 }
 
+/// Of head number `index` in qkv[maps, 3 * dim]. Its key and value follow at steps of dim.
+static inline const float *query_of(const float *qkv, attention_shape shape, int index) {
+    return qkv + (size_t)(index / shape.heads * 2 * shape.heads + index) * shape.head_size;
+}
+
 static inline void add_row(float *total, const float *row, int count) {
     for (int i = 0; i < count; i += VEC_WIDTH) {
         vec_add_to(total + i, vec_load(row + i, count - i), count - i);

@@ -144,17 +144,19 @@ ALWAYS_INLINE void multiply_sparse_row(arithmetic kind, const product *p, int ro
     uint8_t places[DEPTH_BLOCK];
     int count = find_nonzeros(p, row, places);
     for (int column = 0; column < columns; column += SPARSE_SPAN) {
-        const right_matrix b = {column_of(p->b, column), p->b.panel_stride};
+        const float *panels = column_of(p->b, column);
         vec sums[SPARSE_VECTORS];
         UNROLL for (int j = 0; j < SPARSE_VECTORS; j++) {
             sums[j] = (vec){0};
         }
         for (int i = 0; i < count; i++) {
-            vec left = splat_word(a + places[i]);
-            UNROLL for (int j = 0; j < SPARSE_VECTORS; j++) {
-                vec right =
-                    vec_load(column_of(b, j * VEC_WIDTH) + places[i] * p->b.word_stride, VEC_WIDTH);
-                sums[j] = dot_words(kind, sums[j], left, right);
+            const vec left = splat_word(a + places[i]);
+            const float *b = panels + places[i] * p->b.word_stride;
+            UNROLL for (int j = 0; j < SPARSE_VECTORS; j += TILE_VECTORS, b += p->b.panel_stride) {
+                UNROLL for (int k = 0; k < TILE_VECTORS; k++) {
+                    sums[j + k] =
+                        dot_words(kind, sums[j + k], left, vec_load(b + k * VEC_WIDTH, VEC_WIDTH));
+                }
             }
         }
         finish(kind, p, sums, row, column, 1, SPARSE_VECTORS, SPARSE_SPAN);

@@ -60,7 +60,8 @@ static void draw_tokens(lane *lane, const token_block *block, int position, floa
                         uint64_t first_item, const sampling_rule *rule) {
     (void)lane;
     for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
-        random_stream random = random_open(rule->seed, RANDOM_SAMPLING, first_item + map);
+        random_stream random =
+            random_open(rule->seed, RANDOM_SAMPLING, first_item + place_of(block, map));
         random_seek(&random, position - 1);
         sequence_of(block, map)[position] = draw_top_p(logits, block->vocabulary, rule->top_p,
                                                        rule->temperature, random_unit(&random));

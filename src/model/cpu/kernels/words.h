@@ -103,8 +103,16 @@ ALWAYS_INLINE vec dot_words(arithmetic kind, vec sums, vec left, vec right) {
         sums =
             vec_fma((vec)((vec_bits)left & 0xFFFF0000), (vec)((vec_bits)right & 0xFFFF0000), sums);
         return vec_fma((vec)((vec_bits)left << 16), (vec)((vec_bits)right << 16), sums);
-    case ARITHMETIC_INT8:
-        return (vec)((vec_halves)sums + multiply_byte_pairs(left, right));
+    case ARITHMETIC_INT8: {
+        vec_halves pairs = multiply_byte_pairs(left, right);
+#if defined(SIMD_AVX512) || defined(SIMD_AVX2)
+        // Left to itself, GCC puts off the additions until the sums no longer fit in registers.
+        __asm__("vpaddw %1, %0, %0" : "+v"(sums) : "v"(pairs));
+        return sums;
+#else
+        return (vec)((vec_halves)sums + pairs);
+#endif
+    }
     default:
         return vec_fma(left, right, sums);
     }

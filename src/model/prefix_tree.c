@@ -1,0 +1,126 @@
+#include "model/prefix_tree.h"
+
+#include "base/numbers.h"
+
+#include <omp.h>
+#include <string.h>
+
+// Each sequence adds a node until the tree is full, and twice the nodes save about a token more.
+enum { TREE_BYTES = 16 << 20, FEWEST_MAPS = 100 };
+
+static size_t node_size(const model_shape *shape) {
+    return shape->vocabulary + 2 * (size_t)shape->dim * (shape->layers - 1);
+}
+
+static float *logits_of(const prefix_tree *tree, uint32_t node) {
+    return tree->nodes + node * node_size(&tree->model->view.shape);
+}
+
+static float *key_and_value_of(const prefix_tree *tree, uint32_t node, int layer) {
+    const model_shape *shape = &tree->model->view.shape;
+    return logits_of(tree, node) + shape->vocabulary + 2 * (size_t)shape->dim * (layer - 1);
+}
+
+static float *key_and_value_in(const decoder *decoder, int map, int layer, size_t dim) {
+    return decoder->qkv[layer] + (3 * (size_t)map + 1) * dim;
+}
+
+static uint32_t *child_of(const prefix_tree *tree, uint32_t node, token next) {
+    return tree->children + (size_t)node * tree->model->view.shape.vocabulary + next;
+}
+
+bool prefix_tree_open(prefix_tree *tree, const transformer *model, size_t batch) {
+    backend *backend = model->backend;
+    const model_shape *shape = &model->view.shape;
+    size_t node_bytes = node_size(shape) * sizeof(float) + shape->vocabulary * sizeof(uint32_t);
+    *tree = (prefix_tree){.model = model, .count = 1};
+    if (backend->ops->attention_append && backend->plan.maps >= FEWEST_MAPS) {
+        tree->capacity = min_size(backend->plan.maps, TREE_BYTES / node_bytes);
+        tree->children =
+            backend_allocate(backend, tree->capacity * shape->vocabulary, sizeof(uint32_t));
+        tree->nodes = backend_floats(backend, tree->capacity, node_size(shape));
+        tree->walks = backend_allocate(backend, batch, sizeof(prefix_walk));
+        tree->order = backend_allocate(backend, batch, sizeof(uint32_t));
+    }
+    return !backend->out_of_memory;
+}
+
+static prefix_walk walk(const prefix_tree *tree, decoder *decoder, const token_block *one,
+                        uint64_t item, const sampling_rule *rule) {
+    prefix_walk walk = {0};
+    for (uint32_t next = *child_of(tree, 0, TOKEN_START); next;
+         next = *child_of(tree, next, one->tokens[walk.known])) {
+        walk.last = next;
+        memcpy(decoder->logits, logits_of(tree, next), one->vocabulary * sizeof(float));
+        tree->model->backend->ops->draw_tokens(decoder->lane, one, ++walk.known, decoder->logits,
+                                               item, rule);
+    }
+    return walk;
+}
+
+void prefix_tree_begin(prefix_tree *tree, decoder *decoders, token_block *batch, uint64_t first,
+                       const sampling_rule *rule) {
+    if (tree->capacity == 0) {
+        return;
+    }
+#pragma omp parallel for num_threads(tree->model->backend->lane_count) if (batch->maps > 1)
+    for (int map = 0; map < batch->maps; map++) {
+        token_block one = {sequence_of(batch, map), NULL, 1, batch->positions, batch->vocabulary};
+        tree->walks[map] = walk(tree, &decoders[omp_get_thread_num()], &one, first + map, rule);
+    }
+    for (int known = 0, placed = 0; placed < batch->maps; known++) {
+        for (int map = 0; map < batch->maps; map++) {
+            prefix_walk *walk = &tree->walks[map];
+            if (walk->known != known) {
+                continue;
+            }
+            tree->order[placed++] = (uint32_t)map;
+            uint32_t *child = child_of(tree, walk->last, sequence_of(batch, map)[known]);
+            if (!*child && known + 1 < batch->positions && tree->count < tree->capacity) {
+                walk->claimed = *child = (uint32_t)tree->count++;
+            }
+        }
+    }
+    batch->order = tree->order;
+}
+
+int prefix_tree_recall(const prefix_tree *tree, decoder *decoder, const token_block *block) {
+    const model_shape *shape = &tree->model->view.shape;
+    int known = tree->capacity > 0 ? tree->walks[block->order[0]].known : 0;
+    for (int position = 0; position < known; position++) {
+        for (int map = 0; map < block->maps; map++) {
+            uint32_t node = 0;
+            for (int i = 0; i <= position; i++) {
+                node = *child_of(tree, node, sequence_of(block, map)[i]);
+            }
+            for (int layer = 1; layer < shape->layers; layer++) {
+                memcpy(key_and_value_in(decoder, map, layer, shape->dim),
+                       key_and_value_of(tree, node, layer), 2 * sizeof(float) * shape->dim);
+            }
+        }
+        for (int layer = 1; layer < shape->layers; layer++) {
+            tree->model->backend->ops->attention_append(
+                decoder->lane, decoder->caches[layer], shape->positions - 1, decoder->qkv[layer],
+                attention_over(shape, block->maps, position + 1));
+        }
+    }
+    return known;
+}
+
+void prefix_tree_learn(prefix_tree *tree, const decoder *decoder, const token_block *block,
+                       int position) {
+    const model_shape *shape = &tree->model->view.shape;
+    for (int map = 0; tree->capacity > 0 && map < block->maps; map++) {
+        const prefix_walk *walk = &tree->walks[block->order[map]];
+        if (!walk->claimed || walk->known != position) {
+            continue;
+        }
+        memcpy(logits_of(tree, walk->claimed), decoder->logits + (size_t)map * shape->vocabulary,
+               sizeof(float) * shape->vocabulary);
+        for (int layer = 1; layer < shape->layers; layer++) {
+            memcpy(key_and_value_of(tree, walk->claimed, layer),
+                   key_and_value_in(decoder, map, layer, shape->dim),
+                   2 * sizeof(float) * shape->dim);
+        }
+    }
+}
