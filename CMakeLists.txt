@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.19)
 project(mlqd VERSION 0.1.0 LANGUAGES C DESCRIPTION "Machine Learning of Quality Diversity")
 
 option(MLQD_CUDA "Build the CUDA back end if the toolkit is found" ON)
+option(MLQD_MPI "Share work among the ranks of Open MPI if it is found" ON)
 option(MLQD_TESTS "Build the tests, which need GoogleTest" OFF)
 option(MLQD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(MLQD_WERROR "Treat warnings as errors" OFF)
@@ -57,7 +58,7 @@ target_link_libraries(mlqd PRIVATE mlqd_settings)
 target_include_directories(mlqd INTERFACE src)
 
 # Kernels are compiled once for each instruction set, and one is chosen at run time.
-glob_sources(kernel_sources src/base/kernels src/domain/*/kernels src/model/cpu/kernels src/metrics/kernels)
+glob_sources(kernel_sources src/*/kernels src/domain/*/kernels src/model/cpu/kernels)
 function(add_kernels name)
   add_library(kernels_${name} OBJECT ${kernel_sources})
   target_compile_options(kernels_${name} PRIVATE ${ARGN})
@@ -84,14 +85,22 @@ glob_sources(report_sources src/report)
 add_library(mlqd_report STATIC ${report_sources})
 target_link_libraries(mlqd_report PUBLIC mlqd PRIVATE mlqd_settings PkgConfig::CAIRO)
 
-glob_sources(bench_sources src/bench)
-add_library(mlqd_bench STATIC ${bench_sources})
-target_link_libraries(mlqd_bench PUBLIC mlqd PRIVATE mlqd_settings)
+# The experiments, which only the program and the tests link.
+glob_sources(experiment_sources src/bench src/study)
+add_library(mlqd_experiments STATIC ${experiment_sources})
+target_link_libraries(mlqd_experiments PUBLIC mlqd_report PRIVATE mlqd_settings)
 
 glob_sources(cli_sources src/cli)
 add_executable(mlqd_cli ${cli_sources})
 set_target_properties(mlqd_cli PROPERTIES OUTPUT_NAME mlqd)
-target_link_libraries(mlqd_cli PRIVATE mlqd_report mlqd_bench mlqd_settings)
+target_link_libraries(mlqd_cli PRIVATE mlqd_experiments mlqd_settings)
+if(MLQD_MPI)
+  pkg_check_modules(OPEN_MPI QUIET IMPORTED_TARGET ompi-c)
+endif()
+if(MLQD_MPI AND OPEN_MPI_FOUND)
+  target_link_libraries(mlqd_cli PRIVATE PkgConfig::OPEN_MPI)
+  set_property(SOURCE src/cli/ranks.c APPEND PROPERTY COMPILE_DEFINITIONS MLQD_MPI)
+endif()
 
 # The program finds the shipped models from its own place, installed or not.
 include(GNUInstallDirs)

@@ -122,6 +122,7 @@ typedef struct mlqd_evolve_options {
     const char *path;          ///< The .h5 or .txt file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
+    int islands; ///< Independent searches that share the count, recorded one after another.
 } mlqd_evolve_options;
 
 /// Returns the options for a million levels by FI-CPA.

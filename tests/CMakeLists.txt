@@ -18,8 +18,12 @@ target_compile_definitions(shared_tests PUBLIC
 
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(mlqd_tests ${test_sources})
-target_link_libraries(mlqd_tests PRIVATE shared_tests mlqd_report PkgConfig::CAIRO)
+target_link_libraries(mlqd_tests PRIVATE shared_tests mlqd_experiments PkgConfig::CAIRO)
 add_dependencies(mlqd_tests mlqd_cli)
+find_program(MPIRUN NAMES mpirun.openmpi mpirun)
+if(MLQD_MPI AND OPEN_MPI_FOUND AND MPIRUN)
+  target_compile_definitions(mlqd_tests PRIVATE MLQD_MPIRUN="${MPIRUN}")
+endif()
 
 # Tests run side by side, where threads that spin while they wait would starve each other.
 function(discover_tests target)

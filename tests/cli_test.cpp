@@ -62,7 +62,7 @@ class Cli : public ProgramFixture {
 
 TEST_F(Cli, EveryCommandHasHelpWithAnExample) {
     for (std::string command : {"run", "evolve", "train", "sample", "score", "features", "eval",
-                                "render", "info", "bench", "selftest"}) {
+                                "render", "info", "study", "bench", "selftest"}) {
         Outcome outcome = run(command + " --help");
         EXPECT_EQ(outcome.status, 0);
         EXPECT_THAT(outcome.out, HasSubstr("Example:\n  mlqd " + command));
@@ -121,7 +121,8 @@ TEST_F(Cli, RunFillsOneFolder) {
     EXPECT_THAT(outcome.out, HasSubstr("small preset"));
     EXPECT_THAT(outcome.out, testing::EndsWith(read_bytes(path("a/b/metrics.txt"))));
     EXPECT_EQ(load(path("a/b/samples.h5")).size(), 20U);
-    for (std::string name : {"data.h5", "model.h5", "samples.png", "metrics.txt", "metrics.json"}) {
+    for (std::string name : {"data.h5", "model.h5", "samples.png", "metrics.txt", "metrics.json",
+                             "metrics.csv", "report.html"}) {
         EXPECT_GT(std::filesystem::file_size(path("a/b/" + name)), 0U);
     }
 }

@@ -1,25 +1,11 @@
 #include "io/level_set.h"
-#include "io/split.h"
-#include "metrics/metrics.h"
 
-#include <string.h>
+#include "metrics/metrics.h"
 
 enum { MAX_RERUNS = 1000000 };
 
 mlqd_eval_options mlqd_default_eval_options(void) {
     return (mlqd_eval_options){.reruns = 1000};
-}
-
-// Moves the training split to the front of the set's levels.
-static level_array training_split(level_set *set) {
-    level_array train = {set->levels, 0};
-    for (size_t i = 0; i < set->count; i++) {
-        size_t size = set->domain->genome_size;
-        if (set->split[i] == SPLIT_TRAIN) {
-            memmove(train.levels + train.count++ * size, set->levels + i * size, size);
-        }
-    }
-    return train;
 }
 
 bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train_path,
@@ -33,7 +19,7 @@ bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train
               (!train_path || level_set_load(&data, context, train_path, levels.domain, 0));
     if (ok) {
         level_array measured = {levels.levels, levels.count};
-        level_array train = training_split(&data);
+        level_array train = {data.levels, level_set_keep_training(&data)};
         ok = measure_levels(context, levels.domain, &measured, levels.discarded, &train, options,
                             metrics);
     }

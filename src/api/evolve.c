@@ -1,10 +1,91 @@
 #include "api/output.h"
+#include "base/memory.h"
 #include "search/search.h"
 
 #include <omp.h>
+#include <stdlib.h>
 
 mlqd_evolve_options mlqd_default_evolve_options(void) {
-    return (mlqd_evolve_options){.algorithm = "fi-cpa", .count = 1000000};
+    return (mlqd_evolve_options){.algorithm = "fi-cpa", .count = 1000000, .islands = 1};
+}
+
+typedef struct archipelago {
+    mlqd_context *context;
+    const mlqd_domain *domain;
+    const mlqd_evolve_options *options;
+    search_fn *search;
+    level_output output;
+    mlqd_yield *yield;
+} archipelago;
+
+// The first island has the seed itself.
+static search_job island_job(const archipelago *all, int island) {
+    const mlqd_evolve_options *options = all->options;
+    uint32_t words[4];
+    philox_block(options->seed, stream_number(RANDOM_ISLANDS, island), 0, words);
+    return (search_job){.domain = all->domain,
+                        .seed = island ? (uint64_t)words[0] << 32 | words[1] : options->seed,
+                        .count = options->count * (island + 1) / options->islands -
+                                 options->count * island / options->islands};
+}
+
+// Each member of the team searches one island. The leader's levels go straight out, and the others'
+// wait in `held` for their turn.
+static bool search_islands(archipelago *all, int first, uint8_t *held) {
+    const team *team = &all->context->team;
+    mlqd_yield own = {0};
+    if (first + team->rank < all->options->islands) {
+        uint8_t *end = held;
+        search_job job = island_job(all, first + team->rank);
+        job.record = team->rank ? append_levels : output_levels;
+        job.user = team->rank ? (void *)&end : &all->output;
+        if (!all->search(all->context, &job, &own)) {
+            all->yield->feasible += own.feasible;
+            all->yield->generated += own.generated;
+            return false;
+        }
+    }
+    uint8_t *received = team->size > 1 ? held + (all->options->count / all->options->islands + 1) *
+                                                    all->domain->genome_size
+                                       : NULL;
+    for (int rank = 0; rank < team->size && first + rank < all->options->islands; rank++) {
+        mlqd_yield found = own;
+        team_broadcast(team, &found, sizeof found, rank);
+        all->yield->feasible += found.feasible;
+        all->yield->generated += found.generated;
+        if (rank > 0) {
+            uint8_t *levels = rank == team->rank ? held : received;
+            team_broadcast(team, levels, found.feasible * all->domain->genome_size, rank);
+            if (!heed_callback(all->context,
+                               output_levels(&all->output, all->domain, levels, found.feasible))) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+static bool search_all(archipelago *all) {
+    const mlqd_evolve_options *options = all->options;
+    int members = all->context->team.size;
+    size_t room =
+        members > 1 && options->islands > 1 ? 2 * (options->count / options->islands + 1) : 0;
+    uint8_t *held = allocate(all->context, room, all->domain->genome_size);
+    bool ok = held != NULL;
+    if (options->islands < members) {
+        report_note(all->context, "only %d of %d ranks have an island to search", options->islands,
+                    members);
+    }
+    for (int first = 0; ok && first < options->islands; first += members) {
+        ok = search_islands(all, first, held);
+    }
+    free(held);
+    if (ok && all->yield->generated <= (uint64_t)population_size(all->domain) * options->islands) {
+        report_note(all->context,
+                    "these levels are all random: evolution starts after the first %d%s",
+                    population_size(all->domain), options->islands > 1 ? " of each island" : "");
+    }
+    return ok;
 }
 
 bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
@@ -12,12 +93,19 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
     clear_error(context);
     double start = omp_get_wtime();
     *yield = (mlqd_yield){0};
-    level_output output = {.on_levels = options->on_levels, .user = options->user};
+    archipelago all = {context,
+                       domain,
+                       options,
+                       find_search(context, options->algorithm),
+                       {.on_levels = options->on_levels, .user = options->user},
+                       yield};
     level_writer_setup setup = {options->path, domain, options->count, options->seed};
-    search_job job = {domain, options->seed, options->count, output_levels, &output};
-    search_fn *search = find_search(context, options->algorithm);
-    bool ok = search && output_open(&output, context, &setup) && search(context, &job, yield);
-    ok = output_close(&output, ok, yield, json_pack("{ss}", "algorithm", options->algorithm));
+    bool ok = all.search && output_open(&all.output, context, &setup) &&
+              check_range(context, "islands", options->islands, 1, (double)options->count) &&
+              search_all(&all);
+    ok = output_close(&all.output, ok, yield,
+                      json_pack("{ss so*}", "algorithm", options->algorithm, "islands",
+                                options->islands > 1 ? json_integer(options->islands) : NULL));
     yield->seconds = omp_get_wtime() - start;
     return ok;
 }

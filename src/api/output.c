@@ -1,9 +1,15 @@
 #include "api/output.h"
 
+#include <string.h>
+
 bool output_open(level_output *output, mlqd_context *context, const level_writer_setup *setup) {
     if (!check_range(context, "count", (double)setup->count, 1, MLQD_MAX_LEVELS) ||
         !check_seed(context, setup->seed)) {
         return false;
+    }
+    if (context->team.rank > 0) {
+        *output = (level_output){0};
+        return true;
     }
     output->writer = setup->path ? create_level_file(context, setup) : NULL;
     return !setup->path || output->writer;
@@ -14,6 +20,13 @@ bool output_levels(void *user, const mlqd_domain *domain, const uint8_t *levels,
     return count == 0 ||
            ((!output->writer || output->writer->format->append(output->writer, levels, count)) &&
             (!output->on_levels || output->on_levels(output->user, domain, levels, count)));
+}
+
+bool append_levels(void *end, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
+    uint8_t **next = end;
+    memcpy(*next, levels, count * domain->genome_size);
+    *next += count * domain->genome_size;
+    return true;
 }
 
 bool output_close(level_output *output, bool ok, const mlqd_yield *yield, json_t *options) {

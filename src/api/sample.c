@@ -15,6 +15,9 @@ enum { GRACE = 2000, TRIES_PER_LEVEL = 200 };
 // Even a request for one level leaves room for this many tries at once.
 enum { RETRY_BATCH = 32 };
 
+// The most that a member of a team draws between exchanges.
+enum { TEAM_SHARE = 8192 };
+
 typedef struct sampling {
     mlqd_context *context;
     const mlqd_domain *domain;
@@ -51,12 +54,7 @@ static bool check_options(mlqd_context *context, const mlqd_sample_options *opti
 }
 
 // Goes by number and stops at the last level needed, so the batch size never shows in the result.
-static bool take_batch(sampling *job) {
-    size_t count = 0;
-    const token *drawn = sampler_collect(job->sampler, &count);
-    if (!drawn) {
-        return false;
-    }
+static bool take_batch(sampling *job, const token *drawn, size_t count) {
     const mlqd_domain *domain = job->domain;
     mlqd_yield *yield = job->yield;
     size_t kept = 0;
@@ -82,16 +80,47 @@ static bool take_batch(sampling *job) {
                      yield->feasible, yield->generated);
 }
 
-// Starts as many as should finish the job at the rate so far, room allowing.
-static void start_batches(sampling *job, const sampling_rule *rule) {
+// The number at which the job should finish, at the rate so far.
+static uint64_t expected_end(const sampling *job) {
     double tries_per_level = ((double)job->yield->generated + 1) / ((double)job->delivered + 1);
-    uint64_t end = job->yield->generated +
-                   (uint64_t)ceil((double)(job->options->count - job->delivered) * tries_per_level);
-    while (job->started < end && sampler_has_room(job->sampler)) {
-        size_t count = min_size(end - job->started, job->sampler->capacity);
+    return job->yield->generated +
+           (uint64_t)ceil((double)(job->options->count - job->delivered) * tries_per_level);
+}
+
+static bool draw_alone(sampling *job, const sampling_rule *rule) {
+    size_t count = 0;
+    for (uint64_t end = expected_end(job); job->started < end && sampler_has_room(job->sampler);
+         job->started += count) {
+        count = min_size(end - job->started, job->sampler->capacity);
         sampler_start(job->sampler, rule, job->started, count);
-        job->started += count;
     }
+    const token *drawn = sampler_collect(job->sampler, &count);
+    return drawn && take_batch(job, drawn, count);
+}
+
+// Each member draws a share of the next numbers. All then see them all, and so stop together.
+static bool draw_together(sampling *job, const sampling_rule *rule) {
+    const team *team = &job->context->team;
+    size_t positions = 1 + (size_t)job->domain->symbol_count;
+    size_t count = min_size(expected_end(job) - job->started, (size_t)TEAM_SHARE * team->size);
+    size_t own = team_share(team, count, team->rank);
+    token *drawn = allocate(job->context, count * positions, sizeof(token));
+    bool ok = drawn &&
+              sampler_draw(job->sampler, rule, job->started + own,
+                           team_share(team, count, team->rank + 1) - own, drawn + own * positions);
+    for (int rank = 0; ok && rank < team->size; rank++) {
+        size_t first = team_share(team, count, rank);
+        team_broadcast(team, drawn + first * positions,
+                       (team_share(team, count, rank + 1) - first) * positions * sizeof(token),
+                       rank);
+    }
+    for (size_t first = 0; ok && first < count; first += job->sampler->capacity) {
+        ok = take_batch(job, drawn + first * positions,
+                        min_size(job->sampler->capacity, count - first));
+    }
+    job->started += count;
+    free(drawn);
+    return ok;
 }
 
 static bool draw_levels(sampling *job) {
@@ -99,9 +128,8 @@ static bool draw_levels(sampling *job) {
     sampling_rule rule = {options->seed, (float)options->top_p, (float)options->temperature};
     bool ok = true;
     while (ok && job->delivered < options->count) {
-        start_batches(job, &rule);
         ok = report_progress(job->context, "sampling", job->delivered, options->count) &&
-             take_batch(job);
+             (job->context->team.size > 1 ? draw_together(job, &rule) : draw_alone(job, &rule));
     }
     sampler_abandon(job->sampler);
     return ok;

@@ -84,7 +84,6 @@ bool mlqd_check_train_options(mlqd_context *context, const mlqd_train_options *o
     return check_model_shape(context, &shape) && check_seed(context, options->seed) &&
            check_range(context, "epochs", options->epochs, 1, MAX_EPOCHS) &&
            check_range(context, "max maps", (double)options->max_maps, 0, 1e15) &&
-
            check_range(context, "batch", options->batch, 1, MAX_BATCH) &&
            check_range(context, "checkpoint seconds", options->checkpoint_seconds, 0, 1e9) &&
            check_device(context, &(backend_plan){JOB_TRAINING, shape, options->precision, 1});
@@ -100,6 +99,9 @@ static bool check_output(const training *job) {
     if (is_same_file(job->model_path, job->data_path)) {
         return FAIL_WITH(context, MLQD_BAD_OPTION, "%s: the model would overwrite its own data",
                          job->model_path);
+    }
+    if (context->team.rank > 0) {
+        return true;
     }
     atomic_file file;
     bool writable = atomic_file_open(&file, context, job->model_path);
@@ -220,7 +222,11 @@ static bool train_and_save(training *job, mlqd_train_result *result) {
     const token_set *sets = job->data.sets;
     training_job work = {&job->run.options, sets[SPLIT_TRAIN], sets[SPLIT_VALIDATION],
                          sets[SPLIT_TEST],  store_state,       job};
-    if (!run_training(job->context, &work, &job->state, result)) {
+    bool ok = run_training(job->context, &work, &job->state, result);
+    if (job->context->team.rank > 0) {
+        return ok;
+    }
+    if (!ok) {
         salvage(job);
         return false;
     }

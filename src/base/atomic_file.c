@@ -1,6 +1,7 @@
 #include "base/atomic_file.h"
 
 #include "base/memory.h"
+#include "base/path.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -112,4 +113,25 @@ bool atomic_file_close(atomic_file *file, bool complete) {
     close(file->descriptor);
     forget(file);
     return replaced;
+}
+
+bool save_text(mlqd_context *context, const char *path, const char *text, const char *ending) {
+    atomic_file file = {0};
+    bool written = check_allocated(context, text) && atomic_file_open(&file, context, path) &&
+                   atomic_file_write(&file, text, strlen(text)) &&
+                   atomic_file_write(&file, ending, strlen(ending));
+    return atomic_file_close(&file, written);
+}
+
+bool make_parent_folders(mlqd_context *context, const char *path) {
+    bool ok = true;
+    for (const char *slash = strchr(path + 1, '/'); ok && slash; slash = strchr(slash + 1, '/')) {
+        char *folder = format_text(context, "%.*s", (int)(slash - path), path);
+        int cause = folder && mkdir(folder, 0777) != 0 ? errno : 0;
+        ok = folder && (is_folder(folder) ||
+                        FAIL_WITH(context, MLQD_SYSTEM_ERROR, "%s: cannot make the folder: %s",
+                                  folder, strerror(cause)));
+        free(folder);
+    }
+    return ok;
 }

@@ -23,3 +23,8 @@ void atomic_file_start_sync(atomic_file *file);
 /// Closes the file, replacing PATH if `complete` and leaving it alone if not; true if replaced.
 /// Safe on a zeroed struct.
 bool atomic_file_close(atomic_file *file, bool complete);
+
+/// Replaces a file with a text and an ending. A NULL text is taken for a failed allocation.
+bool save_text(mlqd_context *context, const char *path, const char *text, const char *ending);
+
+bool make_parent_folders(mlqd_context *context, const char *path);

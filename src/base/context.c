@@ -9,6 +9,7 @@ mlqd_context *mlqd_context_create(void) {
     mlqd_context *context = calloc(1, sizeof *context);
     if (context) {
         context->isa = best_instruction_set();
+        context->team.size = 1;
         mlqd_set_threads(context, 0);
     }
     return context;

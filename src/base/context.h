@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/isa.h"
+#include "base/team.h"
 #include "mlqd.h"
 
 #define PRINTF_LIKE(format_index) __attribute__((format(printf, format_index, (format_index) + 1)))
@@ -12,6 +13,7 @@ struct mlqd_context {
     int threads;
     mlqd_device device;
     instruction_set isa;
+    team team;
     mlqd_progress_fn *on_progress;
     void *progress_user;
     mlqd_status status;

@@ -22,7 +22,8 @@ typedef enum random_purpose {
     RANDOM_SPLIT,
     RANDOM_WEIGHTS,
     RANDOM_EPOCH_ORDER,
-    RANDOM_METRICS
+    RANDOM_METRICS,
+    RANDOM_ISLANDS
 } random_purpose;
 
 typedef struct random_stream {

@@ -1,6 +1,7 @@
 // The stages that need no model: evolution, features and evaluation.
 #include "bench/stage.h"
 
+#include "api/output.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/group/group.h"
@@ -13,18 +14,11 @@
 static bool evolve(const bench *bench, mlqd_evolve_options options, uint64_t count,
                    uint64_t offset) {
     options.algorithm = mlqd_default_evolve_options().algorithm;
+    options.islands = 1;
     options.count = count;
     options.seed = (bench->options->seed + offset) & INT64_MAX;
     mlqd_yield yield;
     return mlqd_evolve(bench->context, bench->model->domain, &options, &yield);
-}
-
-static bool append_levels(void *user, const mlqd_domain *domain, const uint8_t *levels,
-                          size_t count) {
-    uint8_t **end = user;
-    memcpy(*end, levels, count * domain->genome_size);
-    *end += count * domain->genome_size;
-    return true;
 }
 
 uint8_t *evolve_levels(const bench *bench, uint64_t count, uint64_t offset) {

@@ -1,37 +1,25 @@
 #include "bench/bench.h"
 #include "cli/shared_options.h"
 
-#include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
 
 typedef struct table {
     cli *cli;
     json_t *stages;
 } table;
 
-static double number_at(const json_t *object, const char *key) {
-    const json_t *value = json_object_get(object, key);
-    return json_is_number(value) ? json_number_value(value) : NAN;
-}
-
-static const char *text_at(const json_t *object, const char *key) {
-    return json_string_value(json_object_get(object, key));
-}
-
 static void say_timing(cli *cli, const char *stage, const json_t *result) {
     const json_t *seconds = json_object_get(result, "seconds");
-    double unit = number_at(seconds, "median") < 0.1 ? 1000 : 1;
+    double unit = number_in(seconds, "median") < 0.1 ? 1000 : 1;
     char range[48];
-    snprintf(range, sizeof range, "%.2f to %.2f", unit * number_at(seconds, "min"),
-             unit * number_at(seconds, "max"));
-    say(cli, "%-11s%9.0f%8.2f %-4s%-15s%9.0f%6.0f MB", stage, number_at(result, "maps"),
-        unit * number_at(seconds, "median"), unit > 1 ? "ms" : "s", range,
-        number_at(result, "maps_per_second"), number_at(result, "peak_memory_bytes") / 1e6);
+    snprintf(range, sizeof range, "%.2f to %.2f", unit * number_in(seconds, "min"),
+             unit * number_in(seconds, "max"));
+    say(cli, "%-11s%9.0f%8.2f %-4s%-15s%9.0f%6.0f MB", stage, number_in(result, "maps"),
+        unit * number_in(seconds, "median"), unit > 1 ? "ms" : "s", range,
+        number_in(result, "maps_per_second"), number_in(result, "peak_memory_bytes") / 1e6);
     if (json_object_get(result, "share_of_peak")) {
-        say(cli, "  %.0f%% of %.0f", 100 * number_at(result, "share_of_peak"),
-            number_at(result, "peak_gflops"));
+        say(cli, "  %.0f%% of %.0f", 100 * number_in(result, "share_of_peak"),
+            number_in(result, "peak_gflops"));
     }
     say(cli, "\n");
 }
@@ -41,8 +29,8 @@ static void say_accuracy(cli *cli, const json_t *result) {
     for (int i = 0; i < 2; i++) {
         const json_t *side = json_object_get(result, sides[i]);
         say(cli, "%-11s%9.0f    %s: loss %.5f, %.2f%% feasible\n", i ? "" : "accuracy",
-            number_at(result, "maps"), text_at(side, "precision"), number_at(side, "loss"),
-            100 * number_at(side, "feasibility_ratio"));
+            number_in(result, "maps"), text_in(side, "precision"), number_in(side, "loss"),
+            100 * number_in(side, "feasibility_ratio"));
     }
 }
 
@@ -66,7 +54,7 @@ static void say_devices(cli *cli, json_t *stages) {
     const json_t *result = NULL;
     json_object_foreach(stages, stage, result) {
         if (json_object_get(result, "share_of_peak")) {
-            say(cli, "The %s ran on %s.\n", stage, text_at(result, "device"));
+            say(cli, "The %s ran on %s.\n", stage, text_in(result, "device"));
         }
     }
 }
@@ -90,8 +78,7 @@ static bool bench(cli *cli) {
     }
     options.seed = cli->seed;
     options.precision = (mlqd_precision)precision;
-    char *path = model_path(cli, cli->arguments[0]);
-    mlqd_model *model = path ? mlqd_model_load(cli->context, path) : NULL;
+    mlqd_model *model = load_model(cli, cli->arguments[0]);
     table table = {cli, json_object()};
     bool ok = model && run_bench(cli->context, model, &options, add_result, &table);
     if (ok) {
@@ -102,7 +89,7 @@ static bool bench(cli *cli) {
     }
     json_decref(table.stages);
     mlqd_model_destroy(model);
-    free(path);
+
     return ok;
 }
 

@@ -1,12 +1,9 @@
 // What the subcommands share.
 #pragma once
 
-#include "mlqd.h"
-
-#include <jansson.h>
+#include "base/json.h"
 
 enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, MAX_ARGUMENTS = 2 };
-enum { JSON_STYLE = JSON_REAL_PRECISION(15) };
 
 typedef struct cli cli;
 
@@ -17,11 +14,13 @@ typedef struct command {
     const char *example;
     const char *arguments[MAX_ARGUMENTS]; ///< What each is, for when it is missing.
     int optional_arguments;               ///< How many more may follow those.
+    bool shares_work;                     ///< Among the ranks, under mpirun.
     bool (*run)(cli *cli);
 } command;
 
 extern const command run_command, evolve_command, train_command, sample_command, score_command,
-    features_command, eval_command, render_command, info_command, bench_command, selftest_command;
+    features_command, eval_command, render_command, info_command, study_command, bench_command,
+    selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {
@@ -42,6 +41,8 @@ struct cli {
     const char *arguments[MAX_ARGUMENTS];
     uint64_t seed;
     int threads;
+    int ranks_on_host;  ///< Under mpirun.
+    const char *source; ///< The file that options are being read from, if any.
     int device;
     bool json;
     bool quiet;
@@ -64,9 +65,6 @@ void remark(cli *cli, const char *format, ...) __attribute__((format(printf, 2, 
 /// Takes over the value, and prints it if --json was given.
 void emit_json(cli *cli, json_t *value);
 
-/// Null for NaN.
-json_t *json_figure(double value);
-
 /// A list of the lines, each of which ends in a newline.
 json_t *json_lines(const char *text);
 
@@ -77,3 +75,8 @@ char *level_text(cli *cli, const mlqd_domain *domain, const uint8_t *level);
 void watch_progress(cli *cli);
 void clear_progress(cli *cli);
 bool was_interrupted(void);
+
+/// Under mpirun, makes the context part of a team.
+bool join_ranks(cli *cli);
+/// Waits for the other ranks to finish.
+void leave_ranks(cli *cli);

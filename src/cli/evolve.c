@@ -9,7 +9,8 @@ static bool evolve(cli *cli) {
         {"count", "N", "feasible levels to record", .count = &options.count, .letter = 'n'},
         domain_option(&choice),
         side_option(&choice),
-        {"algo", "NAME", "the search algorithm", .text = &options.algorithm},
+        {"algo", "NAME", "the search: fi-cpa, fins or fi-random", .text = &options.algorithm},
+        {"islands", "K", "independent searches that share the count", .integer = &options.islands},
         {0}};
     if (!parse_options(cli, table) || !require_output(cli, options.path, "data.h5")) {
         return false;
@@ -33,5 +34,6 @@ const command evolve_command = {
     .summary = "Search for many diverse, feasible levels",
     .usage = "-o FILE [options]",
     .example = "mlqd evolve --count 1000000 -o data.h5",
+    .shares_work = true,
     .run = evolve,
 };

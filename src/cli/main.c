@@ -5,10 +5,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&run_command,      &evolve_command,   &train_command,
-                                          &sample_command,   &eval_command,     &score_command,
-                                          &features_command, &render_command,   &info_command,
-                                          &bench_command,    &selftest_command, NULL};
+static const command *const commands[] = {
+    &run_command,  &evolve_command, &train_command,    &sample_command,
+    &eval_command, &score_command,  &features_command, &render_command,
+    &info_command, &study_command,  &bench_command,    &selftest_command,
+    NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,
@@ -56,6 +57,11 @@ static bool dispatch(cli *cli) {
     int position = wants_help ? 2 : skip_common_options(cli);
     const char *first = position < cli->argc ? argv[position] : "-";
     cli->command = find_command(first);
+    if (cli->command && cli->context->team.size > 1 && !cli->command->shares_work) {
+        return cli_fail(cli, EXIT_USAGE,
+                        "%s runs in one process; mpirun is for evolve, train, sample and study",
+                        first);
+    }
     if (cli->command) {
         argv[1] = wants_help ? "--help" : argv[1];
         return cli->command->run(cli);
@@ -81,6 +87,11 @@ static int exit_status_for(mlqd_status status) {
     return status == MLQD_BAD_OPTION ? EXIT_USAGE : EXIT_FAILURE;
 }
 
+// The whole team stops when it is cancelled, and the leader must be left to save what it can.
+static bool leader_will_report(const mlqd_context *context) {
+    return context->team.rank > 0 && context->status == MLQD_CANCELLED;
+}
+
 int main(int argc, char **argv) {
     if (argc < 2) {
         print_overview(stderr);
@@ -91,13 +102,16 @@ int main(int argc, char **argv) {
         cli_fail(&cli, EXIT_FAILURE, "out of memory");
         return EXIT_FAILURE;
     }
-    bool ok = dispatch(&cli);
+    bool ok = join_ranks(&cli) && dispatch(&cli);
     clear_progress(&cli);
     if ((fflush(stdout) != 0 || ferror(stdout)) && cli.exit_status == EXIT_SUCCESS) {
         cli_fail(&cli, EXIT_FAILURE, "cannot write to standard output: %s", strerror(errno));
-    } else if (!ok && !cli.has_exit_status) {
+    } else if (!ok && !cli.has_exit_status && !leader_will_report(cli.context)) {
         cli_fail(&cli, exit_status_for(mlqd_error_status(cli.context)), "%s",
                  mlqd_error_message(cli.context));
+    }
+    if (cli.exit_status == EXIT_SUCCESS) {
+        leave_ranks(&cli);
     }
     mlqd_context_destroy(cli.context);
     return cli.exit_status;

@@ -1,11 +1,12 @@
 #include "cli/cli.h"
 
 #include <ctype.h>
-#include <math.h>
+
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 bool cli_fail(cli *cli, int exit_status, const char *format, ...) {
     char line[2048];
@@ -18,7 +19,18 @@ bool cli_fail(cli *cli, int exit_status, const char *format, ...) {
     }
     clear_progress(cli);
     fflush(stdout);
-    fprintf(stderr, "mlqd: %s\n", line);
+    if (cli->context && cli->context->team.rank > 0) {
+        // The leader has most likely failed too, and will end this rank before it repeats that.
+        for (unsigned left = 3; left > 0 && !was_interrupted();) {
+            left = sleep(left);
+        }
+        if (!was_interrupted()) {
+            fprintf(stderr, "mlqd: rank %d: %s\n", cli->context->team.rank, line);
+        }
+    } else {
+        fprintf(stderr, "mlqd: %s%s%s\n", cli->source ? cli->source : "", cli->source ? ": " : "",
+                line);
+    }
     cli->has_exit_status = true;
     cli->exit_status = exit_status;
     return false;
@@ -53,10 +65,6 @@ void emit_json(cli *cli, json_t *value) {
         putchar('\n');
     }
     json_decref(value);
-}
-
-json_t *json_figure(double value) {
-    return isfinite(value) ? json_real(value) : json_null();
 }
 
 json_t *json_lines(const char *text) {

@@ -1,13 +1,17 @@
 #include "cli/options.h"
 
+#include "base/numbers.h"
+
 #include <errno.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <math.h>
+#include <omp.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_OPTIONS = 40, FIRST_LONG_CODE = 256, HELP_COLUMN = 28 };
 
@@ -99,7 +103,7 @@ static bool store_whole(cli *cli, const cli_option *option, const char *text) {
     return true;
 }
 
-static bool store(cli *cli, const cli_option *option, const char *text) {
+bool store_option(cli *cli, const cli_option *option, const char *text) {
     if (option->flag) {
         *option->flag = true;
         return true;
@@ -158,7 +162,7 @@ static bool scan(cli *cli, const option_list *list, const bool *help) {
     while (!*help &&
            (code = getopt_long(cli->argc, cli->argv, letters, long_options, NULL)) != -1) {
         const cli_option *option = option_for(list, code);
-        if (option ? !store(cli, option, optarg) : !reject_option(cli, list, code)) {
+        if (option ? !store_option(cli, option, optarg) : !reject_option(cli, list, code)) {
             return false;
         }
     }
@@ -185,6 +189,15 @@ static bool take_arguments(cli *cli) {
                     cli->argv[next], command->name);
 }
 
+// 0 for all that this process may use. mpirun may have bound it to its share already.
+static int fair_share_of_cores(const cli *cli) {
+    if (cli->ranks_on_host <= 1) {
+        return 0;
+    }
+    return max_int(
+        1, min_int(omp_get_max_threads(), (int)sysconf(_SC_NPROCESSORS_ONLN) / cli->ranks_on_host));
+}
+
 bool parse_option_tables(cli *cli, const cli_option *const *tables) {
     bool help = false;
     const cli_option common[] = {
@@ -209,8 +222,13 @@ bool parse_option_tables(cli *cli, const cli_option *const *tables) {
         return false;
     }
     mlqd_set_device(cli->context, (mlqd_device)cli->device);
+    if (cli->context->team.rank > 0) {
+        cli->quiet = true;
+        cli->json = false;
+    }
     watch_progress(cli);
-    return take_arguments(cli) && mlqd_set_threads(cli->context, cli->threads);
+    return take_arguments(cli) &&
+           mlqd_set_threads(cli->context, cli->threads ? cli->threads : fair_share_of_cores(cli));
 }
 
 bool parse_options(cli *cli, const cli_option *options) {

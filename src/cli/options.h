@@ -21,3 +21,12 @@ typedef struct cli_option {
 /// after --help. It may be called again once the defaults have changed.
 bool parse_option_tables(cli *cli, const cli_option *const *tables);
 bool parse_options(cli *cli, const cli_option *options);
+
+/// Parses one option's value.
+bool store_option(cli *cli, const cli_option *option, const char *text);
+
+/// The seed and the options that are numbers or choices, by name.
+json_t *options_as_json(cli *cli, const cli_option *const *tables);
+/// Sets those that the object has. An error names the path.
+bool options_from_json(cli *cli, const cli_option *const *tables, const json_t *object,
+                       const char *path);

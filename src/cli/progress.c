@@ -64,7 +64,7 @@ static bool on_progress(void *user, const mlqd_progress *progress) {
         }
         line->last_done = progress->done;
     }
-    return !interrupted;
+    return !interrupted || cli->context->team.rank > 0; // The leader stops the others.
 }
 
 void watch_progress(cli *cli) {

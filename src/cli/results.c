@@ -1,5 +1,7 @@
 #include "cli/results.h"
 
+#include "io/csv.h"
+
 #include <inttypes.h>
 #include <math.h>
 
@@ -57,6 +59,13 @@ json_t *metrics_json(const mlqd_metrics *metrics) {
         json_figure(metrics->similarity_ceiling), "train_count", (json_int_t)metrics->train_count,
         "train_hypervolume", json_figure(metrics->train_hypervolume), "train_uniformity",
         json_figure(metrics->train_uniformity));
+}
+
+bool save_metrics_csv(mlqd_context *context, const char *path, const mlqd_metrics *metrics) {
+    json_t *rows = json_pack("[o]", metrics_json(metrics));
+    bool ok = save_csv(context, path, rows);
+    json_decref(rows);
+    return ok;
 }
 
 typedef enum figure_style { PERCENT, DECIMAL, SIGNIFICANT } figure_style;

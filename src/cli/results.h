@@ -16,3 +16,4 @@ void say_training(cli *cli, const char *model_path, const mlqd_train_options *op
 
 json_t *metrics_json(const mlqd_metrics *metrics);
 void print_metrics(FILE *stream, const mlqd_metrics *metrics);
+bool save_metrics_csv(mlqd_context *context, const char *path, const mlqd_metrics *metrics);

@@ -1,6 +1,8 @@
+#include "base/atomic_file.h"
 #include "base/path.h"
 #include "cli/results.h"
 #include "cli/run_setup.h"
+#include "report/sections.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -102,6 +104,14 @@ static char *metrics_table(const mlqd_metrics *metrics) {
     return table;
 }
 
+static run_costs costs_of(const json_t *results) {
+    const json_t *evolve = json_object_get(results, "evolve");
+    return (run_costs){1 / number_in(evolve, "maps_per_second"),
+                       1 / number_in(json_object_get(results, "sample"), "maps_per_second"),
+                       number_in(evolve, "seconds") +
+                           number_in(json_object_get(results, "train"), "seconds")};
+}
+
 static bool eval_stage(pipeline *run) {
     say(run->cli, "\n[4/4] Evaluating\n");
     mlqd_metrics metrics;
@@ -111,18 +121,23 @@ static bool eval_stage(pipeline *run) {
     }
     json_object_set_new(run->results, "eval", metrics_json(&metrics));
     char *table = metrics_table(&metrics);
-    char *json = json_dumps(run->results, JSON_STYLE | JSON_INDENT(2));
-    bool ok = save_run_text(run->cli, run->setup.paths[METRICS_TEXT], table, "") &&
-              save_run_text(run->cli, run->setup.paths[METRICS_JSON], json, "\n");
+    mlqd_context *context = run->cli->context;
+    run_costs costs = costs_of(run->results);
+    run_report report = {run->setup.paths[SAMPLES], run->setup.paths[DATA], run->setup.paths[MODEL],
+                         &metrics, &costs};
+    bool ok = save_text(context, run->setup.paths[METRICS_TEXT], table, "") &&
+              save_json(context, run->setup.paths[METRICS_JSON], run->results) &&
+              save_metrics_csv(context, run->setup.paths[METRICS_CSV], &metrics) &&
+              write_run_report(context, &report, run->setup.paths[REPORT]);
     if (ok) {
         say(run->cli, "%s and %s are written.\nFor more maps: %s sample %s --count 10\n\n",
-            run->setup.paths[SHEET], run->setup.paths[METRICS_TEXT], run->cli->argv[0],
+            run->setup.paths[SHEET], run->setup.paths[REPORT], run->cli->argv[0],
             run->setup.paths[MODEL]);
         say_previews(run);
         say(run->cli, "\n%s", table);
     }
     free(table);
-    free(json);
+
     return ok;
 }
 

@@ -1,15 +1,12 @@
 #include "cli/run_setup.h"
 
 #include "base/atomic_file.h"
-#include "base/path.h"
 
-#include <errno.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
 
-static void apply_preset(run_setup *run) {
+#include <string.h>
+
+void apply_preset(run_setup *run) {
     run->evolve = mlqd_default_evolve_options();
     run->train = mlqd_default_train_options();
     run->sample = mlqd_default_sample_options();
@@ -26,9 +23,9 @@ static void apply_preset(run_setup *run) {
 }
 
 static bool name_files(cli *cli, run_setup *run) {
-    static const char *const names[FILE_COUNT] = {"run.json",    "data.h5",     "model.h5",
-                                                  "samples.h5",  "samples.png", "metrics.txt",
-                                                  "metrics.json"};
+    static const char *const names[FILE_COUNT] = {"run.json",     "data.h5",     "model.h5",
+                                                  "samples.h5",   "samples.png", "metrics.txt",
+                                                  "metrics.json", "metrics.csv", "report.html"};
     for (int i = 0; i < FILE_COUNT; i++) {
         if (snprintf(run->paths[i], PATH_MAX, "%s/%s", run->folder, names[i]) >= PATH_MAX) {
             return cli_fail(cli, EXIT_USAGE, "the folder's name is too long");
@@ -52,10 +49,8 @@ static bool recall(cli *cli, run_setup *run) {
     return ok;
 }
 
-bool read_run_setup(cli *cli, run_setup *run) {
-    *run = (run_setup){.folder = "mlqd-run"};
-    int precision = MLQD_PRECISION_AUTO;
-    const cli_option own[] = {
+void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], run_setup *run) {
+    const cli_option all[PIPELINE_OPTION_COUNT] = {
         output_option(&run->folder, "FOLDER", "where the files go"),
         {"preset", "small|paper", "the size of the run; the defaults below are small's [small]",
          .choice = &run->preset},
@@ -65,6 +60,14 @@ bool read_run_setup(cli *cli, run_setup *run) {
         {"samples", "N", "levels to sample", .count = &run->sample.count},
         reruns_option(&run->eval),
         {0}};
+    memcpy(table, all, sizeof all);
+}
+
+bool read_run_setup(cli *cli, run_setup *run) {
+    *run = (run_setup){.folder = "mlqd-run"};
+    int precision = MLQD_PRECISION_AUTO;
+    cli_option own[PIPELINE_OPTION_COUNT];
+    pipeline_options(own, run);
     cli_option training[TRAINING_OPTION_COUNT];
     training_options(training, &run->train, &precision);
     const cli_option *const tables[] = {own, training, NULL};
@@ -81,6 +84,10 @@ bool read_run_setup(cli *cli, run_setup *run) {
     }
     precision = (int)run->train.precision;
     parse_option_tables(cli, tables);
+    return finish_run_setup(cli, run, precision);
+}
+
+bool finish_run_setup(cli *cli, run_setup *run, int precision) {
     run->evolve.seed = run->train.seed = run->sample.seed = run->eval.seed = cli->seed;
     run->train.precision = run->sample.precision = (mlqd_precision)precision;
     if (run->sample.count < 1 || run->sample.count > MLQD_MAX_LEVELS) {
@@ -89,35 +96,15 @@ bool read_run_setup(cli *cli, run_setup *run) {
     if (run->eval.reruns < 1) {
         return cli_fail(cli, EXIT_USAGE, "--reruns must be at least 1");
     }
-    return mlqd_check_train_options(cli->context, &run->train);
-}
-
-bool save_run_text(cli *cli, const char *path, const char *text, const char *ending) {
-    if (!text) {
-        return cli_fail(cli, EXIT_FAILURE, "out of memory");
-    }
-    atomic_file file;
-    bool written = atomic_file_open(&file, cli->context, path) &&
-                   atomic_file_write(&file, text, strlen(text)) &&
-                   atomic_file_write(&file, ending, strlen(ending));
-    return atomic_file_close(&file, written);
+    return check_range(cli->context, "count", (double)run->evolve.count, 1, MLQD_MAX_LEVELS) &&
+           mlqd_check_train_options(cli->context, &run->train);
 }
 
 bool prepare_run_folder(cli *cli, run_setup *run) {
-    char *path = run->paths[CHOICES];
-    for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-        *slash = '\0';
-        if (!is_folder(path) && mkdir(path, 0777) != 0) {
-            return cli_fail(cli, EXIT_FAILURE, "%s: cannot make the folder: %s", path,
-                            strerror(errno));
-        }
-        *slash = '/';
-    }
     json_t *choices = json_pack("{sb sI}", "paper_preset", run->preset == PRESET_PAPER, "samples",
                                 (json_int_t)run->sample.count);
-    char *text = json_dumps(choices, 0);
-    bool ok = save_run_text(cli, path, text, "\n");
-    free(text);
+    bool ok = make_parent_folders(cli->context, run->paths[CHOICES]) &&
+              save_json(cli->context, run->paths[CHOICES], choices);
     json_decref(choices);
     return ok;
 }

@@ -6,7 +6,18 @@
 #include <limits.h>
 
 enum { PRESET_SMALL, PRESET_PAPER };
-enum { CHOICES, DATA, MODEL, SAMPLES, SHEET, METRICS_TEXT, METRICS_JSON, FILE_COUNT };
+enum {
+    CHOICES,
+    DATA,
+    MODEL,
+    SAMPLES,
+    SHEET,
+    METRICS_TEXT,
+    METRICS_JSON,
+    METRICS_CSV,
+    REPORT,
+    FILE_COUNT
+};
 
 typedef struct run_setup {
     const char *folder;
@@ -25,4 +36,9 @@ bool read_run_setup(cli *cli, run_setup *run);
 /// Makes the folder, and notes in it what a resumed run could not learn from the checkpoint.
 bool prepare_run_folder(cli *cli, run_setup *run);
 
-bool save_run_text(cli *cli, const char *path, const char *text, const char *ending);
+// The parts that `study` shares.
+enum { PIPELINE_OPTION_COUNT = 8 };
+void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], run_setup *run);
+void apply_preset(run_setup *run);
+/// Spreads the seed and the precision over the stages, and checks the options.
+bool finish_run_setup(cli *cli, run_setup *run, int precision);

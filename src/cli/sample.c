@@ -71,16 +71,19 @@ static bool sample(cli *cli) {
     if (!parse_options(cli, table)) {
         return false;
     }
-    if (options.path && is_same_file(options.path, cli->arguments[0])) {
-        return cli_fail(cli, EXIT_USAGE, "%s: the samples would overwrite their own model",
-                        options.path);
-    }
+    char *path = model_path(cli, cli->arguments[0]);
+    bool apart =
+        path && (!options.path || !is_same_file(options.path, path) ||
+                 cli_fail(cli, EXIT_USAGE, "%s: the samples would overwrite their own model",
+                          options.path));
+    mlqd_model *model = apart ? mlqd_model_load(cli->context, path) : NULL;
+    free(path);
     printer printer = {cli, false};
     options.seed = cli->seed;
     options.precision = (mlqd_precision)precision;
     options.on_levels = options.path ? NULL : print_levels;
     options.user = &printer;
-    mlqd_model *model = mlqd_model_load(cli->context, cli->arguments[0]);
+
     mlqd_yield yield;
     bool ok = model && mlqd_sample(cli->context, model, &options, &yield);
     report(cli, options.path, &yield, ok, printer.started);
@@ -90,9 +93,10 @@ static bool sample(cli *cli) {
 
 const command sample_command = {
     .name = "sample",
-    .summary = "Draw new levels from a model",
-    .usage = "MODEL [options]",
-    .example = "mlqd sample model.h5 --count 10000 -o samples.h5",
-    .arguments = {"a model from 'mlqd train' or 'mlqd run'"},
+    .summary = "Draw new levels from a model file, or a shipped one: paper or narrow",
+    .usage = "[MODEL] [options]",
+    .example = "mlqd sample --count 10000 -o samples.h5",
+    .optional_arguments = 1,
+    .shares_work = true,
     .run = sample,
 };

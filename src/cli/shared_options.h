@@ -31,3 +31,4 @@ void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_option
 /// The file for a MODEL argument: a path, the name of a shipped model, or NULL for the paper's.
 /// The caller frees it.
 char *model_path(cli *cli, const char *given);
+mlqd_model *load_model(cli *cli, const char *given);

@@ -34,3 +34,10 @@ char *model_path(cli *cli, const char *given) {
     }
     return shipped ? shipped : format_text(cli->context, "%s", given);
 }
+
+mlqd_model *load_model(cli *cli, const char *given) {
+    char *path = model_path(cli, given);
+    mlqd_model *model = path ? mlqd_model_load(cli->context, path) : NULL;
+    free(path);
+    return model;
+}

@@ -38,5 +38,6 @@ const command train_command = {
     .usage = "LEVELS -o FILE [options]",
     .example = "mlqd train data.h5 -o model.h5 --max-maps 100000",
     .arguments = {"levels to learn from"},
+    .shares_work = true,
     .run = train,
 };

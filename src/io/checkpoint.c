@@ -92,7 +92,7 @@ static bool for_each_attribute(h5_file *file, training_run *run,
 static bool begin_file(h5_file *file, mlqd_context *context, const char *path, training_run run,
                        const training_state *state, bool is_checkpoint) {
     uint64_t bytes = (is_checkpoint ? 4 : 1) * stored_tensor_bytes(&state->shape) +
-                     2 * state->history_count * sizeof(validation_record);
+                     2 * state->history_count * sizeof(validation_record) + sizeof state->curve;
     float *weights = is_checkpoint ? state->weights : state->best_weights;
     return h5_create(file, context, path, MODEL_FORMAT, bytes) &&
            write_model(file, run.domain, &state->shape, weights) &&
@@ -100,7 +100,10 @@ static bool begin_file(h5_file *file, mlqd_context *context, const char *path, t
            h5_write_attributes(
                file, json_pack("{sI}", "maps_trained", (json_int_t)state->maps_trained)) &&
            (state->history_count == 0 ||
-            h5_save(file, "history", H5T_NATIVE_DOUBLE, history_shape(state), state->history));
+            h5_save(file, "history", H5T_NATIVE_DOUBLE, history_shape(state), state->history)) &&
+           (state->curve_count == 0 ||
+            h5_save(file, "loss_curve", H5T_NATIVE_DOUBLE, (h5_shape){2, {state->curve_count, 2}},
+                    state->curve));
 }
 
 bool save_checkpoint(mlqd_context *context, const char *path, const training_run *run,
@@ -121,6 +124,10 @@ bool save_trained_model(mlqd_context *context, const char *path, const training_
     h5_file file;
     training_state validated = *state;
     validated.maps_trained = maps_validated(state);
+    while (validated.curve_count > 0 && validated.curve[validated.curve_count - 1].maps_trained >
+                                            (double)validated.maps_trained) {
+        validated.curve_count--;
+    }
     bool ok = begin_file(&file, context, path, *run, &validated, false) &&
               h5_write_attributes(&file, json_pack("{sf so*}", "validation_loss",
                                                    best_record(state)->validation_loss, "test_loss",
@@ -128,20 +135,36 @@ bool save_trained_model(mlqd_context *context, const char *path, const training_
     return h5_close(&file, ok);
 }
 
-static bool read_history(h5_file *file, training_state *state) {
+// Finds the rows of a table, which has none if it is absent.
+static bool count_rows(h5_file *file, const char *name, int most, h5_shape *shape) {
     bool exists = false;
-    h5_shape shape = {0};
-    if (!h5_exists(file, "history", &exists) ||
-        (exists && !h5_shape_of(file, "history", 2, &shape))) {
+    *shape = (h5_shape){0};
+    return h5_exists(file, name, &exists) && (!exists || h5_shape_of(file, name, 2, shape)) &&
+           (shape->sizes[0] <= (hsize_t)most ||
+            H5_REJECT(file, "/%s has over %d rows", name, most));
+}
+
+static bool read_curve(h5_file *file, training_state *state) {
+    h5_shape shape;
+    if (!count_rows(file, "loss_curve", MAX_CURVE_POINTS, &shape)) {
         return false;
     }
-    if (shape.sizes[0] > MAX_HISTORY) {
-        return H5_REJECT(file, "/history has over %d rows", MAX_HISTORY);
+    state->curve_count = shape.sizes[0];
+    return state->curve_count == 0 ||
+           h5_load_reals(file, "loss_curve", H5T_NATIVE_DOUBLE,
+                         (h5_shape){2, {state->curve_count, 2}}, state->curve);
+}
+
+static bool read_history(h5_file *file, training_state *state) {
+    h5_shape shape;
+    if (!count_rows(file, "history", MAX_HISTORY, &shape)) {
+        return false;
     }
     state->history = allocate(file->context, shape.sizes[0], sizeof(validation_record));
     state->history_count = state->history ? shape.sizes[0] : 0;
-    if (!state->history || (exists && !h5_load_reals(file, "history", H5T_NATIVE_DOUBLE,
-                                                     history_shape(state), state->history))) {
+    if (!state->history ||
+        (shape.rank > 0 && !h5_load_reals(file, "history", H5T_NATIVE_DOUBLE, history_shape(state),
+                                          state->history))) {
         return false;
     }
     for (size_t i = 0; i < state->history_count; i++) {
@@ -168,7 +191,7 @@ static bool read_state(h5_file *file, training_state *state) {
     state->maps_trained =
         (uint64_t)json_integer_value(json_object_get(file->attributes, "maps_trained"));
     state->loss_sum = json_number_value(json_object_get(file->attributes, "checkpoint_loss_sum"));
-    return ok && read_history(file, state) &&
+    return ok && read_history(file, state) && read_curve(file, state) &&
            (!steps || (read_tensors(file, first_moments, &state->shape, state->first_moments) &&
                        read_tensors(file, second_moments, &state->shape, state->second_moments) &&
                        read_tensors(file, best_weights, &state->shape, state->best_weights)));

@@ -70,3 +70,14 @@ void level_set_close(level_set *set) {
     free(set->split);
     *set = (level_set){0};
 }
+
+size_t level_set_keep_training(level_set *set) {
+    size_t kept = 0;
+    for (size_t i = 0; i < set->count; i++) {
+        size_t size = set->domain->genome_size;
+        if (set->split[i] == SPLIT_TRAIN) {
+            memmove(set->levels + kept++ * size, set->levels + i * size, size);
+        }
+    }
+    return kept;
+}

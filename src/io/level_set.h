@@ -17,3 +17,6 @@ typedef struct level_set {
 bool level_set_load(level_set *set, mlqd_context *context, const char *path,
                     const mlqd_domain *domain, size_t limit);
 void level_set_close(level_set *set);
+
+/// Moves the training split to the front of the levels, and returns its size.
+size_t level_set_keep_training(level_set *set);

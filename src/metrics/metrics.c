@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/group/group.h"
-#include "metrics/distribution.h"
+
 #include "metrics/level_table.h"
 
 #include <math.h>
@@ -12,9 +12,8 @@
 
 enum { JUDGING_BATCH = 8192 };
 
-// Closes up the array over its infeasible levels, and computes the features of the others.
-static bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, level_array *array,
-                          feature_set *features) {
+bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, level_array *array,
+                   feature_set *features) {
     size_t size = domain->genome_size;
     size_t width = (size_t)domain->feature_count;
     float *values = allocate(context, array->count * width, sizeof(float));

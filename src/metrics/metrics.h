@@ -2,12 +2,18 @@
 #pragma once
 
 #include "domain/domain.h"
+#include "metrics/distribution.h"
 
 /// Genomes laid end to end.
 typedef struct level_array {
     uint8_t *levels;
     size_t count;
 } level_array;
+
+/// Closes up the array over its infeasible levels, and computes the features of the others. The
+/// caller frees their values.
+bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, level_array *array,
+                   feature_set *features);
 
 /// Drops the infeasible levels from both arrays and measures the rest; `train` may be empty.
 /// `discarded` counts levels that were generated and never stored.

@@ -35,6 +35,18 @@ bool check_device(mlqd_context *context, const backend_plan *plan) {
     return choose_device(context, plan, &on_gpu, reason);
 }
 
+// Otherwise a result would depend on which member did the work.
+static bool matches_leader(const backend *backend, bool on_gpu) {
+    const int own[] = {on_gpu, (int)backend->plan.precision};
+    int leaders[] = {own[0], own[1]};
+    team_broadcast(&backend->context->team, leaders, sizeof leaders, 0);
+    return memcmp(own, leaders, sizeof own) == 0 ||
+           FAIL_WITH(backend->context, MLQD_SYSTEM_ERROR,
+                     "this rank would run on %s, unlike rank 0; give each rank a GPU, or name the "
+                     "device and the precision",
+                     backend->description);
+}
+
 backend *backend_open(mlqd_context *context, const backend_plan *plan) {
     bool on_gpu = false;
     char reason[REASON_CAPACITY];
@@ -46,6 +58,10 @@ backend *backend_open(mlqd_context *context, const backend_plan *plan) {
         size_t used = strlen(backend->description);
         snprintf(backend->description + used, sizeof backend->description - used, ", as %s",
                  reason);
+    }
+    if (backend && !matches_leader(backend, on_gpu)) {
+        backend_close(backend);
+        return NULL;
     }
     return backend;
 }

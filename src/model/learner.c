@@ -35,11 +35,16 @@ bool learner_open(learner *learner, mlqd_context *context, const backend_plan *p
         learner->second_moments =
             backend_allocate(backend, learner->model.view.count, sizeof(float));
     }
+    if (plan->job == JOB_TRAINING && context->team.size > 1) {
+        learner->exchanged = allocate(context, learner->model.view.count, sizeof(float));
+        return learner->exchanged && !backend->out_of_memory;
+    }
     return !backend->out_of_memory;
 }
 
 void learner_close(learner *learner) {
     free(learner->workspaces);
+    free(learner->exchanged);
     backend_close(learner->backend);
 }
 
@@ -48,18 +53,21 @@ token_set learner_upload(learner *learner, token_set host) {
     return (token_set){backend_copy(learner->backend, host.tokens, bytes), host.count};
 }
 
-// Lanes take fixed shares, so that sums are the same from run to run.
+// Members of a team and their lanes take fixed shares, so that sums are the same from run to run.
 static void pass_over(learner *learner, token *tokens, const uint32_t *order, size_t count,
                       bool backward) {
     const backend *backend = learner->backend;
     const model_shape *shape = &backend->plan.shape;
     size_t lanes = (size_t)backend->lane_count;
     float scale = 1 / ((float)count * (float)(shape->positions - 1));
+    const team *team = &backend->context->team;
+    size_t start = team_share(team, count, team->rank);
+    size_t share = team_share(team, count, team->rank + 1) - start;
 #pragma omp parallel for num_threads(backend->lane_count) schedule(static)
     for (size_t index = 0; index < lanes; index++) {
         workspace *work = &learner->workspaces[index];
-        size_t end = count * (index + 1) / lanes;
-        for (size_t first = count * index / lanes; first < end; first += backend->block) {
+        size_t end = start + share * (index + 1) / lanes;
+        for (size_t first = start + share * index / lanes; first < end; first += backend->block) {
             token_block block = {.tokens = order ? tokens : tokens + first * shape->positions,
                                  .order = order ? order + first : NULL,
                                  .maps = (int)min_size(backend->block, end - first),
@@ -88,19 +96,37 @@ static size_t slice_start(const learner *learner, int index) {
     return min_size(count, round_up(count * index / learner->backend->lane_count, SLICE_ALIGNMENT));
 }
 
+// A failure sticks to the lane, and shows with the next loss.
+static void sum_over_team(learner *learner) {
+    backend *backend = learner->backend;
+    float *gradients = learner->workspaces[0].gradients;
+    size_t count = learner->model.view.count;
+    backend_read(backend, learner->exchanged, gradients, count * sizeof(float));
+    backend->context->team.sum_floats(learner->exchanged, count);
+    backend->ops->upload(backend->lanes[0], gradients, learner->exchanged, count * sizeof(float));
+}
+
 void learner_differentiate(learner *learner, token *tokens, const uint32_t *order, size_t count) {
     pass_over(learner, tokens, order, count, true);
     const backend *backend = learner->backend;
+    float *total = learner->workspaces[0].gradients;
 #pragma omp parallel for num_threads(backend->lane_count) schedule(static)
     for (int index = 0; index < backend->lane_count; index++) {
         size_t first = slice_start(learner, index);
-        size_t size = slice_start(learner, index + 1) - first;
-        float *total = learner->workspaces[0].gradients + first;
         for (int other = 1; other < backend->lane_count; other++) {
-            backend->ops->collect(backend->lanes[index], total,
-                                  learner->workspaces[other].gradients + first, size);
+            backend->ops->collect(backend->lanes[index], total + first,
+                                  learner->workspaces[other].gradients + first,
+                                  slice_start(learner, index + 1) - first);
         }
-        backend->ops->sum_squares(backend->lanes[index], &learner->squares[index], total, size);
+    }
+    if (learner->exchanged) {
+        sum_over_team(learner);
+    }
+#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
+    for (int index = 0; index < backend->lane_count; index++) {
+        size_t first = slice_start(learner, index);
+        backend->ops->sum_squares(backend->lanes[index], &learner->squares[index], total + first,
+                                  slice_start(learner, index + 1) - first);
     }
 }
 
@@ -146,6 +172,7 @@ bool learner_take_loss(learner *learner, double *loss) {
         }
         total += sum;
     }
+    total = team_sum(&backend->context->team, total);
     backend->ops->zero(backend->lanes[0], learner->loss_sums, backend->lane_count * sizeof(double));
     *loss = learner->summed_maps == 0
                 ? NAN
@@ -156,7 +183,9 @@ bool learner_take_loss(learner *learner, double *loss) {
 
 bool learner_score(learner *learner, token_set set, const char *stage, double *loss) {
     const backend *backend = learner->backend;
-    size_t stride = (size_t)backend->lane_count * backend->block * BLOCKS_BETWEEN_REPORTS;
+    size_t stride = (size_t)backend->lane_count * backend->block * BLOCKS_BETWEEN_REPORTS *
+                    backend->context->team.size;
+    team_broadcast(&backend->context->team, &stride, sizeof stride, 0);
     for (size_t first = 0; first < set.count; first += stride) {
         if (!report_progress(backend->context, stage, first, set.count)) {
             return false;

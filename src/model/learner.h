@@ -1,4 +1,5 @@
-// A Transformer with its optimiser: losses, gradients and steps, shared out over the lanes.
+// A Transformer with its optimiser: losses, gradients and steps, shared out over the team and the
+// lanes.
 #pragma once
 
 #include "model/transformer.h"
@@ -15,6 +16,7 @@ typedef struct learner {
     workspace *workspaces;
     float *first_moments;
     float *second_moments;
+    float *exchanged;  ///< In a team: the gradients, on the host.
     double *loss_sums; ///< [lanes]
     double *squares;   ///< [lanes]
     size_t summed_maps;

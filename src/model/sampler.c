@@ -5,6 +5,7 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 // Several blocks a lane let a fast core make up for a slow one.
 enum { BLOCKS_PER_LANE = 4 };
@@ -103,6 +104,22 @@ const token *sampler_collect(sampler *sampler, size_t *count) {
     int slot = (int)(sampler->collected++ % backend->queue_depth);
     *count = sampler->counts[slot];
     return backend->ops->await_download(backend->lanes[0], backend->context, slot);
+}
+
+bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, size_t count,
+                  token *sequences) {
+    for (size_t begun = 0, done = 0, some = 0; done < count; done += some) {
+        for (; begun < count && sampler_has_room(sampler); begun += some) {
+            some = min_size(sampler->capacity, count - begun);
+            sampler_start(sampler, rule, first + begun, some);
+        }
+        const token *drawn = sampler_collect(sampler, &some);
+        if (!drawn) {
+            return false;
+        }
+        memcpy((char *)sequences + token_bytes(sampler, done), drawn, token_bytes(sampler, some));
+    }
+    return true;
 }
 
 void sampler_abandon(sampler *sampler) {

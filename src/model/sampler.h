@@ -29,5 +29,9 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
 /// Waits for the oldest batch, which lasts until the next start. NULL on failure.
 const token *sampler_collect(sampler *sampler, size_t *count);
 
+/// Draws any number of sequences into host memory, when no batch is under way.
+bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, size_t count,
+                  token *sequences);
+
 /// Drops the batches that have not been collected.
 void sampler_abandon(sampler *sampler);

@@ -62,18 +62,11 @@ static bool sample(mlqd_context *context, const trial *trial, selftest_place *pl
     backend_plan plan = {JOB_DECODING, trial->shape, trial->precision,
                          again ? SMALL_BATCH : SAMPLED_MAPS};
     const sampling_rule rule = {1, 0.9F, 1};
-    size_t positions = (size_t)trial->shape.positions;
-    size_t begun = again ? SAMPLED_MAPS - RESAMPLED_MAPS : 0;
+    size_t first = again ? SAMPLED_MAPS - RESAMPLED_MAPS : 0;
     sampler sampler;
-    bool ok = sampler_open(&sampler, context, &plan, trial->weights);
-    for (size_t done = begun, some = 0; ok && done < SAMPLED_MAPS; done += some) {
-        for (; begun < SAMPLED_MAPS && sampler_has_room(&sampler); begun += some) {
-            some = min_size(sampler.capacity, SAMPLED_MAPS - begun);
-            sampler_start(&sampler, &rule, begun, some);
-        }
-        const token *drawn = sampler_collect(&sampler, &some);
-        ok = drawn && memcpy(sampled + done * positions, drawn, some * positions * sizeof(token));
-    }
+    bool ok = sampler_open(&sampler, context, &plan, trial->weights) &&
+              sampler_draw(&sampler, &rule, first, SAMPLED_MAPS - first,
+                           sampled + first * trial->shape.positions);
     if (ok) {
         note_place(place, sampler.backend);
     }

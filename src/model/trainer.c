@@ -71,9 +71,23 @@ static bool download_state(trainer *trainer) {
 }
 
 static bool save_checkpoint(trainer *trainer) {
-    bool saved = trainer->job->save_checkpoint(trainer->job->user, trainer->state);
+    bool saved = trainer->context->team.rank > 0 ||
+                 trainer->job->save_checkpoint(trainer->job->user, trainer->state);
     trainer->last_checkpoint = omp_get_wtime();
     return saved;
+}
+
+// The leader decides for the team, as every member has a part in a checkpoint's loss.
+static bool pause_between_steps(trainer *trainer) {
+    mlqd_context *context = trainer->context;
+    struct {
+        bool carry_on, save;
+    } orders = {report_progress(context, "training", trainer->state->maps_trained, trainer->budget),
+                omp_get_wtime() - trainer->last_checkpoint >=
+                    trainer->job->options->checkpoint_seconds};
+    team_broadcast(&context->team, &orders, sizeof orders, 0);
+    return heed_callback(context, orders.carry_on) &&
+           (!orders.save || (download_state(trainer) && save_checkpoint(trainer)));
 }
 
 // Trains to the end of the current epoch, or of the budget.
@@ -91,11 +105,7 @@ static bool train_epoch(trainer *trainer) {
                          count * sizeof(uint32_t));
 
     while (state->maps_trained < end) {
-        if (!report_progress(trainer->context, "training", state->maps_trained, trainer->budget)) {
-            return false;
-        }
-        if (omp_get_wtime() - trainer->last_checkpoint >= options->checkpoint_seconds &&
-            !(download_state(trainer) && save_checkpoint(trainer))) {
+        if (!pause_between_steps(trainer)) {
             return false;
         }
         double start = omp_get_wtime();
@@ -110,6 +120,9 @@ static bool train_epoch(trainer *trainer) {
         bool check = state->steps % STEPS_BETWEEN_LOSS_CHECKS == 0 || state->maps_trained == end;
         if (check && !check_loss(trainer)) {
             return false;
+        }
+        if (state->steps % STEPS_BETWEEN_LOSS_CHECKS == 0) {
+            extend_curve(state, state->steps / STEPS_BETWEEN_LOSS_CHECKS);
         }
         trainer->step_seconds += omp_get_wtime() - start;
     }

@@ -60,6 +60,23 @@ bool record_validation(training_state *state, mlqd_context *context, double loss
     return true;
 }
 
+void extend_curve(training_state *state, uint64_t reading) {
+    if (reading >> __builtin_ctzll(reading) >= 8 || state->curve_count == MAX_CURVE_POINTS) {
+        return;
+    }
+    double total = state->loss_sum;
+    double before = 0;
+    for (size_t i = 0; i < state->history_count; before = state->history[i++].maps_trained) {
+        total += state->history[i].training_loss * (state->history[i].maps_trained - before);
+    }
+    before = 0;
+    for (size_t i = 0; i < state->curve_count; before = state->curve[i++].maps_trained) {
+        total -= state->curve[i].training_loss * (state->curve[i].maps_trained - before);
+    }
+    double now = (double)state->maps_trained;
+    state->curve[state->curve_count++] = (curve_point){now, total / (now - before)};
+}
+
 bool should_stop_early(const training_state *state) {
     if (state->history_count <= RISES_BEFORE_STOPPING) {
         return false;

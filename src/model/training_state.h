@@ -9,6 +9,13 @@ typedef struct validation_record {
     double validation_loss;
 } validation_record;
 
+typedef struct curve_point {
+    double maps_trained;
+    double training_loss; ///< The mean since the previous point.
+} curve_point;
+
+enum { MAX_CURVE_POINTS = 256 };
+
 typedef struct training_state {
     model_shape shape;
     float *weights;
@@ -20,6 +27,8 @@ typedef struct training_state {
     double loss_sum; ///< Of each map's mean loss, since the last record.
     validation_record *history;
     size_t history_count;
+    curve_point curve[MAX_CURVE_POINTS];
+    size_t curve_count;
 } training_state;
 
 /// Allocates a zeroed state. Close it whether or not it opened.
@@ -34,6 +43,9 @@ uint64_t maps_validated(const training_state *state);
 
 /// Records the validation loss of the current weights, and keeps them if they are the best.
 bool record_validation(training_state *state, mlqd_context *context, double loss);
+
+/// Adds to the curve at some readings of the loss, counted from 1: four for each doubling.
+void extend_curve(training_state *state, uint64_t reading);
 
 /// Whether the validation loss has risen three times in a row.
 bool should_stop_early(const training_state *state);

@@ -145,7 +145,7 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
         .job = job,
         .yield = yield,
         .isa = context->isa,
-        .initial_count = (uint64_t)(domain->feature_count + 1) * AXIS_BINS,
+        .initial_count = (uint64_t)population_size(domain),
         .group_size = (size_t)domain_group_size(domain),
         .offspring = allocate(context, BATCH, domain->genome_size),
     };
@@ -160,10 +160,6 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
         recorder_turn(&search.recorder);
     }
     ok = ok && hand_over(&search);
-    if (ok && yield->generated <= search.initial_count) {
-        report_note(context, "these levels are all random: evolution starts after the first %d",
-                    (int)search.initial_count);
-    }
     axis_archive_close(&search.feasible);
     axis_archive_close(&search.infeasible);
     recorder_close(&search.recorder);

@@ -14,7 +14,10 @@ typedef struct search_job {
 /// Counts into the yield's `feasible` and `generated`.
 typedef bool search_fn(mlqd_context *context, const search_job *job, mlqd_yield *yield);
 
-search_fn fi_cpa;
+search_fn fi_cpa, fins, fi_random;
+
+/// The random genomes that a search starts from: one for each of FI-CPA's bins.
+int population_size(const mlqd_domain *domain);
 
 /// NULL, with an error that lists the choices, if there is none of that name.
 search_fn *find_search(mlqd_context *context, const char *name);

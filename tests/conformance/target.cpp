@@ -55,19 +55,9 @@ Sampler::~Sampler() {
 }
 
 std::vector<token> Sampler::draw(const sampling_rule &rule, uint64_t first, size_t count) {
-    std::vector<token> all;
-    for (size_t begun = 0; begun < count || collected < started;) {
-        size_t some = std::min(capacity, count - begun);
-        if (some > 0 && sampler_has_room(this)) {
-            sampler_start(this, &rule, first + begun, some);
-            begun += some;
-            continue;
-        }
-        const token *drawn = sampler_collect(this, &some);
-        if (!drawn) {
-            throw std::runtime_error(backend->context->message);
-        }
-        all.insert(all.end(), drawn, drawn + some * model.view.shape.positions);
+    std::vector<token> all(count * model.view.shape.positions);
+    if (!sampler_draw(this, &rule, first, count, all.data())) {
+        throw std::runtime_error(backend->context->message);
     }
     return all;
 }

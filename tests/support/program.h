@@ -20,4 +20,6 @@ class ProgramFixture : public Fixture {
     pid_t start(const std::string &arguments, const std::string &prelude = "");
     Outcome wait_for(pid_t process);
     Outcome run(const std::string &arguments, const std::string &prelude = "");
+
+    std::string launcher; ///< Goes before the program.
 };

@@ -1,0 +1,66 @@
+#include "base/json.h"
+
+#include "base/atomic_file.h"
+#include "base/memory.h"
+
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_JSON_BYTES = 1 << 20 };
+
+json_t *json_figure(double value) {
+    return isfinite(value) ? json_real(value) : json_null();
+}
+
+double number_in(const json_t *object, const char *key) {
+    const json_t *value = json_object_get(object, key);
+    return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+const char *text_in(const json_t *object, const char *key) {
+    const char *text = json_string_value(json_object_get(object, key));
+    return text ? text : "";
+}
+
+bool save_json(mlqd_context *context, const char *path, const json_t *value) {
+    char *text = json_dumps(value, JSON_STYLE | JSON_INDENT(2));
+    bool ok = save_text(context, path, text, "\n");
+    free(text);
+    return ok;
+}
+
+static bool parse_object(mlqd_context *context, const char *path, const char *text, size_t size,
+                         json_t **object) {
+    static const char byte_order_mark[] = "\xEF\xBB\xBF";
+    size_t skipped =
+        strncmp(text, byte_order_mark, strlen(byte_order_mark)) ? 0 : strlen(byte_order_mark);
+    json_error_t problem;
+    *object = json_loadb(text + skipped, size - skipped, 0, &problem);
+    if (!*object) {
+        return FAIL_WITH(context, MLQD_BAD_INPUT, "%s:%d:%d: %s", path, problem.line,
+                         problem.column, problem.text);
+    }
+    return json_is_object(*object) ||
+           FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it must hold a JSON object", path);
+}
+
+bool load_json(mlqd_context *context, const char *path, json_t **object) {
+    *object = NULL;
+    FILE *file = fopen(path, "rb");
+    if (!file) {
+        return errno == ENOENT || errno == ENOTDIR ||
+               FAIL_WITH(context, MLQD_BAD_INPUT, "%s: cannot read: %s", path, strerror(errno));
+    }
+    char *text = allocate(context, MAX_JSON_BYTES + 1, 1);
+    size_t size = text ? fread(text, 1, MAX_JSON_BYTES + 1, file) : 0;
+    fclose(file);
+    bool ok = text &&
+              (size <= MAX_JSON_BYTES ||
+               FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it is over a megabyte", path)) &&
+              parse_object(context, path, text, size, object);
+    free(text);
+    return ok;
+}

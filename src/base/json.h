@@ -1,0 +1,20 @@
+// Small conveniences over Jansson.
+#pragma once
+
+#include "base/context.h"
+
+#include <jansson.h>
+
+enum { JSON_STYLE = JSON_REAL_PRECISION(15) };
+
+/// Null unless the value is finite.
+json_t *json_figure(double value);
+
+/// NaN, or an empty text, where the object has no such member.
+double number_in(const json_t *object, const char *key);
+const char *text_in(const json_t *object, const char *key);
+
+bool save_json(mlqd_context *context, const char *path, const json_t *value);
+
+/// Reads an object of up to a megabyte. A missing file gives NULL and is no error.
+bool load_json(mlqd_context *context, const char *path, json_t **object);

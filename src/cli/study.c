@@ -1,0 +1,182 @@
+#include "base/atomic_file.h"
+#include "base/memory.h"
+#include "cli/run_setup.h"
+#include "domain/domain.h"
+#include "study/figures.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct study_setup {
+    run_setup run;
+    int runs;
+    int mode;
+    int precision;
+} study_setup;
+
+static void apply_study_preset(study_setup *setup) {
+    apply_preset(&setup->run);
+    setup->runs = setup->run.preset == PRESET_PAPER ? 10 : 3;
+    if (setup->run.preset == PRESET_SMALL) {
+        setup->run.evolve.count = 100000;
+    }
+}
+
+// These may change from one call to the next, as no finished trial depends on them.
+static bool is_free_to_change(const char *name) {
+    return !strcmp(name, "runs") || !strcmp(name, "mode") || !strcmp(name, "preset");
+}
+
+static bool check_same_study(cli *cli, const char *path, json_t *stored, const json_t *now) {
+    const char *name = NULL;
+    const json_t *was = NULL;
+    json_object_foreach(stored, name, was) {
+        if (!is_free_to_change(name) && !json_equal(was, json_object_get(now, name))) {
+            char *text = json_dumps(was, JSON_STYLE | JSON_ENCODE_ANY);
+            cli_fail(cli, EXIT_USAGE,
+                     "%s: this study was begun with --%s %s; keep that, or choose another folder",
+                     path, name, text);
+            free(text);
+            return false;
+        }
+    }
+    return true;
+}
+
+// The defaults are a preset's, or those that the folder was begun with.
+static bool settle_options(cli *cli, study_setup *setup, const cli_option *const *tables,
+                           const char *path) {
+    json_t *stored = NULL;
+    bool ok = load_json(cli->context, path, &stored);
+    if (setup->run.preset < 0) {
+        setup->run.preset = PRESET_SMALL;
+        apply_study_preset(setup);
+        ok = ok && options_from_json(cli, tables, stored, path);
+    } else {
+        apply_study_preset(setup);
+    }
+    ok = ok && parse_option_tables(cli, tables);
+    json_t *settings = options_as_json(cli, tables);
+    const char *const passing[] = {"output", "resume", "checkpoint-every"};
+    for (size_t i = 0; i < sizeof passing / sizeof *passing; i++) {
+        json_object_del(settings, passing[i]);
+    }
+    mlqd_domain *domain = ok ? chosen_domain(cli, &setup->run.domain) : NULL;
+    ok = domain && check_same_study(cli, path, stored, settings) &&
+         finish_run_setup(cli, &setup->run, setup->precision) &&
+         check_range(cli->context, "runs", setup->runs, 1, MAX_RUNS);
+    if (ok) {
+        team_meet(&cli->context->team); // All have read the old settings.
+        ok = cli->context->team.rank > 0 ||
+             (make_parent_folders(cli->context, path) && save_json(cli->context, path, settings));
+    }
+    mlqd_domain_destroy(domain);
+    json_decref(stored);
+    json_decref(settings);
+    return ok;
+}
+
+static bool read_setup(cli *cli, study_setup *setup) {
+    run_setup *run = &setup->run;
+    const cli_option own[] = {
+        {"runs", "N", "runs of each algorithm", .integer = &setup->runs},
+        {"mode", "full|search|grid",
+         "everything, the searches alone, or the search for a model's shape [full]",
+         .choice = &setup->mode},
+        {0}};
+    cli_option pipeline[PIPELINE_OPTION_COUNT];
+    cli_option training[TRAINING_OPTION_COUNT];
+    pipeline_options(pipeline, run);
+    training_options(training, &run->train, &setup->precision);
+    const cli_option *const tables[] = {pipeline, own, training, NULL};
+    apply_study_preset(setup);
+    run->preset = -1;
+    if (!parse_option_tables(cli, tables)) {
+        return false;
+    }
+    char *path = format_text(cli->context, "%s/study.json", run->folder);
+    bool ok = path && settle_options(cli, setup, tables, path);
+    free(path);
+    return ok;
+}
+
+// printf pads by bytes, and these texts are UTF-8.
+static void say_padded(cli *cli, const char *text, int width) {
+    for (const char *c = text; *c; c++) {
+        width -= (*c & 0xC0) != 0x80;
+    }
+    say(cli, "%s%*s", text, width > 0 ? width : 0, "");
+}
+
+static void say_figures(cli *cli, const json_t *all) {
+    say(cli, "\n%-29s%-18s%-18s%s\n", "", algorithm_names[0], algorithm_names[1],
+        algorithm_names[2]);
+    for (const figure *figure = figures; figure->key; figure++) {
+        const json_t *entries = json_object_get(all, figure->key);
+        for (int i = -1; entries && i < ALGORITHMS; i++) {
+            char text[FIGURE_TEXT_SIZE];
+            say_padded(
+                cli,
+                i < 0 ? figure->label
+                      : format_figure(text, figure, json_object_get(entries, algorithm_names[i])),
+                i < 0                ? 29
+                : i + 1 < ALGORITHMS ? 18
+                                     : 0);
+        }
+        say(cli, "%s", entries ? "\n" : "");
+    }
+}
+
+static void say_summary(cli *cli, const study *study, const json_t *summary) {
+    if (study->mode == STUDY_GRID) {
+        const json_t *best = json_array_get(json_object_get(summary, "trials"), 0);
+        say(cli,
+            "\nThe lowest validation loss is %.4f, with --dim %.0f --ffn %.0f --layers %.0f "
+            "--heads %.0f.\n",
+            number_in(best, "validation_loss"), number_in(best, "dim"), number_in(best, "ffn"),
+            number_in(best, "layers"), number_in(best, "heads"));
+    } else {
+        say_figures(cli, json_object_get(summary, "figures"));
+    }
+    say(cli, "\n");
+    const char *name = NULL;
+    const json_t *entry = NULL;
+    json_object_foreach(json_object_get(summary, "hypotheses"), name, entry) {
+        say(cli, "%s  %-15s%s\n", name, text_in(entry, "verdict"), text_in(entry, "claim"));
+    }
+    say(cli, "The report is %s/report.html, with results.json and results.csv beside it.\n",
+        study->folder);
+}
+
+static bool run_study(cli *cli) {
+    study_setup setup = {.run.folder = "mlqd-study"};
+    const run_setup *run = &setup.run;
+    mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, &run->domain) : NULL;
+    study study = {run->folder, (study_mode)setup.mode,
+                   setup.runs,  domain,
+                   run->evolve, run->train,
+                   run->sample, run->eval};
+    json_t *records = domain ? run_trials(cli->context, &study) : NULL;
+    bool ok = records != NULL;
+    if (ok && cli->context->team.rank == 0) {
+        json_t *summary = summarize_study(&study, records);
+        ok = write_study(cli->context, &study, summary);
+        if (ok) {
+            say_summary(cli, &study, summary);
+            emit_json(cli, json_incref(summary));
+        }
+        json_decref(summary);
+    }
+    json_decref(records);
+    mlqd_domain_destroy(domain);
+    return ok;
+}
+
+const command study_command = {
+    .name = "study",
+    .summary = "Repeat the paper's experiment; run it again to carry on",
+    .usage = "[options]",
+    .example = "mlqd study -o mlqd-study",
+    .shares_work = true,
+    .run = run_study,
+};

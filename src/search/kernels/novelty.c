@@ -1,0 +1,107 @@
+#include "search/novelty.h"
+
+#include "base/numbers.h"
+#include "base/simd.h"
+
+#include <math.h>
+
+#ifdef __clang__
+#pragma STDC FP_CONTRACT OFF
+#endif
+
+enum { GROUP_VECTORS = POINT_GROUP / VEC_WIDTH };
+
+// The least values met so far, in ascending order.
+typedef struct shortlist {
+    float values[NEIGHBOURS];
+    int count;
+} shortlist;
+
+static void consider(shortlist *list, float value) {
+    if (list->count == NEIGHBOURS && !(value < list->values[NEIGHBOURS - 1])) {
+        return;
+    }
+    list->count = min_int(list->count + 1, NEIGHBOURS);
+    int at = list->count - 1;
+    for (; at > 0 && list->values[at - 1] > value; at--) {
+        list->values[at] = list->values[at - 1];
+    }
+    list->values[at] = value;
+}
+
+// From differences and not dot products, which would cancel for the nearest points.
+static void square_distances(float *squares, size_t places, const point_set *set, int first,
+                             int count) {
+    const float *queries[NOVELTY_QUERIES];
+    UNROLL for (int q = 0; q < NOVELTY_QUERIES; q++) {
+        queries[q] = coordinate_of(set, first + min_int(q, count - 1), 0);
+    }
+    for (size_t place = 0; place < places; place += 2 * VEC_WIDTH) {
+        const float *points = coordinate_of(set, (int)place, 0);
+        vec sums[NOVELTY_QUERIES][2] = {{{0}}};
+        for (int row = 0; row < set->dimensions * POINT_GROUP; row += POINT_GROUP) {
+            UNROLL for (int i = 0; i < 2 * NOVELTY_QUERIES; i++) {
+                vec gap =
+                    vec_load(points + row + i % 2 * VEC_WIDTH, VEC_WIDTH) - queries[i / 2][row];
+                sums[i / 2][i % 2] += gap * gap;
+            }
+        }
+        UNROLL for (int i = 0; i < 2 * NOVELTY_QUERIES; i++) {
+            vec_store(squares + i / 2 * places + place + i % 2 * VEC_WIDTH, sums[i / 2][i % 2],
+                      VEC_WIDTH);
+        }
+    }
+}
+
+// The least at each place in a group belongs to a different point, so the twentieth of those is a
+// bound that few points beat.
+static float bound_on_nearest(const float *squares, size_t places) {
+    vec least[GROUP_VECTORS];
+    memcpy(least, squares, sizeof least);
+    for (size_t place = POINT_GROUP; place < places; place += POINT_GROUP) {
+        UNROLL for (int j = 0; j < GROUP_VECTORS; j++) {
+            vec some = vec_load(squares + place + j * VEC_WIDTH, VEC_WIDTH);
+            least[j] = vec_select(some < least[j], some, least[j]);
+        }
+    }
+    float bound = INFINITY;
+    for (int i = 0; i < POINT_GROUP; i++) {
+        float candidate = least[i / VEC_WIDTH][i % VEC_WIDTH];
+        int within = 0;
+        UNROLL for (int j = 0; j < GROUP_VECTORS; j++) {
+            within += __builtin_popcount(vec_nonzero_bits((vec)(least[j] <= candidate)));
+        }
+        bound = within >= NEIGHBOURS && candidate < bound ? candidate : bound;
+    }
+    return bound;
+}
+
+static double mean_of_nearest(const float *squares, size_t places, int others) {
+    const float bound = bound_on_nearest(squares, places);
+    shortlist nearest = {0};
+    for (size_t first = 0; first < places; first += POINT_GROUP) {
+        uint32_t near = 0;
+        UNROLL for (int j = 0; j < POINT_GROUP; j += VEC_WIDTH) {
+            near |= vec_nonzero_bits((vec)(vec_load(squares + first + j, VEC_WIDTH) <= bound)) << j;
+        }
+        for (; near; near &= near - 1) {
+            consider(&nearest, squares[first + __builtin_ctz(near)]);
+        }
+    }
+    int count = min_int(nearest.count, others);
+    double total = 0;
+    for (int i = 0; i < count; i++) {
+        total += sqrtf(nearest.values[i]);
+    }
+    return total / max_int(count, 1);
+}
+
+void SIMD_NAME(find_novelty)(double *novelty, const point_set *set, int first, int count,
+                             float *scratch) {
+    size_t places = round_up(set->count, POINT_GROUP);
+    square_distances(scratch, places, set, first, count);
+    for (int q = 0; q < count; q++, scratch += places) {
+        scratch[first + q] = INFINITY;
+        novelty[q] = mean_of_nearest(scratch, places, set->count - 1);
+    }
+}

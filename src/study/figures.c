@@ -1,0 +1,82 @@
+#include "study/figures.h"
+
+#include "base/json.h"
+
+#include <math.h>
+#include <stdio.h>
+
+// The paper's times are in minutes.
+const figure figures[] = {
+    {"data_feasibility",
+     "feasible, evolved",
+     2,
+     100,
+     1,
+     "%",
+     {{39.6, 0.26}, {45.0, 0.07}, {44.3, 0.21}}},
+    {"model_feasibility",
+     "feasible, sampled",
+     2,
+     100,
+     1,
+     "%",
+     {{87.5, 2.05}, {93.6, 3.24}, {88.9, 4.57}}},
+    {"data_seconds",
+     "time to evolve a million",
+     2,
+     1,
+     2,
+     " s",
+     {{37.5 * 60, 0.38 * 60}, {196.8 * 60, 1.57 * 60}, {25.4 * 60, 0.68 * 60}}},
+    {"model_seconds",
+     "time to sample a million",
+     2,
+     1,
+     0,
+     " s",
+     {{115.4 * 60, 2.24 * 60}, {105.0 * 60, 3.47 * 60}, {111.4 * 60, 5.80 * 60}}},
+    {"unseen", "unseen", 3, 100, 2, "%", {{99.1, 0.21}, {100, 0}, {100, 0}}},
+    {"unique", "unique", 3, 100, 2, "%", {{98, 0.43}, {100, 0}, {99.99, 0.01}}},
+    {"similarity", "similarity", 3, 1, 3, "", {{0.84, 0.02}, {0.82, 0.04}, {0.89, 0.04}}},
+    {"similarity_ceiling", "its ceiling", 3, 1, 3, "", {{NAN}, {NAN}, {NAN}}},
+    {"data_hypervolume",
+     "hypervolume × 1000, evolved",
+     4,
+     1000,
+     2,
+     "",
+     {{2.8, 0.3}, {1.0, 0}, {0.8, 0}}},
+    {"model_hypervolume",
+     "hypervolume × 1000, sampled",
+     4,
+     1000,
+     2,
+     "",
+     {{2.3, 0.3}, {0.9, 0.1}, {0.7, 0.1}}},
+    {"data_uniformity",
+     "uniformity, evolved",
+     4,
+     1,
+     4,
+     "",
+     {{0.292, 0.0006}, {0.279, 0.0004}, {0.277, 0.0004}}},
+    {"model_uniformity",
+     "uniformity, sampled",
+     4,
+     1,
+     4,
+     "",
+     {{0.282, 0.0029}, {0.263, 0.0044}, {0.269, 0.0038}}},
+    {0}};
+
+const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, const json_t *value) {
+    double mean = figure->scale * number_in(value, "mean");
+    double margin = figure->scale * number_in(value, "margin");
+    int digits = mean >= 1000 ? 0 : figure->digits;
+    if (isnan(mean)) {
+        return "-";
+    }
+    snprintf(text, FIGURE_TEXT_SIZE, isnan(margin) ? "%.*f%s" : "%.*f%s ± %.*f", digits, mean,
+             figure->unit, digits, margin);
+    return text;
+}

@@ -1,0 +1,23 @@
+// The figures of the paper's Tables 2 to 4, with the values that it reports.
+#pragma once
+
+#include "metrics/statistics.h"
+#include "study/study.h"
+
+typedef struct figure {
+    const char *key; ///< In a trial's record.
+    const char *label;
+    int table;
+    double scale; ///< From the record to the page.
+    int digits;
+    const char *unit;
+    estimate paper[ALGORITHMS]; ///< As on the page.
+} figure;
+
+/// Ends with a zeroed entry.
+extern const figure figures[];
+
+enum { FIGURE_TEXT_SIZE = 64 };
+
+/// Such as "39.6% ± 0.3", from an object with a mean and a margin.
+const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, const json_t *value);

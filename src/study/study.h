@@ -1,0 +1,42 @@
+// The paper's experiment: algorithms times runs, each through the whole pipeline. Every trial has a
+// folder with its files and result.json, a flat record of what has been measured so far.
+#pragma once
+
+#include "base/context.h"
+
+#include <jansson.h>
+
+enum { ALGORITHMS = 3, MAX_RUNS = 100 };
+
+/// In the paper's order.
+extern const char *const algorithm_names[ALGORITHMS];
+
+typedef enum study_mode {
+    STUDY_FULL,
+    STUDY_SEARCH, ///< Evolves and measures, with no model.
+    STUDY_GRID    ///< Trains every shape of the paper's section 4.2.1 on one dataset.
+} study_mode;
+
+typedef struct study {
+    const char *folder;
+    study_mode mode;
+    int runs; ///< Run r adds r to the seeds below.
+    const mlqd_domain *domain;
+    mlqd_evolve_options evolve;
+    mlqd_train_options train;
+    mlqd_sample_options sample;
+    mlqd_eval_options eval;
+} study;
+
+/// Does what the folder lacks, sharing the trials among the context's team. Returns a list of every
+/// trial's record, or NULL on failure.
+json_t *run_trials(mlqd_context *context, const study *study);
+
+/// A file in a trial's folder. The caller frees it.
+char *trial_path(mlqd_context *context, const study *study, const json_t *record, const char *file);
+
+/// What docs/study.md describes as results.json.
+json_t *summarize_study(const study *study, json_t *records);
+
+/// Writes results.json, results.csv and report.html.
+bool write_study(mlqd_context *context, const study *study, const json_t *summary);
