@@ -10,12 +10,14 @@ extern "C" {
 
 static __global__ void draw_kernel(token_block block, int position, float *logits,
                                    uint64_t first_item, sampling_rule rule) {
-    for (size_t map = flat_first(); map < static_cast<size_t>(block.maps); map += flat_stride()) {
+    for (size_t index = flat_first(); index < static_cast<size_t>(block.maps);
+         index += flat_stride()) {
+        const int map = static_cast<int>(index);
         curandStatePhilox4_32_10_t random;
         curand_init(rule.seed, stream_number(RANDOM_SAMPLING, first_item + place_of(&block, map)),
                     position - 1, &random);
-        sequence_of(&block, static_cast<int>(map))[position] =
-            draw_top_p(logits + map * block.vocabulary, block.vocabulary, rule.top_p,
+        sequence_of(&block, map)[position] =
+            draw_top_p(logits + index * block.vocabulary, block.vocabulary, rule.top_p,
                        rule.temperature, unit_from_word(curand(&random)));
     }
 }

@@ -40,10 +40,16 @@ uint64_t maps_validated(const training_state *state) {
                                 : 0;
 }
 
+// The last bits of a sum depend on where checkpoints fell, and must not reach the file.
+static double mean_loss(double sum, double maps) {
+    return (float)(sum / maps);
+}
+
 bool record_validation(training_state *state, mlqd_context *context, double loss) {
     validation_record record = {
         .maps_trained = (double)state->maps_trained,
-        .training_loss = state->loss_sum / (double)(state->maps_trained - maps_validated(state)),
+        .training_loss =
+            mean_loss(state->loss_sum, (double)(state->maps_trained - maps_validated(state))),
         .validation_loss = loss,
     };
     validation_record *history =
@@ -74,7 +80,7 @@ void extend_curve(training_state *state, uint64_t reading) {
         total -= state->curve[i].training_loss * (state->curve[i].maps_trained - before);
     }
     double now = (double)state->maps_trained;
-    state->curve[state->curve_count++] = (curve_point){now, total / (now - before)};
+    state->curve[state->curve_count++] = (curve_point){now, mean_loss(total, now - before)};
 }
 
 bool should_stop_early(const training_state *state) {

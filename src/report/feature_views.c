@@ -135,7 +135,8 @@ static void draw_heat_map(const comparison *both, const side *side, const int pa
         page_html(both->page, "<path class=solid opacity=%.2f d='",
                   0.12 + 0.88 * shade / (SHADES - 1));
         for (int cell = 0; cell < width * height; cell++) {
-            double share = cells[cell % width][cell / width] / (double)side->feasible.count;
+            uint32_t count = cells[cell % width][cell / width];
+            double share = count / (double)side->feasible.count;
             if (share > 0 && shade == (int)fmax(0, fmin(SHADES - 1, log2(share * 1e5) / 2))) {
                 page_html(both->page, "M%d %dh1v1h-1z", cell % width, height - 1 - cell / width);
             }

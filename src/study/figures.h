@@ -8,8 +8,8 @@ typedef struct figure {
     const char *key; ///< In a trial's record.
     const char *label;
     int table;
-    double scale; ///< From the record to the page.
     int digits;
+    double scale; ///< From the record to the page.
     const char *unit;
     estimate paper[ALGORITHMS]; ///< As on the page.
 } figure;

@@ -62,7 +62,7 @@ static bool train(trial *trial) {
 }
 
 static bool sample(trial *trial) {
-    mlqd_yield yield;
+    mlqd_yield yield = {0};
     trial->options.sample.path = trial->paths[SAMPLES];
     mlqd_model *model = mlqd_model_load(trial->context, trial->paths[MODEL]);
     bool ok = model && mlqd_sample(trial->context, model, &trial->options.sample, &yield);
