@@ -5,14 +5,15 @@ include(GoogleTest)
 
 # Parsing GoogleTest takes longer than most test files, so they are compiled in batches.
 set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 20)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 9)
 
 file(GLOB shared_sources CONFIGURE_DEPENDS support/*.cpp conformance/*.cpp)
 add_library(shared_tests OBJECT ${shared_sources})
 target_include_directories(shared_tests PUBLIC .)
 target_link_libraries(shared_tests PUBLIC mlqd_settings GTest::gmock_main)
-target_compile_options(shared_tests PUBLIC
-  -O1 -Wno-subobject-linkage -Wno-unknown-warning-option)
+# Only the references here repay the time that optimising takes.
+target_compile_options(shared_tests PRIVATE -O1 INTERFACE -O0
+  PUBLIC -Wno-subobject-linkage -Wno-unknown-warning-option)
 target_compile_definitions(shared_tests PUBLIC
   TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" MLQD_PROGRAM="$<TARGET_FILE:mlqd_cli>")
 

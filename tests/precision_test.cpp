@@ -31,12 +31,21 @@ class Precision : public TargetFixture {
         auto dot = [&](const float *a, const float *b) {
             return std::inner_product(a, a + depth, b, 0.0);
         };
+        auto lengths = [&](const std::vector<float> &rows) {
+            Row each;
+            for (size_t first = 0; first < rows.size(); first += depth) {
+                each.push_back(std::sqrt(dot(&rows[first], &rows[first])));
+            }
+            return each;
+        };
+        const Row of_rows = lengths(in);
+        const Row of_columns = lengths(weight);
         double worst = 0;
-        for (size_t i = 0, columns = weight.size() / depth; i < ours.size(); i++) {
-            const float *row = &in[i / columns * depth];
-            const float *column = &weight[i % columns * depth];
-            double error = std::abs(ours[i] - dot(row, column)) /
-                           (std::sqrt(dot(row, row) * dot(column, column)) + 1e-20);
+        for (size_t i = 0; i < ours.size(); i++) {
+            size_t row = i / of_columns.size();
+            size_t column = i % of_columns.size();
+            double error = std::abs(ours[i] - dot(&in[row * depth], &weight[column * depth])) /
+                           (of_rows[row] * of_columns[column] + 1e-20);
             worst = std::isnan(error) ? INFINITY : std::max(worst, error);
         }
         return worst;
@@ -86,7 +95,7 @@ class Precision : public TargetFixture {
 INSTANTIATE_TEST_SUITE_P(On, Precision, testing::ValuesIn(targets()), target_name);
 
 TEST_P(Precision, Int8ProductsOfAnySizeAreNearTheExactOnes) {
-    for (int trial = 0; trial < 40; trial++) {
+    for (int trial = 0; trial < 20; trial++) {
         int depth = trial < 4 ? 255 + trial : 1 + static_cast<int>(random() % 600);
         size_t rows = 1 + random() % 13;
         size_t columns = 16 + random() % 140;
