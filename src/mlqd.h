@@ -196,8 +196,8 @@ mlqd_sample_options mlqd_default_sample_options(void);
 /// Draws levels from a model.
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
                  mlqd_yield *yield);
-/// A model made ready to sample, which saves each call a few milliseconds. It uses its context and
-/// its model until it is destroyed.
+/// A model made ready to sample, which saves each call tens of milliseconds. It uses its context
+/// and its model until it is destroyed.
 typedef struct mlqd_sampler mlqd_sampler;
 
 /// Makes a sampler for the options' precision, with memory sized for their count.

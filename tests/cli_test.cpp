@@ -104,7 +104,7 @@ TEST_F(Cli, WithoutAGpuAutoSaysWhyAndCudaFails) {
                 testing::ContainsRegex("on the CPU .*, as .*(CUDA|NVIDIA)"));
     expect_refusal("sample model.h5 --device cuda", 1, "cannot use CUDA: ", no_gpu);
     expect_refusal("selftest", 1, "cannot use CUDA: ", no_gpu);
-    expect_refusal("sample model.h5 --device cuda --precision int8", 1, "only the CPU has int8");
+    expect_refusal("sample model.h5 --device cuda --precision int8", 2, "only the CPU has int8");
 }
 
 TEST_F(Cli, TheSelftestPassesOnTheCpu) {

@@ -79,12 +79,12 @@ TEST_F(Study, OnlyRealDifferencesAreSignificant) {
 }
 
 TEST_F(Study, CarriesOnWithoutRedoingWorkAndKeepsItsOptions) {
-    Outcome searched = run(tiny + "--runs 1 --mode search --json");
+    Outcome searched = run(tiny + "--dim 8 --runs 1 --mode search --json");
     ASSERT_EQ(searched.status, 0) << searched.err;
     EXPECT_EQ(json_array_size(at(searched.json(), {"trials"})), 3U);
     auto written = std::filesystem::last_write_time(path("s/fins-0/data.h5"));
 
-    Outcome whole = run("study -o s --mode full --device cpu --threads 1");
+    Outcome whole = run("study -o s --preset small --mode full --dim 4 --device cpu --threads 1");
     ASSERT_EQ(whole.status, 0) << whole.err;
     EXPECT_THAT(whole.out, HasSubstr("H5 "));
     EXPECT_EQ(std::filesystem::last_write_time(path("s/fins-0/data.h5")), written);
@@ -98,6 +98,12 @@ TEST_F(Study, CarriesOnWithoutRedoingWorkAndKeepsItsOptions) {
     EXPECT_THAT(changed.err, HasSubstr("s/study.json: this study was begun with --dim 4"));
     write("s/fins-0/result.json", "{\n\"run\" 0}");
     EXPECT_THAT(run("study -o s").err, HasSubstr("s/fins-0/result.json:2:7: "));
+}
+
+TEST_F(Study, AModelThatDivergesIsAResult) {
+    Outcome outcome = run(tiny + "--runs 1 --batch 2 --learning-rate 1e30 --json");
+    ASSERT_EQ(outcome.status, 0) << outcome.err;
+    EXPECT_EQ(verdict(outcome.json(), "H1"), "undecided");
 }
 
 TEST_F(Study, AReportKeepsAFileNameAsTextAndLoadsNothing) {

@@ -125,6 +125,7 @@ TEST_F(Training, RefusesToResumeAnotherRun) {
 }
 
 TEST_F(Training, StopsAfterThreeRisesAndKeepsTheBest) {
+    options.precision = MLQD_PRECISION_FP32; // As in scoring.
     evolve("few.h5", 20, 0, 6);
     options.dim = options.ffn = 32;
     options.epochs = 400;

@@ -93,6 +93,9 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
     clear_error(context);
     double start = omp_get_wtime();
     *yield = (mlqd_yield){0};
+    mlqd_evolve_options settled = *options;
+    settled.islands = options->islands ? options->islands : 1;
+    options = &settled;
     archipelago all = {context,
                        domain,
                        options,

@@ -1,7 +1,7 @@
 #include "base/isa.h"
 
 #include <stdlib.h>
-#include <string.h>
+#include <strings.h>
 
 static instruction_set widest_supported(void) {
 #if defined(__x86_64__)
@@ -26,7 +26,7 @@ instruction_set best_instruction_set(void) {
     instruction_set widest = widest_supported();
     const char *wanted = getenv("MLQD_ISA");
     for (instruction_set isa = ISA_PORTABLE; wanted && isa < widest; isa++) {
-        if (strcmp(wanted, instruction_set_name(isa)) == 0) {
+        if (strcasecmp(wanted, instruction_set_name(isa)) == 0) {
             return isa;
         }
     }

@@ -14,7 +14,7 @@
 static bool evolve(const bench *bench, mlqd_evolve_options options, uint64_t count,
                    uint64_t offset) {
     options.algorithm = mlqd_default_evolve_options().algorithm;
-    options.islands = 1;
+
     options.count = count;
     options.seed = (bench->options->seed + offset) & INT64_MAX;
     mlqd_yield yield;

@@ -120,8 +120,14 @@ bool time_sampling(const bench *bench, json_t *result) {
     return time_sampler(bench, options, load, result);
 }
 
-// The wait for one feasible level, second tries included.
+// The wait for one feasible level, second tries included; from a hopeless model, for any level.
 bool time_latency(const bench *bench, json_t *result) {
     workload load = {.maps = 1, .repeats = bench->options->repeats * LATENCY_CALLS_PER_REPEAT};
-    return time_sampler(bench, bench_sample_options(bench, 1), load, result);
+    mlqd_sample_options options = bench_sample_options(bench, 1);
+    if (time_sampler(bench, options, load, result)) {
+        return true;
+    }
+    options.keep_infeasible = true;
+    return bench->context->status == MLQD_TOO_INFEASIBLE &&
+           time_sampler(bench, options, load, result);
 }

@@ -1,7 +1,10 @@
 // The limit that training and sampling are held against.
 #include "bench/stage.h"
 
+#include "base/memory.h"
+
 #include <omp.h>
+#include <stdlib.h>
 
 // Work is doubled until it lasts this long.
 static const double long_enough = 0.05;
@@ -21,6 +24,18 @@ static double spin_lanes(backend *backend) {
     }
 }
 
+// A GPU draws less power on zeros, and so runs faster than real work can.
+static float *noise_on(backend *device, size_t count) {
+    float *host = allocate(device->context, count, sizeof(float));
+    random_stream random = random_open(0, RANDOM_WEIGHTS, 0);
+    for (size_t i = 0; host && i < count; i++) {
+        host[i] = random_unit(&random) - 0.5F;
+    }
+    float *copy = host ? backend_copy(device, host, count * sizeof(float)) : NULL;
+    free(host);
+    return copy;
+}
+
 // The time of a square dense layer, after one call to warm up.
 static bool time_product(const backend *like, int side, int repeats, double *seconds) {
     model_shape shape = {FIRST_SYMBOL_TOKEN + 1, 2, side, side, 1, side};
@@ -29,11 +44,15 @@ static bool time_product(const backend *like, int side, int repeats, double *sec
     if (!device) {
         return false;
     }
-    affine layer = {.weight = backend_floats(device, side, side), .outputs = side, .inputs = side};
-    float *in = backend_floats(device, device->block, side);
+    affine layer = {
+        .weight = noise_on(device, (size_t)side * side), .outputs = side, .inputs = side};
+    float *in = noise_on(device, (size_t)device->block * side);
     float *out = backend_floats(device, device->block, side);
     allocate_packed(device, &layer);
-    bool ok = !device->out_of_memory;
+    bool ok = layer.weight && in && !device->out_of_memory;
+    if (ok) {
+        device->ops->pack(device->lanes[0], &layer);
+    }
     for (int round = 0; ok && round < 2; round++) {
         double start = omp_get_wtime();
         for (int i = 0; i < (round ? repeats : 1); i++) {
@@ -51,7 +70,7 @@ static bool time_product(const backend *like, int side, int repeats, double *sec
 static bool multiply_large(const backend *like, double *rate) {
     const int repeats = 4;
     double seconds = 0;
-    for (int side = 64; side <= MAX_WIDTH && seconds < long_enough; side *= 2) {
+    for (int side = 64; side <= 4096 && seconds < long_enough; side *= 2) {
         if (!time_product(like, side, repeats, &seconds)) {
             return false;
         }

@@ -1,6 +1,7 @@
 #include "bench/bench.h"
 #include "cli/shared_options.h"
 
+#include <math.h>
 #include <stdio.h>
 
 typedef struct table {
@@ -28,9 +29,11 @@ static void say_accuracy(cli *cli, const json_t *result) {
     const char *const sides[] = {"tested", "reference"};
     for (int i = 0; i < 2; i++) {
         const json_t *side = json_object_get(result, sides[i]);
-        say(cli, "%-11s%9.0f    %s: loss %.5f, %.2f%% feasible\n", i ? "" : "accuracy",
-            number_in(result, "maps"), text_in(side, "precision"), number_in(side, "loss"),
-            100 * number_in(side, "feasibility_ratio"));
+        double ratio = number_in(side, "feasibility_ratio");
+        say(cli, "%-11s%9.0f    %s: loss %.5f, %.2f%% feasible (standard error %.2f)\n",
+            i ? "" : "accuracy", number_in(result, "maps"), text_in(side, "precision"),
+            number_in(side, "loss"), 100 * ratio,
+            100 * sqrt(ratio * (1 - ratio) / number_in(result, "maps")));
     }
 }
 
@@ -39,7 +42,7 @@ static void add_result(void *user, const char *stage, json_t *result) {
     if (json_object_get(result, "seconds")) {
         if (json_object_size(table->stages) == 0) {
             say(table->cli, "%-11s%9s%10s   %-15s%9s%9s  %s\n", "stage", "maps", "median", "range",
-                "maps/s", "memory", "peak GFLOP/s");
+                "maps/s", "memory", "share of peak GFLOP/s");
         }
         say_timing(table->cli, stage, result);
     } else {
@@ -53,9 +56,14 @@ static void say_devices(cli *cli, json_t *stages) {
     const char *stage = NULL;
     const json_t *result = NULL;
     json_object_foreach(stages, stage, result) {
-        if (json_object_get(result, "share_of_peak")) {
-            say(cli, "The %s ran on %s.\n", stage, text_in(result, "device"));
+        if (json_object_get(result, "device")) {
+            say(cli, "%s: %.0f MB on %s\n", stage, number_in(result, "model_memory_bytes") / 1e6,
+                text_in(result, "device"));
         }
+    }
+    if (json_object_get(stages, "training") || json_object_get(stages, "sampling")) {
+        say(cli,
+            "A share counts a plain Transformer's operations, including those that mlqd skips.\n");
     }
 }
 
@@ -68,8 +76,8 @@ static bool bench(cli *cli) {
          "last]",
          .text = &options.stages},
         {"repeats", "N", "times to run each stage", .integer = &options.repeats},
-        {"count", "N", "levels to evolve, measure and evaluate", .count = &options.count,
-         .letter = 'n'},
+        {"count", "N", "levels to evolve; evaluation takes 4 in 5, and accuracy 1 in 50",
+         .count = &options.count, .letter = 'n'},
         {"seconds", "S", "length of a repeat of training or sampling", .real = &options.seconds},
         precision_option(&precision, true),
         {0}};

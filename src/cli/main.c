@@ -87,11 +87,6 @@ static int exit_status_for(mlqd_status status) {
     return status == MLQD_BAD_OPTION ? EXIT_USAGE : EXIT_FAILURE;
 }
 
-// The whole team stops when it is cancelled, and the leader must be left to save what it can.
-static bool leader_will_report(const mlqd_context *context) {
-    return context->team.rank > 0 && context->status == MLQD_CANCELLED;
-}
-
 int main(int argc, char **argv) {
     if (argc < 2) {
         print_overview(stderr);
@@ -106,7 +101,7 @@ int main(int argc, char **argv) {
     clear_progress(&cli);
     if ((fflush(stdout) != 0 || ferror(stdout)) && cli.exit_status == EXIT_SUCCESS) {
         cli_fail(&cli, EXIT_FAILURE, "cannot write to standard output: %s", strerror(errno));
-    } else if (!ok && !cli.has_exit_status && !leader_will_report(cli.context)) {
+    } else if (!ok && !cli.has_exit_status) {
         cli_fail(&cli, exit_status_for(mlqd_error_status(cli.context)), "%s",
                  mlqd_error_message(cli.context));
     }

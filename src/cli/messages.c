@@ -20,13 +20,12 @@ bool cli_fail(cli *cli, int exit_status, const char *format, ...) {
     clear_progress(cli);
     fflush(stdout);
     if (cli->context && cli->context->team.rank > 0) {
-        // The leader has most likely failed too, and will end this rank before it repeats that.
-        for (unsigned left = 3; left > 0 && !was_interrupted();) {
+        // The leader has most likely stopped too. It needs time to save its work, and then ends
+        // this rank before the error is repeated.
+        for (unsigned left = 5; left > 0;) {
             left = sleep(left);
         }
-        if (!was_interrupted()) {
-            fprintf(stderr, "mlqd: rank %d: %s\n", cli->context->team.rank, line);
-        }
+        fprintf(stderr, "mlqd: rank %d: %s\n", cli->context->team.rank, line);
     } else {
         fprintf(stderr, "mlqd: %s%s%s\n", cli->source ? cli->source : "", cli->source ? ": " : "",
                 line);

@@ -19,19 +19,27 @@ static void apply_study_preset(study_setup *setup) {
     setup->runs = setup->run.preset == PRESET_PAPER ? 10 : 3;
     if (setup->run.preset == PRESET_SMALL) {
         setup->run.evolve.count = 100000;
+        setup->run.sample.count = 80000; // As many as the training split has.
     }
 }
 
-// These may change from one call to the next, as no finished trial depends on them.
-static bool is_free_to_change(const char *name) {
-    return !strcmp(name, "runs") || !strcmp(name, "mode") || !strcmp(name, "preset");
+// An option is fixed once a finished trial may depend on it.
+static bool is_fixed(const char *name, const json_t *stored) {
+    const char *const of_searches[] = {"seed", "side", "count", "reruns"};
+    const char *const of_nothing[] = {"runs", "mode", "preset", "has_models"};
+    for (int i = 0; i < 4; i++) {
+        if (!strcmp(name, of_searches[i]) || !strcmp(name, of_nothing[i])) {
+            return !strcmp(name, of_searches[i]);
+        }
+    }
+    return json_is_true(json_object_get(stored, "has_models"));
 }
 
 static bool check_same_study(cli *cli, const char *path, json_t *stored, const json_t *now) {
     const char *name = NULL;
     const json_t *was = NULL;
     json_object_foreach(stored, name, was) {
-        if (!is_free_to_change(name) && !json_equal(was, json_object_get(now, name))) {
+        if (is_fixed(name, stored) && !json_equal(was, json_object_get(now, name))) {
             char *text = json_dumps(was, JSON_STYLE | JSON_ENCODE_ANY);
             cli_fail(cli, EXIT_USAGE,
                      "%s: this study was begun with --%s %s; keep that, or choose another folder",
@@ -48,19 +56,20 @@ static bool settle_options(cli *cli, study_setup *setup, const cli_option *const
                            const char *path) {
     json_t *stored = NULL;
     bool ok = load_json(cli->context, path, &stored);
-    if (setup->run.preset < 0) {
-        setup->run.preset = PRESET_SMALL;
-        apply_study_preset(setup);
-        ok = ok && options_from_json(cli, tables, stored, path);
-    } else {
-        apply_study_preset(setup);
-    }
+    int asked = setup->run.preset;
+    int begun = strcmp(text_in(stored, "preset"), "paper") == 0 ? PRESET_PAPER : PRESET_SMALL;
+    setup->run.preset = asked < 0 ? begun : asked;
+    apply_study_preset(setup);
+    ok = ok && (setup->run.preset != begun || options_from_json(cli, tables, stored, path));
     ok = ok && parse_option_tables(cli, tables);
     json_t *settings = options_as_json(cli, tables);
     const char *const passing[] = {"output", "resume", "checkpoint-every"};
     for (size_t i = 0; i < sizeof passing / sizeof *passing; i++) {
         json_object_del(settings, passing[i]);
     }
+    json_object_set_new(settings, "has_models",
+                        json_boolean(setup->mode != STUDY_SEARCH ||
+                                     json_is_true(json_object_get(stored, "has_models"))));
     mlqd_domain *domain = ok ? chosen_domain(cli, &setup->run.domain) : NULL;
     ok = domain && check_same_study(cli, path, stored, settings) &&
          finish_run_setup(cli, &setup->run, setup->precision) &&
@@ -144,8 +153,13 @@ static void say_summary(cli *cli, const study *study, const json_t *summary) {
     json_object_foreach(json_object_get(summary, "hypotheses"), name, entry) {
         say(cli, "%s  %-15s%s\n", name, text_in(entry, "verdict"), text_in(entry, "claim"));
     }
-    say(cli, "The report is %s/report.html, with results.json and results.csv beside it.\n",
-        study->folder);
+    json_object_foreach(json_object_get(summary, "speed"), name, entry) {
+        char text[SPEED_TEXT_SIZE];
+        const char *line = format_speed(text, name, entry);
+        say(cli, *line ? "    %s\n" : "%s", line);
+    }
+    say(cli, "The report is %s/%sreport.html, with the figures as JSON and CSV beside it.\n",
+        study->folder, results_prefix(study->mode));
 }
 
 static bool run_study(cli *cli) {

@@ -97,8 +97,9 @@ static bool begin_file(h5_file *file, mlqd_context *context, const char *path, t
     return h5_create(file, context, path, MODEL_FORMAT, bytes) &&
            write_model(file, run.domain, &state->shape, weights) &&
            for_each_attribute(file, &run, write_attribute) &&
-           h5_write_attributes(
-               file, json_pack("{sI}", "maps_trained", (json_int_t)state->maps_trained)) &&
+           h5_write_attributes(file,
+                               json_pack("{sI ss}", "maps_trained", (json_int_t)state->maps_trained,
+                                         "precision_used", precision_name(state->precision))) &&
            (state->history_count == 0 ||
             h5_save(file, "history", H5T_NATIVE_DOUBLE, history_shape(state), state->history)) &&
            (state->curve_count == 0 ||

@@ -26,7 +26,8 @@ static bool choose_device(mlqd_context *context, const backend_plan *plan, bool 
              int8 ? "only the CPU has int8" : "it is the first that CUDA lists");
     *on_gpu = context->device != MLQD_DEVICE_CPU && !int8 && cuda_is_usable(plan, reason);
     return *on_gpu || context->device != MLQD_DEVICE_CUDA ||
-           FAIL_WITH(context, MLQD_SYSTEM_ERROR, "cannot use CUDA: %s", reason);
+           FAIL_WITH(context, int8 ? MLQD_BAD_OPTION : MLQD_SYSTEM_ERROR, "cannot use CUDA: %s",
+                     reason);
 }
 
 bool check_device(mlqd_context *context, const backend_plan *plan) {

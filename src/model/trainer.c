@@ -192,6 +192,7 @@ static bool trainer_open(trainer *trainer) {
         return false;
     }
     backend *backend = learner->backend;
+    state->precision = backend->plan.precision;
     backend->ops->upload(backend->lanes[0], learner->first_moments, state->first_moments,
                          weight_bytes(trainer));
     backend->ops->upload(backend->lanes[0], learner->second_moments, state->second_moments,

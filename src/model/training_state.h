@@ -24,7 +24,8 @@ typedef struct training_state {
     float *best_weights; ///< Those of the record with the lowest validation loss.
     uint64_t steps;      ///< Since the moments were zero.
     uint64_t maps_trained;
-    double loss_sum; ///< Of each map's mean loss, since the last record.
+    mlqd_precision precision; ///< As the back end settled it.
+    double loss_sum;          ///< Of each map's mean loss, since the last record.
     validation_record *history;
     size_t history_count;
     curve_point curve[MAX_CURVE_POINTS];

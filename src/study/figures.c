@@ -80,3 +80,18 @@ const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, con
              figure->unit, digits, margin);
     return text;
 }
+
+const char *format_speed(char text[SPEED_TEXT_SIZE], const char *algorithm, const json_t *entry) {
+    double speedup = number_in(entry, "evolution_speedup");
+    double count = number_in(entry, "break_even");
+    char outcome[FIGURE_TEXT_SIZE] = "";
+    if (speedup >= 1) {
+        snprintf(outcome, sizeof outcome, ", which never breaks even");
+    } else if (!isnan(count)) {
+        snprintf(outcome, sizeof outcome, ", which breaks even at %.3g levels, training included",
+                 count);
+    }
+    snprintf(text, SPEED_TEXT_SIZE, "%s is %.*f times as fast as its model%s.", algorithm,
+             speedup < 10 ? 2 : 0, speedup, outcome);
+    return isnan(speedup) ? "" : text;
+}

@@ -38,5 +38,7 @@ char *trial_path(mlqd_context *context, const study *study, const json_t *record
 /// What docs/study.md describes as results.json.
 json_t *summarize_study(const study *study, json_t *records);
 
-/// Writes results.json, results.csv and report.html.
+const char *results_prefix(study_mode mode);
+
+/// Writes results.json, results.csv and report.html, each after the mode's prefix.
 bool write_study(mlqd_context *context, const study *study, const json_t *summary);

@@ -52,17 +52,8 @@ static void page_hypotheses(page *page, const json_t *summary) {
     }
     page_html(page, "</table>\n<p>");
     json_object_foreach(json_object_get(summary, "speed"), name, entry) {
-        double count = number_in(entry, "break_even");
-        if (isnan(number_in(entry, "evolution_speedup"))) {
-            continue;
-        }
-        double speedup = number_in(entry, "evolution_speedup");
-        page_html(page, "%s is %.*f times as fast as its model, which ", name, speedup < 10 ? 2 : 0,
-                  speedup);
-        page_html(page,
-                  isnan(count) ? "never breaks even.<br>\n"
-                               : "breaks even at %.3g levels, training included.<br>\n",
-                  count);
+        char text[SPEED_TEXT_SIZE];
+        page_html(page, "%s<br>\n", format_speed(text, name, entry));
     }
 }
 
@@ -134,8 +125,10 @@ static bool page_algorithm(page *page, const study *study, const json_t *records
     page_html(page, "<details%s><summary>%s</summary>\n", algorithm ? "" : " open",
               algorithm_names[algorithm]);
     page_costs(page, mean_costs(study, records, algorithm));
-    bool ok = data && model && samples && (!full || page_loss_curves(page, model)) &&
-              page_features(page, data, full && path_exists(samples) ? samples : NULL);
+    bool ok = data && model && samples &&
+              (!full || !path_exists(model) || page_loss_curves(page, model)) &&
+              page_features(page, path_exists(data) ? data : NULL,
+                            full && path_exists(samples) ? samples : NULL);
     page_html(page, "</details>\n");
     free(data);
     free(model);
@@ -153,7 +146,8 @@ static void page_grid(page *page, const json_t *records) {
         for (size_t k = 0; k < sizeof keys / sizeof *keys; k++) {
             page_html(page, "<td>%.0f", number_in(record, keys[k]));
         }
-        page_html(page, "<td>%.4f\n", number_in(record, "validation_loss"));
+        double loss = number_in(record, "validation_loss");
+        page_html(page, isnan(loss) ? "<td>diverged\n" : "<td>%.4f\n", loss);
     }
     page_html(page, "</table>\n");
 }
@@ -174,6 +168,10 @@ static bool write_page(mlqd_context *context, const study *study, const json_t *
         page_hypotheses(&page, summary);
     }
     page_tables(&page, summary);
+    if (study->mode == STUDY_FULL && study->sample.count != study->evolve.count * 4 / 5) {
+        page_html(&page, "<p>Hypervolume grows with the number of levels, and the samples do not "
+                         "match the training split's, so do not compare those two rows.\n");
+    }
     if (study->mode == STUDY_FULL) {
         page_correlations(&page, summary);
     }
@@ -186,10 +184,15 @@ static bool write_page(mlqd_context *context, const study *study, const json_t *
     return page_close(&page, path, ok);
 }
 
+const char *results_prefix(study_mode mode) {
+    return mode == STUDY_SEARCH ? "search-" : mode == STUDY_GRID ? "grid-" : "";
+}
+
 bool write_study(mlqd_context *context, const study *study, const json_t *summary) {
-    char *json = format_text(context, "%s/results.json", study->folder);
-    char *csv = format_text(context, "%s/results.csv", study->folder);
-    char *html = format_text(context, "%s/report.html", study->folder);
+    const char *prefix = results_prefix(study->mode);
+    char *json = format_text(context, "%s/%sresults.json", study->folder, prefix);
+    char *csv = format_text(context, "%s/%sresults.csv", study->folder, prefix);
+    char *html = format_text(context, "%s/%sreport.html", study->folder, prefix);
     bool ok = json && csv && html && save_json(context, json, summary) &&
               save_csv(context, csv, json_object_get(summary, "trials")) &&
               write_page(context, study, summary, html);

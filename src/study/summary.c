@@ -166,11 +166,21 @@ static json_t *judge(const json_t *records, verdict correlated) {
                    model_is_faster(records), NOT_SUPPORTED));
 }
 
+static double mean_of_known(const json_t *records, const char *key, int algorithm) {
+    column values;
+    int known = 0;
+    for (int i = 0, count = values_of(values, records, key, algorithm).count; i < count; i++) {
+        values[known] = values[i];
+        known += !isnan(values[i]);
+    }
+    return estimate_mean((sample){values, known}).mean;
+}
+
 run_costs mean_costs(const study *study, const json_t *records, int algorithm) {
     double evolved = estimate_of(records, "data_seconds", algorithm).mean / 1e6;
     return (run_costs){evolved, estimate_of(records, "model_seconds", algorithm).mean / 1e6,
                        evolved * (double)study->evolve.count +
-                           estimate_of(records, "training_seconds", algorithm).mean};
+                           mean_of_known(records, "training_seconds", algorithm)};
 }
 
 static void add_hypotheses(json_t *summary, const study *study, const json_t *records) {
@@ -198,8 +208,8 @@ static json_t *rank_by_loss(const json_t *records) {
     for (size_t i = 0; i < json_array_size(records); i++) {
         json_t *record = json_array_get(records, i);
         size_t place = 0;
-        while (number_in(json_array_get(ranked, place), "validation_loss") <=
-               number_in(record, "validation_loss")) {
+        double loss = fmin(number_in(record, "validation_loss"), INFINITY); // NaN goes last.
+        while (number_in(json_array_get(ranked, place), "validation_loss") <= loss) {
             place++;
         }
         json_array_insert(ranked, place, record);

@@ -37,7 +37,7 @@ static bool record_figures(trial *trial, json_t *figures) {
 
 static json_t *yield_figures(const char *ratio, const char *seconds, const mlqd_yield *yield) {
     double feasible = (double)yield->feasible;
-    return json_pack("{sf so}", ratio, feasible / (double)yield->generated, seconds,
+    return json_pack("{so so}", ratio, json_figure(feasible / (double)yield->generated), seconds,
                      json_figure(1e6 * yield->seconds / feasible));
 }
 
@@ -48,28 +48,42 @@ static bool evolve(trial *trial) {
            record_figures(trial, yield_figures("data_feasibility", "data_seconds", &yield));
 }
 
-// The time is that of all the steps at this call's rate, so it holds for a resumed run too.
+// A model that fails in this way is a result too, and must not hold up the study.
+static bool tolerate(trial *trial, mlqd_status status, const char *note) {
+    bool expected = trial->context->status == status;
+    if (expected) {
+        report_note(trial->context, "%s", note);
+    }
+    return expected;
+}
+
+// The time is that of all the steps at this call's rate, so it holds for a resumed run too, unless
+// no step was left.
 static bool train(trial *trial) {
     mlqd_train_result result;
     trial->options.train.resume =
         path_exists(trial->paths[CHECKPOINT]) || path_exists(trial->paths[MODEL]);
-    return mlqd_train(trial->context, trial->paths[DATA], trial->paths[MODEL],
-                      &trial->options.train, &result) &&
+    return (mlqd_train(trial->context, trial->paths[DATA], trial->paths[MODEL],
+                       &trial->options.train, &result) ||
+            tolerate(trial, MLQD_DIVERGED,
+                     "this model's loss diverged; its best epoch counts, if it has one")) &&
            record_figures(
-               trial, json_pack("{sf sI so}", "validation_loss", result.validation_loss,
-                                "parameters", (json_int_t)result.parameters, "training_seconds",
-                                json_figure((double)result.maps_trained / result.maps_per_second)));
+               trial,
+               json_pack("{so sI so}", "validation_loss", json_figure(result.validation_loss),
+                         "parameters", (json_int_t)result.parameters, "training_seconds",
+                         json_figure((double)result.maps_trained / result.maps_per_second)));
 }
 
 static bool sample(trial *trial) {
     mlqd_yield yield = {0};
-    trial->options.sample.path = trial->paths[SAMPLES];
-    mlqd_model *model = mlqd_model_load(trial->context, trial->paths[MODEL]);
-    bool ok = model && mlqd_sample(trial->context, model, &trial->options.sample, &yield);
-    mlqd_model_destroy(model);
-    if (!ok && trial->context->status == MLQD_TOO_INFEASIBLE) { // That is a result too.
-        report_note(trial->context, "this model made too few feasible levels to measure");
-        ok = true;
+    bool ok = true;
+    if (!isnan(number_in(trial->record, "validation_loss"))) {
+        trial->options.sample.path = trial->paths[SAMPLES];
+        mlqd_model *model = mlqd_model_load(trial->context, trial->paths[MODEL]);
+        ok = (model && mlqd_sample(trial->context, model, &trial->options.sample, &yield)) ||
+             tolerate(trial, MLQD_TOO_INFEASIBLE,
+                      "this model made too few feasible levels to measure");
+        mlqd_model_destroy(model);
     }
     return ok && record_figures(trial, yield_figures("model_feasibility", "model_seconds", &yield));
 }
@@ -180,7 +194,12 @@ static bool share_out(mlqd_context *context, const study *study, int count,
     const team team = leave_team(context);
     bool ok = true;
     for (int pass = 0; ok && pass < 2; pass++) {
-        for (int index = pass ? 0 : team.rank; ok && index < count; index += pass ? 1 : team.size) {
+        for (int index = 0; ok && index < count; index++) {
+            // Turning keeps a member from getting the same algorithm every time.
+            int turn = team.size % ALGORITHMS ? 0 : index / team.size;
+            if (!pass && (index + turn) % team.size != team.rank) {
+                continue;
+            }
             struct study options = *study;
             json_t *record = plan(&options, index);
             ok = run_trial(context, options, stages, record);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-// After a trained ReLU nearly nine values in ten are zero. Below one non-zero word in SPARSE_RATIO,
+// After a trained ReLU about nine values in ten are zero. Below one non-zero word in SPARSE_RATIO,
 // or twice that in int8, it pays to take a row at a time and skip the zeros, which leaves every sum
 // as it was.
 enum {
