@@ -104,6 +104,22 @@ TEST_P(Precision, Int8ProductsOfAnySizeAreNearTheExactOnes) {
     }
 }
 
+// As after a ReLU, with one row that is not like that between them.
+TEST_P(Precision, Int8SkipsZerosWithoutChangingASum) {
+    const int depth = 250;
+    const size_t columns = 300;
+    std::vector<float> in = noise(4 * depth);
+    std::vector<float> weight = noise(columns * depth);
+    for (int i = 0; i < 4 * depth; i++) {
+        in[i] = i / depth == 1 ? in[i] : std::max(0.0F, in[i] - 1.7F);
+    }
+    EXPECT_LT(int8_error(in, weight, depth), 0.015);
+    std::vector<float> skipping = int8_product(in, weight, depth);
+    skipping.resize(2 * columns);
+    in.resize(2 * depth); // Its last row now hides that the first is sparse.
+    EXPECT_EQ(int8_product(in, weight, depth), skipping);
+}
+
 // A sum is largest where a row and a column are parallel, and an overflow would be off by all of
 // it.
 TEST_P(Precision, Int8SumsCannotOverflow) {

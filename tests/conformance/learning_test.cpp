@@ -7,6 +7,7 @@ extern "C" {
 
 #include <numeric>
 #include <random>
+#include <span>
 
 CONFORMANCE_SUITE(Learning);
 
@@ -45,8 +46,13 @@ double slope(ReferenceModel &model, const std::string &name, const Row &directio
 }
 
 // At sizes where each parameter would take too long, one random direction checks all of a tensor.
-void check_every_tensor(mlqd_context *context, const model_shape &shape, int maps) {
+void check_every_tensor(mlqd_context *context, const model_shape &shape, int maps,
+                        float hidden_shift = 0) {
     std::vector<float> weights = noisy_weights(shape, 3);
+    for (float &bias :
+         std::span(model_view_of(&shape, weights.data()).layers[0][FFN_IN].bias, shape.ffn)) {
+        bias += hidden_shift;
+    }
     std::vector<token> sequences = random_sequences(shape, maps, 4);
     Gradients ours = differentiate(context, shape, weights, sequences);
     ReferenceModel reference(shape, weights);
@@ -112,6 +118,11 @@ TEST_P(Learning, AwkwardShapesPassFiniteDifferences) {
     check_every_tensor(context, {19, 38, 21, 300, 1, 3}, 2);
     check_every_tensor(context, {6, 18, 8, 5, 3, 2}, 37);
     check_every_tensor(context, {6, 300, 6, 9, 1, 2}, 1);
+}
+
+// The CPU has a backward pass of its own for this, at widths that fill its vectors.
+TEST_P(Learning, MostlyIdleUnitsPassFiniteDifferences) {
+    check_every_tensor(context, {6, 8, 128, 37, 1, 2}, 3, -0.8F);
 }
 
 TEST_P(Learning, ThePapersShapeGivesTheReferenceLossAndSlope) {

@@ -131,7 +131,6 @@ static void multiply_blocks(lane *lane, product whole, const float *left, const 
             part.accumulate = whole.accumulate || first > 0;
             part.bias = is_last ? whole.bias : NULL;
             part.relu = is_last && whole.relu;
-
             multiply(&part);
         }
     }
