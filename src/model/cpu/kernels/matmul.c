@@ -51,15 +51,6 @@ ALWAYS_INLINE void finish(arithmetic kind, const product *p, const vec *sums, in
     }
 }
 
-// One compact copy serves all the rare shapes.
-__attribute__((noinline)) static void finish_edge(const product *p, const vec *sums, int row,
-                                                  int column, int rows, int vectors) {
-    for (int i = 0; i < rows * vectors; i++) {
-        int at = column + i % vectors * VEC_WIDTH;
-        finish(p->kind, p, sums + i, row + i / vectors, at, 1, 1, p->columns - at);
-    }
-}
-
 // The micro-kernel. It is inlined with constant `kind`, `rows` and `vectors`, so the sums stay in
 // registers.
 ALWAYS_INLINE void multiply_tile(arithmetic kind, const product *p, int row, int column, int rows,
@@ -96,15 +87,8 @@ ALWAYS_INLINE void multiply_tile(arithmetic kind, const product *p, int row, int
             }
         }
     }
-    if (vectors == TILE_VECTORS) {
-        finish(kind, p, sums, row, column, rows, vectors, PANEL);
-        return;
-    }
-    vec copies[TILE_ROWS * TILE_VECTORS]; // Passing on the sums would keep them out of registers.
-    UNROLL for (int i = 0; i < rows * vectors; i++) {
-        copies[i] = sums[i];
-    }
-    finish_edge(p, copies, row, column, rows, vectors);
+    finish(kind, p, sums, row, column, rows, vectors,
+           vectors > 1 ? vectors * VEC_WIDTH : p->columns - column);
 }
 
 ALWAYS_INLINE void multiply_strip(arithmetic kind, const product *p, int column, int vectors) {
@@ -174,7 +158,7 @@ ALWAYS_INLINE void multiply_in(arithmetic kind, const product *p) {
     for (; column + PANEL <= p->columns; column += PANEL) {
         multiply_strip(kind, p, column, TILE_VECTORS);
     }
-    if (TILE_VECTORS > 2 && kind == ARITHMETIC_FP32 && column + VEC_WIDTH < p->columns) {
+    if (TILE_VECTORS > 2 && kind == ARITHMETIC_FP32 && column + 2 * VEC_WIDTH <= p->columns) {
         multiply_strip(kind, p, column, 2);
         column += 2 * VEC_WIDTH;
     }
