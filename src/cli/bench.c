@@ -97,7 +97,6 @@ static bool bench(cli *cli) {
     }
     json_decref(table.stages);
     mlqd_model_destroy(model);
-
     return ok;
 }
 
