@@ -106,6 +106,7 @@ static backend_ops cuda_ops(void) {
                        .zero = zero};
     install_cuda_attention(&ops);
     install_cuda_attention_step(&ops);
+    install_cuda_conditions(&ops);
     install_cuda_dense(&ops);
     install_cuda_embedding(&ops);
     install_cuda_loss(&ops);

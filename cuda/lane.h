@@ -58,6 +58,7 @@ bool report_failure(const lane *lane, mlqd_context *context, backend_job job);
 // Each .cu file fills in its own operations.
 void install_cuda_attention(backend_ops *ops);
 void install_cuda_attention_step(backend_ops *ops);
+void install_cuda_conditions(backend_ops *ops);
 void install_cuda_dense(backend_ops *ops);
 void install_cuda_embedding(backend_ops *ops);
 void install_cuda_loss(backend_ops *ops);

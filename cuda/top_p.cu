@@ -1,4 +1,4 @@
-// A thread draws one map's token, by the CPU's own rule and from the same Philox stream.
+// A thread masks and draws one map's token, by the CPU's own rules and from the same Philox stream.
 #include "launch.cuh"
 
 #include <curand_kernel.h>
@@ -6,6 +6,16 @@
 extern "C" {
 #include "base/random.h"
 #include "model/top_p.h"
+}
+
+static __global__ void mask_kernel(token_block block, int position, float *logits,
+                                   token_mask mask) {
+    for (size_t index = flat_first(); index < static_cast<size_t>(block.maps);
+         index += flat_stride()) {
+        const int map = static_cast<int>(index);
+        mask_logits(logits + index * block.vocabulary, block.vocabulary, sequence_of(&block, map),
+                    position, &mask, map);
+    }
 }
 
 static __global__ void draw_kernel(token_block block, int position, float *logits,
@@ -22,11 +32,17 @@ static __global__ void draw_kernel(token_block block, int position, float *logit
     }
 }
 
+static void mask_tokens(lane *lane, const token_block *block, int position, float *logits,
+                        const token_mask *mask) {
+    launch(lane, mask_kernel, flat_over(block->maps), *block, position, logits, *mask);
+}
+
 static void draw_tokens(lane *lane, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
     launch(lane, draw_kernel, flat_over(block->maps), *block, position, logits, first_item, *rule);
 }
 
 void install_cuda_top_p(backend_ops *ops) {
+    ops->mask_tokens = mask_tokens;
     ops->draw_tokens = draw_tokens;
 }

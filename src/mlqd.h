@@ -29,7 +29,7 @@ typedef enum mlqd_status {
     MLQD_BAD_INPUT,      ///< A file is missing, damaged or of the wrong kind.
     MLQD_SYSTEM_ERROR,   ///< Memory, the disk or the device failed.
     MLQD_DIVERGED,       ///< The loss became NaN or blew up.
-    MLQD_TOO_INFEASIBLE, ///< Almost nothing generated was feasible.
+    MLQD_TOO_INFEASIBLE, ///< Almost nothing generated was feasible, or new.
     MLQD_CANCELLED       ///< A callback returned false.
 } mlqd_status;
 
@@ -74,6 +74,9 @@ typedef struct mlqd_domain mlqd_domain;
 
 enum { MLQD_MAX_FEATURES = 32, MLQD_MAX_LEVELS = 1000000000 };
 
+/// In a template, a tile that the model may choose.
+enum { MLQD_ANY_TILE = 255 };
+
 typedef struct mlqd_verdict {
     bool feasible;
     double feasibility_score;           ///< From 0 to 1, and 1 exactly when feasible.
@@ -103,6 +106,9 @@ size_t mlqd_level_text(const mlqd_domain *domain, const uint8_t *level, char *te
 /// Streams the levels of a file or folder; with a NULL domain each file decides its own.
 bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
                       mlqd_levels_fn *on_levels, void *user);
+/// Reads a file's one level, with MLQD_ANY_TILE for each '?', and checks that it can be completed.
+bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_domain *domain,
+                        uint8_t *level);
 /// Checks a whole file or folder and describes it as a JSON object, which the caller frees.
 char *mlqd_describe(mlqd_context *context, const char *path);
 
@@ -113,6 +119,9 @@ typedef struct mlqd_yield {
     uint64_t feasible;
     uint64_t generated;
     double seconds;
+    uint64_t passed_over; ///< Sampled but left out as repeats or misses, and not counted above.
+    uint64_t off_target;  ///< Delivered although they miss the targets.
+    double worst_miss;    ///< Of those: how far outside its targets a level is, summed over them.
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
@@ -145,7 +154,8 @@ typedef struct mlqd_train_options {
     uint64_t seed;
     mlqd_precision precision;
     double checkpoint_seconds;
-    bool resume; ///< Carry on from the checkpoint, or else from the finished model.
+    bool resume;      ///< Carry on from the checkpoint, or else from the finished model.
+    bool conditional; ///< Also learn from the features, so that sampling can aim at targets.
 } mlqd_train_options;
 
 typedef struct mlqd_train_result {
@@ -175,25 +185,43 @@ bool mlqd_train(mlqd_context *context, const char *data_path, const char *model_
 /// A trained generator; immutable, so threads may share one.
 typedef struct mlqd_model mlqd_model;
 
+/// A range in which a feature should lie or, if the ends are equal, a value that it should be near.
+typedef struct mlqd_target {
+    const char *feature;
+    double low;
+    double high;
+} mlqd_target;
+
 typedef struct mlqd_sample_options {
     uint64_t count; ///< Levels to deliver.
     uint64_t seed;
     double top_p;
     double temperature;
     mlqd_precision precision;
-    bool keep_infeasible;      ///< Deliver the first `count` levels, feasible or not.
+    bool keep_infeasible;      ///< Deliver the first `count` levels, feasible and on target or not.
     const char *path;          ///< The .h5 or .txt file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
+    bool unconstrained; ///< Decode as the paper does, without ruling out tiles that spoil a level.
+    bool unique;        ///< Never deliver a level twice in one call.
+    const uint8_t *fixed; ///< A template whose tiles every level keeps, or NULL.
+    const uint8_t *like;  ///< A level to make variations of, or NULL.
+    double change;        ///< The share of its tiles that a variation redraws.
+    const mlqd_target *targets;
+    int target_count;
+    double tolerance; ///< How near to a single value is a hit.
+    int polish_steps; ///< The most edits with which local search may mend a miss.
 } mlqd_sample_options;
 
 /// Reads a model file.
 mlqd_model *mlqd_model_load(mlqd_context *context, const char *path);
 /// Frees a model, or ignores NULL.
 void mlqd_model_destroy(mlqd_model *model);
+/// Returns the kind of level that a model makes, which lasts as long as the model.
+const mlqd_domain *mlqd_model_domain(const mlqd_model *model);
 /// Returns the options for ten levels at top-p 0.9.
 mlqd_sample_options mlqd_default_sample_options(void);
-/// Draws levels from a model.
+/// Draws levels from a model. Where targets are out of reach, it delivers the closest it found.
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
                  mlqd_yield *yield);
 /// A model made ready to sample, which saves each call tens of milliseconds. It uses its context

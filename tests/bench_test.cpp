@@ -22,7 +22,7 @@ TEST_F(Bench, ReportsEveryStageAndLeavesNoFiles) {
     EXPECT_EQ(files(), before);
     Json report = outcome.json();
     const json_t *stages = json_object_get(report.get(), "stages");
-    EXPECT_EQ(json_object_size(stages), 6U);
+    EXPECT_EQ(json_object_size(stages), 7U);
     for (std::string name :
          {"evolution", "features", "training", "sampling", "latency", "evaluation"}) {
         SCOPED_TRACE(name);
@@ -37,6 +37,27 @@ TEST_F(Bench, ReportsEveryStageAndLeavesNoFiles) {
                   name == "training" || name == "sampling");
     }
     EXPECT_EQ(number_at(json_object_get(stages, "evaluation"), "maps"), 1600);
+}
+
+TEST_F(Bench, EveryMethodFindsAWideTargetAndNoneAnImpossibleOne) {
+    for (bool possible : {true, false}) {
+        Json report =
+            bench(possible
+                      ? "--only targets --target wall_ratio=..0.9 --seconds 600 --repeats 2 --json"
+                      : "--only targets --target wall_ratio=1 --json")
+                .json();
+        json_t *methods = nullptr;
+        ASSERT_EQ(json_unpack(report.get(), "{s{s{s[{so}]}}}", "stages", "targets", "cases",
+                              "methods", &methods),
+                  0);
+        for (const char *name : {"model", "polished", "evolution", "local_search"}) {
+            const json_t *method = json_object_get(methods, name);
+            EXPECT_EQ(number_at(method, "found"), possible ? 200 : 0) << name;
+            EXPECT_EQ(json_is_real(json_object_get(method, "seconds")), possible) << name;
+            EXPECT_EQ(json_number_value(json_object_get(method, "variety")) > 0.1, possible)
+                << name;
+        }
+    }
 }
 
 TEST_F(Bench, ItsLossInFp32IsThatOfScore) {

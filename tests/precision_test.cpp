@@ -171,8 +171,8 @@ TEST_P(Precision, Bf16GradientsAreNearThoseOfFp32) {
     std::vector<float> weights = noisy_weights(shape, 3);
     auto gradients = [&](mlqd_precision precision) {
         Learner learner(context, {JOB_TRAINING, shape, precision, 7}, weights);
-        learner_differentiate(&learner, upload(learner.backend, random_sequences(shape, 7, 4)),
-                              nullptr, 7);
+        learner_differentiate(&learner, {upload(learner.backend, random_sequences(shape, 7, 4)), 7},
+                              nullptr);
         return learner.tensors(learner.workspaces[0].gradients);
     };
     auto exact = gradients(MLQD_PRECISION_FP32);

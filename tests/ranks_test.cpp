@@ -35,7 +35,9 @@ class Ranks : public ProgramFixture {
 
 TEST_F(Ranks, EvolveAndSampleWriteTheSameFileOnAnyNumber) {
     for (std::string command :
-         {"evolve --islands 4 --count 9001", "sample " TEST_DATA "/format1/model.h5 --count 50"}) {
+         {"evolve --islands 4 --count 9001",
+          "sample " TEST_DATA
+          "/format1/model.h5 --count 50 --unique --target diameter=0.5 --polish 1"}) {
         ASSERT_EQ(run(command + " --device cpu -o alone.h5").status, 0);
         for (int ranks : {2, 3}) {
             run_on(ranks, command + " -o shared.h5").json();

@@ -28,6 +28,7 @@ class Sampling : public Fixture {
 
 TEST_F(Sampling, GivesTheFeasibleLevelsOfOneNumberedStream) {
     options.count = 300;
+    options.unconstrained = true;
     options.path = path("samples.h5");
     Levels feasible = sample();
     ASSERT_TRUE(succeeded) << error();
@@ -52,8 +53,15 @@ TEST_F(Sampling, GivesTheFeasibleLevelsOfOneNumberedStream) {
     EXPECT_EQ(all, feasible);
 }
 
+TEST_F(Sampling, DiscardsNothingByDefault) {
+    options.count = 1000;
+    EXPECT_EQ(sample().size(), 1000U);
+    EXPECT_EQ(yield.generated, 1000U);
+}
+
 TEST_F(Sampling, GivesUpOnAHopelessModelAndKeepsTheOldFile) {
     std::fill_n(model->weights, parameter_count(&model->shape), 0.0F);
+    options.unconstrained = true;
     options.path = write("samples.txt", "precious");
     sample();
     EXPECT_FALSE(succeeded);

@@ -87,6 +87,8 @@ TEST_F(Study, CarriesOnWithoutRedoingWorkAndKeepsItsOptions) {
     Outcome whole = run("study -o s --preset small --mode full --dim 4 --device cpu --threads 1");
     ASSERT_EQ(whole.status, 0) << whole.err;
     EXPECT_THAT(whole.out, HasSubstr("H5 "));
+    EXPECT_THAT(whole.out,
+                testing::ContainsRegex("constrained decoding:\nfeasible +100.0% +100.0% +100.0%"));
     EXPECT_EQ(std::filesystem::last_write_time(path("s/fins-0/data.h5")), written);
     EXPECT_THAT(read_bytes(path("s/results.csv")), HasSubstr("\n\"fins-0\",\"fins\",0,"));
     EXPECT_THAT(read_bytes(path("s/report.html")),

@@ -53,12 +53,13 @@ static bool describe_model(h5_file *file, json_t *description) {
         return false;
     }
     const model_shape *shape = &model->shape;
-    json_object_update_new(
-        description,
-        json_pack("{ss ss sI si si si si si si}", "format", MODEL_FORMAT, "domain",
-                  model->domain->definition, "parameters", (json_int_t)parameter_count(shape),
-                  "layers", shape->layers, "heads", shape->heads, "dim", shape->dim, "ffn",
-                  shape->ffn, "positions", shape->positions, "vocabulary", shape->vocabulary));
+    json_object_update_new(description,
+                           json_pack("{ss ss sI si si si si si si sb}", "format", MODEL_FORMAT,
+                                     "domain", model->domain->definition, "parameters",
+                                     (json_int_t)parameter_count(shape), "layers", shape->layers,
+                                     "heads", shape->heads, "dim", shape->dim, "ffn", shape->ffn,
+                                     "positions", shape->positions, "vocabulary", shape->vocabulary,
+                                     "conditional", shape->conditions > 0));
     mlqd_model_destroy(model);
     return true;
 }

@@ -1,10 +1,12 @@
 // Domains, judging levels and reading them.
+#include "domain/completion.h"
 #include "domain/grid.h"
 #include "io/level_files.h"
 
 #include "base/numbers.h"
 
 #include <stdio.h>
+#include <string.h>
 
 const char *mlqd_version(void) {
     return MLQD_VERSION;
@@ -73,4 +75,32 @@ bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain
     level_reader reader = {
         .context = context, .domain = domain, .on_batch = pass_on, .user = &listener};
     return read_levels(&reader, path);
+}
+
+typedef struct template_file {
+    level_reader reader;
+    const char *path;
+    uint8_t *level;
+} template_file;
+
+static bool take_template(void *user, const level_batch *batch) {
+    template_file *file = user;
+    memcpy(file->level, batch->levels, batch->domain->genome_size);
+    return file->reader.count == 1 ||
+           FAIL_WITH(file->reader.context, MLQD_BAD_INPUT,
+                     "%s: it holds several levels, where one is needed", file->path);
+}
+
+bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_domain *domain,
+                        uint8_t *level) {
+    clear_error(context);
+    mlqd_domain exact = *domain;
+    exact.size_is_default = false; // The level has room for no other size.
+    template_file file = {.path = path, .level = level};
+    file.reader = (level_reader){.context = context,
+                                 .domain = &exact,
+                                 .on_batch = take_template,
+                                 .user = &file,
+                                 .of_templates = true};
+    return read_levels(&file.reader, path) && check_completable(context, domain, level, path);
 }

@@ -6,10 +6,12 @@
 
 // Adds the checks of one shape and precision to the result. *exact says whether all ran in fp32.
 static bool add_checks(mlqd_context *context, const char *model, const model_shape *shape,
-                       mlqd_precision precision, bool *exact, json_t *result) {
+                       const grid_rules *rules, mlqd_precision precision, bool *exact,
+                       json_t *result) {
     selftest_report report;
     if (!report_progress(context, "testing", 0, 0) ||
-        !run_selftest(context, shape, mlqd_default_train_options().batch, precision, &report)) {
+        !run_selftest(context, shape, rules, mlqd_default_train_options().batch, precision,
+                      &report)) {
         return false;
     }
     *exact = report.training.exact && report.sampling.exact;
@@ -33,7 +35,13 @@ char *mlqd_selftest(mlqd_context *context) {
     mlqd_train_options paper = mlqd_default_train_options();
     model_shape shapes[] = {
         {.dim = paper.dim, .ffn = paper.ffn, .layers = paper.layers, .heads = paper.heads},
-        {.vocabulary = 11, .positions = 38, .dim = 60, .ffn = 35, .layers = 3, .heads = 3}};
+        {.vocabulary = 11,
+         .positions = 38,
+         .dim = 60,
+         .ffn = 35,
+         .layers = 3,
+         .heads = 3,
+         .conditions = 5}};
     const char *const names[] = {"the paper's model", "a model of awkward sizes"};
     mlqd_domain *domain = domain_create(context, NULL);
     json_t *result = json_pack("{sb s[]}", "passed", true, "checks");
@@ -43,9 +51,11 @@ char *mlqd_selftest(mlqd_context *context) {
     }
     for (size_t i = 0; ok && i < COUNT_OF(shapes); i++) {
         bool exact = false;
-        ok = add_checks(context, names[i], &shapes[i], MLQD_PRECISION_AUTO, &exact, result) &&
-             (exact ||
-              add_checks(context, names[i], &shapes[i], MLQD_PRECISION_FP32, &exact, result));
+        const grid_rules *rules = i == 0 ? domain->rules : NULL;
+        ok =
+            add_checks(context, names[i], &shapes[i], rules, MLQD_PRECISION_AUTO, &exact, result) &&
+            (exact ||
+             add_checks(context, names[i], &shapes[i], rules, MLQD_PRECISION_FP32, &exact, result));
     }
     char *text = ok ? json_dumps(result, 0) : NULL;
     json_decref(result);

@@ -129,6 +129,11 @@ static bool check_same_run(const training *job, const char *source, const traini
                              settings[i].name, settings[i].now, settings[i].was);
         }
     }
+    if (was->conditional != now->conditional) {
+        return FAIL_WITH(job->context, MLQD_BAD_INPUT,
+                         "%s: cannot resume: it is %sa conditional model", source,
+                         was->conditional ? "" : "not ");
+    }
     model_shape needed = *shape;
     fit_shape_to_domain(&needed, job->data.domain);
     return (stored->data_fingerprint == job->run.data_fingerprint &&
@@ -185,10 +190,13 @@ static bool prepare_state(training *job) {
     }
     model_shape shape = shape_from(options);
     fit_shape_to_domain(&shape, job->data.domain);
+    shape.conditions = options->conditional ? job->data.domain->feature_count : 0;
     if (!training_state_open(&job->state, job->context, &shape)) {
         return false;
     }
     initialize_weights(&shape, job->state.weights, options->seed);
+    memcpy(model_view_of(&shape, job->state.weights).condition_ranges, job->data.condition_ranges,
+           2 * sizeof(float) * shape.conditions);
     return true;
 }
 

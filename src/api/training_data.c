@@ -1,10 +1,12 @@
 #include "api/training_data.h"
 
+#include "api/conditioning.h"
 #include "api/tokens.h"
 #include "base/hash.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "io/level_set.h"
+#include "model/conditions.h"
 #include "model/trainer.h"
 
 #include <stdlib.h>
@@ -24,6 +26,29 @@ static bool tokenize(mlqd_context *context, const level_set *levels, int split, 
         }
     }
     return set->tokens != NULL;
+}
+
+static bool add_conditions(training_data *data, mlqd_context *context, const mlqd_domain *domain,
+                           uint64_t seed) {
+    for (int split = 0; split < SPLIT_KINDS; split++) {
+        token_set *set = &data->sets[split];
+        if (!measure_conditions(context, domain, set)) {
+            return false;
+        }
+        int width = domain->feature_count;
+        if (split == SPLIT_TRAIN) {
+            find_condition_ranges(*set, width, data->condition_ranges);
+        }
+        for (size_t i = 0; i < set->count * width; i++) {
+            set->conditions[i] =
+                scale_condition(set->conditions[i], data->condition_ranges, (int)(i % width));
+        }
+        if (split != SPLIT_TRAIN) {
+            hide_conditions(set->conditions, set->conditions, set->count, width, seed,
+                            HELD_OUT_ROUND);
+        }
+    }
+    return true;
 }
 
 static bool split_and_tokenize(training_data *data, mlqd_context *context, const char *path,
@@ -64,8 +89,10 @@ bool training_data_load(training_data *data, mlqd_context *context, const char *
                         const mlqd_train_options *options) {
     *data = (training_data){0};
     level_set levels;
-    bool ok = level_set_load(&levels, context, path, NULL, 0) &&
-              split_and_tokenize(data, context, path, &levels, options);
+    bool ok =
+        level_set_load(&levels, context, path, NULL, 0) &&
+        split_and_tokenize(data, context, path, &levels, options) &&
+        (!options->conditional || add_conditions(data, context, levels.domain, options->seed));
     data->domain = levels.domain;
     levels.domain = NULL;
     level_set_close(&levels);
@@ -76,5 +103,6 @@ void training_data_close(training_data *data) {
     mlqd_domain_destroy(data->domain);
     for (int split = 0; split < SPLIT_KINDS; split++) {
         free(data->sets[split].tokens);
+        free(data->sets[split].conditions);
     }
 }

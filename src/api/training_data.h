@@ -7,6 +7,7 @@
 typedef struct training_data {
     mlqd_domain *domain;
     token_set sets[SPLIT_KINDS];
+    float condition_ranges[2 * MLQD_MAX_FEATURES];
     uint64_t fingerprint; ///< Of the training set.
 } training_data;
 

@@ -23,7 +23,10 @@ typedef enum random_purpose {
     RANDOM_WEIGHTS,
     RANDOM_EPOCH_ORDER,
     RANDOM_METRICS,
-    RANDOM_ISLANDS
+    RANDOM_ISLANDS,
+    RANDOM_CONDITIONS,
+    RANDOM_VARIATIONS,
+    RANDOM_POLISH
 } random_purpose;
 
 typedef struct random_stream {

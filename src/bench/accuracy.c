@@ -65,7 +65,7 @@ static bool measure(const bench *bench, token_set set, mlqd_precision precision,
                     json_t *result) {
     mlqd_sample_options options = bench_sample_options(bench, set.count);
     options.precision = precision;
-    options.keep_infeasible = true;
+    options.keep_infeasible = options.unconstrained = true;
     mlqd_sampler *sampler = mlqd_sampler_create(bench->context, bench->model, &options);
     mlqd_yield yield;
     double loss = 0;

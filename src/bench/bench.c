@@ -1,6 +1,7 @@
 #include "bench/stage.h"
 
 #include "base/numbers.h"
+#include "search/goal.h"
 
 #include <malloc.h>
 #include <stdio.h>
@@ -13,10 +14,10 @@ typedef struct stage {
     bool by_request;
 } stage;
 
-static const stage stages[] = {{"evolution", time_evolution},       {"features", time_features},
-                               {"training", time_training},         {"sampling", time_sampling},
-                               {"latency", time_latency},           {"evaluation", time_evaluation},
-                               {"accuracy", measure_accuracy, true}};
+static const stage stages[] = {{"evolution", time_evolution}, {"features", time_features},
+                               {"training", time_training},   {"sampling", time_sampling},
+                               {"latency", time_latency},     {"evaluation", time_evaluation},
+                               {"targets", time_targets},     {"accuracy", measure_accuracy, true}};
 
 bench_options default_bench_options(void) {
     return (bench_options){.repeats = 5, .count = 1000000, .seconds = 1};
@@ -91,7 +92,10 @@ static bool relay_stage(void *user, const mlqd_progress *progress) {
 
 static bool check_options(mlqd_context *context, const mlqd_model *model,
                           const bench_options *options) {
-    return check_range(context, "repeats", options->repeats, 1, 1000) &&
+    goal goal;
+    return goal_from_targets(&goal, context, model->domain, options->targets, options->target_count,
+                             0) &&
+           check_range(context, "repeats", options->repeats, 1, 1000) &&
            check_range(context, "count", (double)options->count, 1000, MLQD_MAX_LEVELS) &&
            check_range(context, "seconds", options->seconds, 0.001, 3600) &&
            check_device(context,

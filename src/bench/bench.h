@@ -9,9 +9,13 @@ typedef struct bench_options {
     const char *stages; ///< Names joined by commas, or NULL for all that measure speed.
     int repeats;
     uint64_t count; ///< Levels to evolve; the stages after it scale from this as in the paper.
-    double seconds; ///< For each repeat of training and of sampling.
+    double seconds; ///< For a repeat of training or sampling, and for a method to hit targets.
     mlqd_precision precision;
     uint64_t seed;
+    bool unconstrained;
+    const mlqd_model *aiming_model; ///< For the stage "targets", if it is not the others' model.
+    const mlqd_target *targets;     ///< In place of that stage's own.
+    int target_count;
 } bench_options;
 
 /// Hears of each stage's result, as docs/performance.md describes it, when it is ready.

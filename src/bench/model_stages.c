@@ -40,8 +40,9 @@ static bool train(void *job, uint64_t maps) {
     const backend_plan *plan = &learner->backend->plan;
     for (uint64_t done = 0; done < maps; done += plan->maps) {
         size_t first = training->steps++ % TRAINING_BATCHES * plan->maps;
-        learner_differentiate(learner, training->tokens + first * plan->shape.positions, NULL,
-                              plan->maps);
+        learner_differentiate(
+            learner, (token_set){training->tokens + first * plan->shape.positions, plan->maps},
+            NULL);
         learner_update(learner, training->steps, 1e-5); // Small, so the model stays typical.
     }
     double loss = 0;
@@ -76,6 +77,7 @@ mlqd_sample_options bench_sample_options(const bench *bench, uint64_t count) {
     options.count = count;
     options.seed = bench->options->seed;
     options.precision = bench->options->precision;
+    options.unconstrained = bench->options->unconstrained;
     return options;
 }
 

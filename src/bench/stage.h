@@ -14,7 +14,7 @@ typedef struct bench {
 /// Adds its figures to the result.
 typedef bool stage_fn(const bench *bench, json_t *result);
 stage_fn time_evolution, time_features, time_evaluation, time_training, time_sampling, time_latency,
-    measure_accuracy;
+    time_targets, measure_accuracy;
 
 /// Does the work for so many maps, and waits for it.
 typedef bool work_fn(void *job, uint64_t maps);

@@ -2,17 +2,14 @@
 #include "bench/stage.h"
 
 #include "base/memory.h"
+#include "metrics/statistics.h"
 
 #include <omp.h>
 #include <stdlib.h>
 
-static int ascending(const void *a, const void *b) {
-    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
-}
-
 // It sorts the values.
 static double median_of(double *values, int count) {
-    qsort(values, count, sizeof *values, ascending);
+    sort_ascending(values, count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
 }
 

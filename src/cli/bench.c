@@ -1,5 +1,6 @@
 #include "bench/bench.h"
 #include "cli/shared_options.h"
+#include "cli/targets.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -37,6 +38,33 @@ static void say_accuracy(cli *cli, const json_t *result) {
     }
 }
 
+static void say_races(cli *cli, const json_t *result) {
+    say(cli,
+        "\nMilliseconds to %.0f distinct levels on target, and in brackets their "
+        "variety:\n%-24s%14s%14s%14s%14s\n",
+        number_in(result, "maps"), "",
+        json_is_true(json_object_get(result, "conditional")) ? "model" : "plain model",
+        "with polish", "FI-CPA", "local search");
+    size_t index = 0;
+    const json_t *race = NULL;
+    json_array_foreach(json_object_get(result, "cases"), index, race) {
+        say(cli, "%-24s", text_in(race, "name"));
+        const char *name = NULL;
+        const json_t *method = NULL;
+        json_object_foreach(json_object_get(race, "methods"), name, method) {
+            double time = 1000 * number_in(method, "seconds");
+            double variety = number_in(method, "variety");
+            char cell[48];
+            snprintf(cell, sizeof cell, isnan(variety) ? "~%.*f" : "%.*f (%.2f)", time < 10, time,
+                     variety);
+            say(cli, "%14s", isnan(time) ? "none found" : cell);
+        }
+        say(cli, "\n");
+    }
+    say(cli, "Variety is the share of tiles in which two differ. ~ is an estimate from fewer "
+             "levels.\n\n");
+}
+
 static void add_result(void *user, const char *stage, json_t *result) {
     table *table = user;
     if (json_object_get(result, "seconds")) {
@@ -45,6 +73,8 @@ static void add_result(void *user, const char *stage, json_t *result) {
                 "maps/s", "memory", "share of peak GFLOP/s");
         }
         say_timing(table->cli, stage, result);
+    } else if (json_object_get(result, "cases")) {
+        say_races(table->cli, result);
     } else {
         say_accuracy(table->cli, result);
     }
@@ -70,25 +100,34 @@ static void say_devices(cli *cli, json_t *stages) {
 static bool bench(cli *cli) {
     bench_options options = default_bench_options();
     int precision = MLQD_PRECISION_AUTO;
+    target_list targets = {0};
     const cli_option own[] = {
         {"only", "STAGE,...",
-         "evolution, features, training, sampling, latency, evaluation or accuracy [all but the "
-         "last]",
+         "evolution, features, training, sampling, latency, evaluation, targets or accuracy [all "
+         "but the last]",
          .text = &options.stages},
         {"repeats", "N", "times to run each stage", .integer = &options.repeats},
         {"count", "N", "levels to evolve; evaluation takes 4 in 5, and accuracy 1 in 50",
          .count = &options.count, .letter = 'n'},
-        {"seconds", "S", "length of a repeat of training or sampling", .real = &options.seconds},
+        {"seconds", "S", "length of a repeat of training or sampling, and of a race to targets",
+         .real = &options.seconds},
         precision_option(&precision, true),
+        unconstrained_option(&options.unconstrained),
+        target_option(&targets, "race to these targets, as in sample"),
         {0}};
-    if (!parse_options(cli, own)) {
+    if (!parse_options(cli, own) || !parse_targets(cli, &targets)) {
         return false;
     }
     options.seed = cli->seed;
     options.precision = (mlqd_precision)precision;
     mlqd_model *model = load_model(cli, cli->arguments[0]);
+    mlqd_model *aiming = model && !cli->arguments[0] ? load_model(cli, CONDITIONAL_MODEL) : NULL;
+    options.aiming_model = aiming;
+    options.targets = targets.targets;
+    options.target_count = targets.given.count;
     table table = {cli, json_object()};
-    bool ok = model && run_bench(cli->context, model, &options, add_result, &table);
+    bool ok = model && (aiming || cli->arguments[0]) &&
+              run_bench(cli->context, model, &options, add_result, &table);
     if (ok) {
         say_devices(cli, table.stages);
         emit_json(cli, json_pack("{ss si sO}", "instruction_set",
@@ -97,6 +136,7 @@ static bool bench(cli *cli) {
     }
     json_decref(table.stages);
     mlqd_model_destroy(model);
+    mlqd_model_destroy(aiming);
     return ok;
 }
 

@@ -56,7 +56,7 @@ static void print_help(const command *command, const option_list *list) {
     printf("\nExample:\n  %s\n", command->example);
 }
 
-static bool parse_real(const char *text, double *value) {
+bool parse_real(const char *text, double *value) {
     char *end = NULL;
     *value = strtod(text, &end);
     return end != text && *end == '\0' && isfinite(*value);
@@ -112,6 +112,14 @@ bool store_option(cli *cli, const cli_option *option, const char *text) {
         *option->text = text;
         return *text || cli_fail(cli, EXIT_USAGE, "--%s needs a value", option->name);
     }
+    if (option->list) {
+        if (option->list->count == MAX_REPEATS) {
+            return cli_fail(cli, EXIT_USAGE, "--%s may be given at most %d times", option->name,
+                            MAX_REPEATS);
+        }
+        option->list->items[option->list->count++] = text;
+        return true;
+    }
     if (option->real) {
         return parse_real(text, option->real) ||
                cli_fail(cli, EXIT_USAGE, "--%s needs a number, not '%s'", option->name, text);
@@ -144,13 +152,28 @@ static bool reject_option(cli *cli, const option_list *list, int code) {
                     optopt ? letter : cli->argv[optind - 1], cli->command->name);
 }
 
+static bool is_spelled_out(const cli *cli, const char *name) {
+    size_t length = strlen(name);
+    for (int i = 1; i < cli->argc; i++) {
+        const char *word = cli->argv[i];
+        if (strncmp(word, "--", 2) == 0 && strcspn(word + 2, "=") == length &&
+            strncmp(word + 2, name, length) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool scan(cli *cli, const option_list *list, const bool *help) {
     struct option long_options[MAX_OPTIONS + 1] = {0};
     char letters[2 * MAX_OPTIONS + 2] = ":";
     char *next_letter = letters + 1;
-    for (int i = 0; i < list->count; i++) {
+    for (int i = 0, listed = 0; i < list->count; i++) {
         const cli_option *option = list->items[i];
-        long_options[i] =
+        if (option->in_full && !is_spelled_out(cli, option->name)) {
+            continue;
+        }
+        long_options[listed++] =
             (struct option){option->name, option->flag ? no_argument : required_argument, NULL,
                             FIRST_LONG_CODE + i};
         if (option->letter) {

@@ -3,6 +3,14 @@
 
 #include "cli/cli.h"
 
+enum { MAX_REPEATS = MLQD_MAX_FEATURES };
+
+/// The values of an option that may be repeated.
+typedef struct text_list {
+    const char *items[MAX_REPEATS];
+    int count;
+} text_list;
+
 /// One of the pointers says where the value goes, and holds its default.
 typedef struct cli_option {
     const char *name;
@@ -14,13 +22,18 @@ typedef struct cli_option {
     double *real;
     const char **text;
     int *choice; ///< The index of the word.
+    text_list *list;
     char letter;
+    bool
+        in_full; ///< It cannot be shortened, as that would take over an older option's short forms.
 } cli_option;
 
 /// Each table ends with a zeroed entry, and the list of tables with NULL. False after an error or
 /// after --help. It may be called again once the defaults have changed.
 bool parse_option_tables(cli *cli, const cli_option *const *tables);
 bool parse_options(cli *cli, const cli_option *options);
+
+bool parse_real(const char *text, double *value);
 
 /// Parses one option's value.
 bool store_option(cli *cli, const cli_option *option, const char *text);

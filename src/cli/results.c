@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <math.h>
+#include <string.h>
 
 json_t *yield_json(const mlqd_yield *yield) {
     return json_pack("{sI sI so so so}", "feasible", (json_int_t)yield->feasible, "generated",
@@ -18,6 +19,11 @@ void describe_yield(char text[YIELD_TEXT_SIZE], const mlqd_yield *yield) {
     snprintf(text, YIELD_TEXT_SIZE, "%.0f feasible of %.0f (%.1f%%) in %.2f s, %.0f maps/s",
              feasible, (double)yield->generated, 100 * feasible / (double)yield->generated,
              yield->seconds, feasible / yield->seconds);
+    size_t used = strlen(text);
+    if (yield->passed_over > 0) {
+        snprintf(text + used, YIELD_TEXT_SIZE - used, "; %" PRIu64 " more were passed over",
+                 yield->passed_over);
+    }
 }
 
 json_t *training_json(const mlqd_train_result *result) {

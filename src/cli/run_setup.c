@@ -42,6 +42,8 @@ static bool recall(cli *cli, run_setup *run) {
         run->preset = paper ? PRESET_PAPER : PRESET_SMALL;
         apply_preset(run);
         run->sample.count = (uint64_t)samples;
+        // A folder that does not say is older than constrained decoding.
+        run->sample.unconstrained = !json_is_false(json_object_get(choices, "unconstrained"));
     }
     json_decref(choices);
     bool ok = mlqd_recall_train_options(cli->context, run->paths[MODEL], &run->train);
@@ -70,7 +72,8 @@ bool read_run_setup(cli *cli, run_setup *run) {
     pipeline_options(own, run);
     cli_option training[TRAINING_OPTION_COUNT];
     training_options(training, &run->train, &precision);
-    const cli_option *const tables[] = {own, training, NULL};
+    const cli_option decoding[] = {unconstrained_option(&run->sample.unconstrained), {0}};
+    const cli_option *const tables[] = {own, decoding, training, NULL};
 
     // The first pass finds out where the defaults come from, and the second overrides them.
     apply_preset(run);
@@ -101,8 +104,9 @@ bool finish_run_setup(cli *cli, run_setup *run, int precision) {
 }
 
 bool prepare_run_folder(cli *cli, run_setup *run) {
-    json_t *choices = json_pack("{sb sI}", "paper_preset", run->preset == PRESET_PAPER, "samples",
-                                (json_int_t)run->sample.count);
+    json_t *choices =
+        json_pack("{sb sI sb}", "paper_preset", run->preset == PRESET_PAPER, "samples",
+                  (json_int_t)run->sample.count, "unconstrained", run->sample.unconstrained);
     bool ok = make_parent_folders(cli->context, run->paths[CHOICES]) &&
               save_json(cli->context, run->paths[CHOICES], choices);
     json_decref(choices);

@@ -17,6 +17,12 @@ cli_option precision_option(int *precision, bool for_sampling) {
                         "arithmetic for matrix products [auto]", .choice = precision};
 }
 
+cli_option unconstrained_option(bool *unconstrained) {
+    return (cli_option){"unconstrained", NULL,
+                        "decode as in the paper, which can draw infeasible levels",
+                        .flag = unconstrained};
+}
+
 cli_option reruns_option(mlqd_eval_options *options) {
     return (cli_option){"reruns", "N", "density estimates to average", .integer = &options->reruns};
 }

@@ -8,6 +8,7 @@ cli_option output_option(const char **path, const char *placeholder, const char 
 bool require_output(cli *cli, const char *path, const char *example);
 
 cli_option precision_option(int *precision, bool for_sampling);
+cli_option unconstrained_option(bool *unconstrained);
 cli_option reruns_option(mlqd_eval_options *options);
 
 /// The domain that --domain and --side name.
@@ -27,6 +28,8 @@ enum { TRAINING_OPTION_COUNT = 12 };
 /// Fills a whole table for the model and its training; precision goes to an int of its own.
 void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options,
                       int *precision);
+
+#define CONDITIONAL_MODEL "conditional"
 
 /// The file for a MODEL argument: a path, the name of a shipped model, or NULL for the paper's.
 /// The caller frees it.

@@ -27,7 +27,7 @@ static char *find_shipped(mlqd_context *context, const char *name) {
 char *model_path(cli *cli, const char *given) {
     bool may_be_name = !given || (!path_exists(given) && !strpbrk(given, "/."));
     char *shipped = may_be_name ? find_shipped(cli->context, given ? given : "paper") : NULL;
-    if (!shipped && !given) {
+    if (!shipped && (!given || (may_be_name && strcmp(given, CONDITIONAL_MODEL) == 0))) {
         cli_fail(cli, EXIT_FAILURE,
                  "the shipped models are not with this program; install it, or name a model file");
         return NULL;

@@ -122,6 +122,9 @@ static void say_figures(cli *cli, const json_t *all) {
         algorithm_names[2]);
     for (const figure *figure = figures; figure->key; figure++) {
         const json_t *entries = json_object_get(all, figure->key);
+        if (entries && figure->table == CONSTRAINED_TABLE && figure[-1].table != figure->table) {
+            say(cli, "\nWith constrained decoding:\n");
+        }
         for (int i = -1; entries && i < ALGORITHMS; i++) {
             char text[FIGURE_TEXT_SIZE];
             say_padded(

@@ -5,7 +5,10 @@ static bool train(cli *cli) {
     mlqd_train_options options = mlqd_default_train_options();
     const char *path = NULL;
     int precision = MLQD_PRECISION_AUTO;
-    const cli_option own[] = {output_option(&path, "FILE", "the model to write: .h5"), {0}};
+    const cli_option own[] = {output_option(&path, "FILE", "the model to write: .h5"),
+                              {"conditional", NULL, "also learn the features, for sample --target",
+                               .flag = &options.conditional, .in_full = true},
+                              {0}};
     cli_option training[TRAINING_OPTION_COUNT];
     training_options(training, &options, &precision);
     const cli_option *const tables[] = {own, training, NULL};

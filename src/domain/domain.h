@@ -5,6 +5,7 @@
 #include "base/context.h"
 #include "base/random_group.h"
 #include "domain/canvas.h"
+#include "domain/draft.h"
 #include "domain/group/member_set.h"
 
 #include <jansson.h>
@@ -71,6 +72,7 @@ struct mlqd_domain {
     int height;
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
+    const grid_rules *rules; ///< Which tiles may come next, or NULL if any may.
 };
 
 /// From a name or JSON text; NULL gives the default domain.

@@ -53,7 +53,8 @@ void grid_write_text(const mlqd_domain *domain, const uint8_t *tiles, char *text
             column = 0;
         } else {
             int kind = *tiles++;
-            text[i] = (char)(kind < domain->tile_kind_count ? domain->tile_kinds[kind].glyph : '?');
+            text[i] = (char)(kind < domain->tile_kind_count ? domain->tile_kinds[kind].glyph
+                                                            : ANY_TILE_GLYPH);
         }
     }
 }

@@ -3,6 +3,8 @@
 
 #include "domain/domain.h"
 
+enum { ANY_TILE_GLYPH = '?' };
+
 /// Fills in the domain's sizes.
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count);

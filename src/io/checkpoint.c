@@ -203,6 +203,7 @@ bool load_training(mlqd_context *context, const char *path, training_run *run,
     h5_file file;
     bool ok = h5_open(&file, context, path, MODEL_FORMAT) &&
               for_each_attribute(&file, run, read_attribute) &&
+              is_conditional_model(&file, &run->options.conditional) &&
               (!state || read_state(&file, state));
     run->options.heads = (int)json_integer_value(json_object_get(file.attributes, "heads"));
     return h5_close(&file, ok);

@@ -16,6 +16,7 @@ typedef struct level_reader {
     size_t limit;              ///< Stop after this many levels; 0 for all.
     bool (*on_batch)(void *user, const level_batch *batch);
     void *user;
+    bool of_templates; ///< In text, '?' is then MLQD_ANY_TILE.
 
     size_t count;       ///< Levels read so far.
     uint64_t discarded; ///< Levels that were generated along with those and not stored.

@@ -59,6 +59,10 @@ static int size_along(const h5_shape *shape, int axis) {
     return (int)min_size(shape->sizes[axis], INT_MAX);
 }
 
+bool is_conditional_model(h5_file *file, bool *conditional) {
+    return h5_exists(file, "condition_embedding", conditional);
+}
+
 static bool read_shape(h5_file *file, model_shape *shape) {
     h5_shape tokens;
     h5_shape positions;
@@ -87,6 +91,13 @@ static bool read_shape(h5_file *file, model_shape *shape) {
     return true;
 }
 
+static bool find_conditions(h5_file *file, mlqd_model *model) {
+    bool conditional = false;
+    bool ok = is_conditional_model(file, &conditional);
+    model->shape.conditions = conditional ? model->domain->feature_count : 0;
+    return ok;
+}
+
 // A model from another program may name no domain; it is then taken to be for square grids.
 static bool find_domain(h5_file *file, mlqd_model *model) {
     if (!h5_read_domain(file, &model->domain)) {
@@ -109,7 +120,8 @@ static bool find_domain(h5_file *file, mlqd_model *model) {
 
 mlqd_model *read_model(h5_file *file) {
     mlqd_model *model = allocate(file->context, 1, sizeof *model);
-    if (model && read_shape(file, &model->shape) && find_domain(file, model)) {
+    if (model && read_shape(file, &model->shape) && find_domain(file, model) &&
+        find_conditions(file, model)) {
         model->weights = allocate(file->context, parameter_count(&model->shape), sizeof(float));
         if (model->weights && read_tensors(file, "", &model->shape, model->weights)) {
             return model;

@@ -14,6 +14,8 @@ struct mlqd_model {
 /// Sets the vocabulary and the positions to those that a domain needs.
 void fit_shape_to_domain(model_shape *shape, const mlqd_domain *domain);
 
+bool is_conditional_model(h5_file *file, bool *conditional);
+
 /// Reads the domain, the shape and the weights, all checked. Destroy it with mlqd_model_destroy.
 mlqd_model *read_model(h5_file *file);
 bool write_model(h5_file *file, const mlqd_domain *domain, const model_shape *shape,

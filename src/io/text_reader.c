@@ -2,6 +2,7 @@
 #include "io/level_format.h"
 
 #include "base/memory.h"
+#include "domain/grid.h"
 #include "io/line_reader.h"
 
 #include <ctype.h>
@@ -34,6 +35,9 @@ static void learn_legend(text_parser *parser) {
     for (int c = 0; c < ASCII; c++) {
         parser->kind_of[c] = isdigit(c) && c - '0' < domain->tile_kind_count ? c - '0' : NOT_A_TILE;
     }
+    if (parser->reader->of_templates) {
+        parser->kind_of[ANY_TILE_GLYPH] = MLQD_ANY_TILE;
+    }
     for (int kind = 0; kind < domain->tile_kind_count; kind++) {
         int glyph = (unsigned char)domain->tile_kinds[kind].glyph;
         parser->kind_of[tolower(glyph)] = parser->kind_of[toupper(glyph)] = kind;
@@ -56,6 +60,9 @@ static void complain_of_character(const text_parser *parser, int column, char *t
     for (int kind = 0; kind < parser->domain->tile_kind_count && used < MESSAGE_CAPACITY; kind++) {
         used += snprintf(text + used, MESSAGE_CAPACITY - used, " %c",
                          parser->domain->tile_kinds[kind].glyph);
+    }
+    if (parser->reader->of_templates && used < MESSAGE_CAPACITY) {
+        snprintf(text + used, MESSAGE_CAPACITY - used, " %c", ANY_TILE_GLYPH);
     }
 }
 
@@ -105,7 +112,8 @@ static line_summary scan_line(text_parser *parser) {
         int kind = character < ASCII ? parser->kind_of[character] : NOT_A_TILE;
         if (kind != NOT_A_TILE) {
             row[line.tiles++] = (uint8_t)kind;
-            line.has_glyph |= character == (uint32_t)parser->domain->tile_kinds[kind].glyph;
+            line.has_glyph |= kind == MLQD_ANY_TILE ||
+                              character == (uint32_t)parser->domain->tile_kinds[kind].glyph;
         } else if (!is_separator(character) && line.strays++ == 0) {
             line.first_stray = column;
         }

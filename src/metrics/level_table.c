@@ -63,15 +63,29 @@ static bool lacks(const level_table *table, const uint8_t *level, uint64_t hash)
     }
 }
 
-bool level_table_open(level_table *table, mlqd_context *context, const uint8_t *levels,
-                      size_t count, size_t level_size) {
+bool level_table_reserve(level_table *table, mlqd_context *context, const uint8_t *levels,
+                         size_t count, size_t level_size) {
     size_t capacity = 2;
     while (capacity < 2 * count) {
         capacity *= 2;
     }
     *table = (level_table){levels, level_size, allocate(context, capacity, sizeof(level_slot)),
                            capacity};
-    if (!table->slots) {
+    return table->slots != NULL;
+}
+
+void level_table_add(level_table *table, size_t index) {
+    const uint8_t *level = table->levels + index * table->level_size;
+    table->unique_count += insert(table, index, hash_bytes(level, table->level_size));
+}
+
+bool level_table_has(const level_table *table, const uint8_t *level) {
+    return !lacks(table, level, hash_bytes(level, table->level_size));
+}
+
+bool level_table_open(level_table *table, mlqd_context *context, const uint8_t *levels,
+                      size_t count, size_t level_size) {
+    if (!level_table_reserve(table, context, levels, count, level_size)) {
         return false;
     }
     int64_t unique = 0;

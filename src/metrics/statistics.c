@@ -100,3 +100,11 @@ correlation spearman(sample x, sample y) {
     free(ranks);
     return found;
 }
+
+static int ascending(const void *a, const void *b) {
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+void sort_ascending(double *values, int count) {
+    qsort(values, count, sizeof *values, ascending);
+}

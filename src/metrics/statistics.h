@@ -25,3 +25,5 @@ double paired_p(sample x, sample y);
 
 correlation pearson(sample x, sample y);
 correlation spearman(sample x, sample y);
+
+void sort_ascending(double *values, int count);

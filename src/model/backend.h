@@ -7,7 +7,7 @@
 #pragma once
 
 #include "base/host_device.h"
-#include "model/weights.h"
+#include "model/mask.h"
 
 #include <math.h>
 
@@ -21,6 +21,8 @@ typedef struct token_block {
     int maps;
     int positions;
     int vocabulary;
+    const float *conditions; ///< For a conditional model: a row for each sequence.
+    int condition_count;
 } token_block;
 
 HOST_DEVICE size_t place_of(const token_block *block, int map) {
@@ -29,6 +31,10 @@ HOST_DEVICE size_t place_of(const token_block *block, int map) {
 
 HOST_DEVICE token *sequence_of(const token_block *block, int map) {
     return block->tokens + block->positions * place_of(block, map);
+}
+
+HOST_DEVICE const float *conditions_of(const token_block *block, int map) {
+    return block->conditions + block->condition_count * place_of(block, map);
 }
 
 typedef struct attention_shape {
@@ -127,6 +133,13 @@ typedef struct backend_ops {
     void (*embed_backward)(lane *lane, float *d_table, const float *d_out, int width,
                            const token_block *block);
 
+    /// x[maps, length, width] += each map's shift, as conditions.h defines it
+    void (*add_conditions)(lane *lane, float *x, const float *table, int width,
+                           const token_block *block);
+    /// Needs scratch[maps, width].
+    void (*add_conditions_backward)(lane *lane, float *d_table, float *scratch, const float *d_x,
+                                    int width, const token_block *block);
+
     size_t (*packed_bytes)(const backend *backend, const affine *layer);
     /// Brings layer->packed up to date with layer->weight.
     void (*pack)(lane *lane, const affine *layer);
@@ -177,6 +190,9 @@ typedef struct backend_ops {
     /// Clips the gradients, steps, and zeroes the gradients.
     void (*adamw)(lane *lane, const optimizer_slice *slice, const adamw_step *step);
 
+    /// Applies mask.h to logits[maps, vocabulary], for the token at `position`.
+    void (*mask_tokens)(lane *lane, const token_block *block, int position, float *logits,
+                        const token_mask *mask);
     /// Sets each map's token at `position` by top_p.h, using up logits[maps, vocabulary]. Map m
     /// draws word position - 1 of sampling stream first_item + place_of(m).
     void (*draw_tokens)(lane *lane, const token_block *block, int position, float *logits,

@@ -54,6 +54,7 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         }
         decoder->step = allocate_activations(backend, rows);
         decoder->logits = backend_floats(backend, rows, shape->vocabulary);
+        decoder->mask.drafts = backend_allocate(backend, rows, sizeof(draft));
     }
     return !backend->out_of_memory;
 }
@@ -85,4 +86,14 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
         finish_layer(ops, lane, parts, x, step, rows);
     }
     ops->dense(lane, decoder->logits, x, &view->head, rows, DENSE_PLAIN);
+}
+
+void draw_position(const transformer *model, decoder *decoder, const token_block *block,
+                   int position, bool restart, uint64_t first_item, const sampling_rule *rule) {
+    const backend_ops *ops = model->backend->ops;
+    if (decoder->mask.rules || decoder->mask.prefilled) {
+        decoder->mask.restart = restart;
+        ops->mask_tokens(decoder->lane, block, position, decoder->logits, &decoder->mask);
+    }
+    ops->draw_tokens(decoder->lane, block, position, decoder->logits, first_item, rule);
 }

@@ -13,6 +13,7 @@ typedef struct decoder {
     float *caches[MAX_LAYERS]; ///< Likewise.
     layer_activations step;
     float *logits; ///< [rows, vocabulary]
+    token_mask mask;
 } decoder;
 
 /// Opens a decoder for each lane.
@@ -21,3 +22,8 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
 /// Fills decoder->logits for the token after `position`; call it for each position in turn.
 void decode_position(const transformer *model, decoder *decoder, const token_block *block,
                      int position);
+
+/// Draws the tokens at `position` from those logits, which it uses up. `restart` is for the first
+/// position that the decoder draws for this block.
+void draw_position(const transformer *model, decoder *decoder, const token_block *block,
+                   int position, bool restart, uint64_t first_item, const sampling_rule *rule);

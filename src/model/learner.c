@@ -49,13 +49,26 @@ void learner_close(learner *learner) {
 }
 
 token_set learner_upload(learner *learner, token_set host) {
-    size_t bytes = host.count * learner->backend->plan.shape.positions * sizeof(token);
-    return (token_set){backend_copy(learner->backend, host.tokens, bytes), host.count};
+    backend *backend = learner->backend;
+    const model_shape *shape = &backend->plan.shape;
+    token_set set = {
+        backend_copy(backend, host.tokens, host.count * shape->positions * sizeof(token)),
+        host.count};
+    if (host.conditions) {
+        set.conditions =
+            backend_copy(backend, host.conditions, host.count * shape->conditions * sizeof(float));
+    }
+    return set;
+}
+
+static token_set part_of(token_set set, const model_shape *shape, size_t first, size_t count) {
+    return (token_set){set.tokens + first * shape->positions, count,
+                       set.conditions ? set.conditions + first * shape->conditions : NULL};
 }
 
 // Members of a team and their lanes take fixed shares, so that sums are the same from run to run.
-static void pass_over(learner *learner, token *tokens, const uint32_t *order, size_t count,
-                      bool backward) {
+static void pass_over(learner *learner, token_set set, const uint32_t *order, bool backward) {
+    const size_t count = set.count;
     const backend *backend = learner->backend;
     const model_shape *shape = &backend->plan.shape;
     size_t lanes = (size_t)backend->lane_count;
@@ -68,11 +81,15 @@ static void pass_over(learner *learner, token *tokens, const uint32_t *order, si
         workspace *work = &learner->workspaces[index];
         size_t end = start + share * (index + 1) / lanes;
         for (size_t first = start + share * index / lanes; first < end; first += backend->block) {
-            token_block block = {.tokens = order ? tokens : tokens + first * shape->positions,
+            token_set part =
+                part_of(set, shape, order ? 0 : first, min_size(backend->block, end - first));
+            token_block block = {.tokens = part.tokens,
                                  .order = order ? order + first : NULL,
-                                 .maps = (int)min_size(backend->block, end - first),
+                                 .maps = (int)part.count,
                                  .positions = shape->positions,
-                                 .vocabulary = shape->vocabulary};
+                                 .vocabulary = shape->vocabulary,
+                                 .conditions = part.conditions,
+                                 .condition_count = shape->conditions};
             transformer_forward(&learner->model, work, &block);
             backend->ops->cross_entropy(work->lane, &learner->loss_sums[index], work->logits,
                                         &block, scale);
@@ -85,10 +102,6 @@ static void pass_over(learner *learner, token *tokens, const uint32_t *order, si
         }
     }
     learner->summed_maps += count;
-}
-
-void learner_measure(learner *learner, token *tokens, const uint32_t *order, size_t count) {
-    pass_over(learner, tokens, order, count, false);
 }
 
 static size_t slice_start(const learner *learner, int index) {
@@ -106,8 +119,8 @@ static void sum_over_team(learner *learner) {
     backend->ops->upload(backend->lanes[0], gradients, learner->exchanged, count * sizeof(float));
 }
 
-void learner_differentiate(learner *learner, token *tokens, const uint32_t *order, size_t count) {
-    pass_over(learner, tokens, order, count, true);
+void learner_differentiate(learner *learner, token_set batch, const uint32_t *order) {
+    pass_over(learner, batch, order, true);
     const backend *backend = learner->backend;
     float *total = learner->workspaces[0].gradients;
 #pragma omp parallel for num_threads(backend->lane_count) schedule(static)
@@ -190,8 +203,9 @@ bool learner_score(learner *learner, token_set set, const char *stage, double *l
         if (!report_progress(backend->context, stage, first, set.count)) {
             return false;
         }
-        learner_measure(learner, set.tokens + first * backend->plan.shape.positions, NULL,
-                        min_size(stride, set.count - first));
+        pass_over(learner,
+                  part_of(set, &backend->plan.shape, first, min_size(stride, set.count - first)),
+                  NULL, false);
     }
     return learner_take_loss(learner, loss);
 }

@@ -8,6 +8,7 @@
 typedef struct token_set {
     token *tokens;
     size_t count;
+    float *conditions; ///< A row for each sequence, or NULL to give the model none.
 } token_set;
 
 typedef struct learner {
@@ -30,10 +31,9 @@ void learner_close(learner *learner);
 /// Copies sequences to the back end; check its `out_of_memory`.
 token_set learner_upload(learner *learner, token_set host);
 
-/// Sums the loss of `count` uploaded sequences: those listed in `order`, or else the first.
-void learner_measure(learner *learner, token *tokens, const uint32_t *order, size_t count);
-/// Does the same and leaves the gradient of their mean loss in workspaces[0].gradients.
-void learner_differentiate(learner *learner, token *tokens, const uint32_t *order, size_t count);
+/// Leaves in workspaces[0].gradients the gradient of the mean loss of batch.count uploaded
+/// sequences: those listed in `order`, or else the first. It adds their loss to the sum.
+void learner_differentiate(learner *learner, token_set batch, const uint32_t *order);
 /// Takes AdamW's `step`-th step, counting from 1, with that gradient.
 void learner_update(learner *learner, uint64_t step, double learning_rate);
 

@@ -45,6 +45,14 @@ bool prefix_tree_open(prefix_tree *tree, const transformer *model, size_t batch)
     return !backend->out_of_memory;
 }
 
+void prefix_tree_forget(prefix_tree *tree) {
+    if (tree->capacity > 0) {
+        memset(tree->children, 0,
+               tree->count * tree->model->view.shape.vocabulary * sizeof(uint32_t));
+        tree->count = 1;
+    }
+}
+
 static prefix_walk walk(const prefix_tree *tree, decoder *decoder, const token_block *one,
                         uint64_t item, const sampling_rule *rule) {
     prefix_walk walk = {0};
@@ -52,8 +60,8 @@ static prefix_walk walk(const prefix_tree *tree, decoder *decoder, const token_b
          next = *child_of(tree, next, one->tokens[walk.known])) {
         walk.last = next;
         memcpy(decoder->logits, logits_of(tree, next), one->vocabulary * sizeof(float));
-        tree->model->backend->ops->draw_tokens(decoder->lane, one, ++walk.known, decoder->logits,
-                                               item, rule);
+        walk.known++;
+        draw_position(tree->model, decoder, one, walk.known, walk.known == 1, item, rule);
     }
     return walk;
 }

@@ -23,6 +23,9 @@ typedef struct prefix_tree {
 
 bool prefix_tree_open(prefix_tree *tree, const transformer *model, size_t batch);
 
+/// For when the model has changed.
+void prefix_tree_forget(prefix_tree *tree);
+
 /// Draws as many of a batch's tokens as the tree can, and sets its order so that sequences which
 /// got about as far are neighbours. All of the batch must be decoded before the next call.
 void prefix_tree_begin(prefix_tree *tree, decoder *decoders, token_block *batch, uint64_t first,

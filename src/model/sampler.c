@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "model/conditions.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -23,12 +24,12 @@ static token_block block_of(const sampler *sampler, token *tokens, size_t maps) 
 
 static void decode_block(sampler *sampler, decoder *decoder, token_block block, uint64_t first,
                          const sampling_rule *rule) {
-    for (int position = prefix_tree_recall(&sampler->prefixes, decoder, &block);
-         position + 1 < block.positions; position++) {
+    int known = prefix_tree_recall(&sampler->prefixes, decoder, &block);
+    for (int position = known; position + 1 < block.positions; position++) {
         decode_position(&sampler->model, decoder, &block, position);
         prefix_tree_learn(&sampler->prefixes, decoder, &block, position);
-        sampler->backend->ops->draw_tokens(decoder->lane, &block, position + 1, decoder->logits,
-                                           first, rule);
+        draw_position(&sampler->model, decoder, &block, position + 1, position == known, first,
+                      rule);
     }
 }
 
@@ -47,22 +48,29 @@ static void calibrate(sampler *sampler) {
 bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights) {
     backend *backend = backend_open(context, plan);
-    *sampler = (struct sampler){.backend = backend, .prefixes.model = &sampler->model};
+    *sampler = (struct sampler){
+        .backend = backend, .prefixes.model = &sampler->model, .host_weights = host_weights};
     if (!backend || !transformer_open(&sampler->model, backend, host_weights)) {
         return false;
     }
     size_t lanes = (size_t)backend->lane_count;
     sampler->capacity = (size_t)backend->block * (lanes > 1 ? lanes * BLOCKS_PER_LANE : 1);
     size_t sequences = sampler->capacity * backend->queue_depth;
-    token *blank = allocate(context, token_bytes(sampler, sequences), 1);
+    token *blank = sampler->host_tokens = allocate(context, token_bytes(sampler, sequences), 1);
     for (size_t i = 0; blank && i < sequences; i++) {
         blank[i * plan->shape.positions] = TOKEN_START;
     }
     sampler->tokens = blank ? backend_copy(backend, blank, token_bytes(sampler, sequences)) : NULL;
-    free(blank);
+    sampler->rules = backend_allocate(backend, 1, sizeof(grid_rules));
+    sampler->host_bias = allocate(context, plan->shape.dim, sizeof(float));
     sampler->decoders = allocate(context, lanes, sizeof(decoder));
-    bool ok = sampler->tokens && sampler->decoders &&
+    bool ok = sampler->tokens && sampler->host_bias && sampler->decoders &&
               decoders_open(sampler->decoders, &sampler->model, host_weights);
+    if (ok) {
+        memcpy(sampler->host_bias,
+               model_view_of(&plan->shape, (float *)host_weights).layers[0][ATTENTION_OUT].bias,
+               plan->shape.dim * sizeof(float));
+    }
     if (ok && backend->ops->calibrate) {
         calibrate(sampler);
     }
@@ -71,7 +79,52 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
 
 void sampler_close(sampler *sampler) {
     free(sampler->decoders);
+    free(sampler->host_tokens);
+    free(sampler->host_bias);
     backend_close(sampler->backend);
+}
+
+static void set_conditions(sampler *sampler, const float *conditions) {
+    const backend *backend = sampler->backend;
+    const model_shape *shape = &backend->plan.shape;
+    model_view host = model_view_of(shape, (float *)sampler->host_weights);
+    bool changed = false;
+    for (int i = 0; i < shape->dim; i++) {
+        float bias = host.layers[0][ATTENTION_OUT].bias[i] +
+                     condition_shift(host.condition_embeddings, shape->dim, conditions,
+                                     conditions ? shape->conditions : 0, i);
+        changed |= bias != sampler->host_bias[i];
+        sampler->host_bias[i] = bias;
+    }
+    if (changed) {
+        backend->ops->upload(backend->lanes[0], sampler->decoders->lookup_values.bias,
+                             sampler->host_bias, shape->dim * sizeof(float));
+        prefix_tree_forget(&sampler->prefixes);
+    }
+}
+
+void sampler_steer(sampler *sampler, const steering *steering) {
+    const backend *backend = sampler->backend;
+    sampler->steering = *steering;
+    set_conditions(sampler, steering->conditions);
+    if (steering->rules) {
+        backend->ops->upload(backend->lanes[0], sampler->rules, steering->rules,
+                             sizeof(grid_rules));
+    }
+    for (int i = 0; i < backend->lane_count; i++) {
+        sampler->decoders[i].mask.rules = steering->rules ? sampler->rules : NULL;
+        sampler->decoders[i].mask.prefilled = steering->prefill != NULL;
+    }
+}
+
+static void prefill(sampler *sampler, token *tokens, uint64_t first, size_t count) {
+    const backend *backend = sampler->backend;
+    for (size_t i = 0; i < count; i++) {
+        sampler->steering.prefill(sampler->steering.user, first + i,
+                                  sampler->host_tokens + i * backend->plan.shape.positions);
+    }
+    backend->ops->upload(backend->lanes[0], tokens, sampler->host_tokens,
+                         token_bytes(sampler, count));
 }
 
 bool sampler_has_room(const sampler *sampler) {
@@ -85,6 +138,9 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
     token *tokens = sampler->tokens + slot * sampler->capacity * shape->positions;
     size_t block_size = min_size(backend->block, divide_up(count, backend->lane_count));
     token_block batch = block_of(sampler, tokens, count);
+    if (sampler->steering.prefill) {
+        prefill(sampler, tokens, first, count);
+    }
     prefix_tree_begin(&sampler->prefixes, sampler->decoders, &batch, first, rule);
 #pragma omp parallel for num_threads(backend->lane_count) schedule(dynamic) if (count > block_size)
     for (size_t start = 0; start < count; start += block_size) {

@@ -14,6 +14,7 @@ enum { STEPS = 3, SAMPLED_MAPS = 24, RESAMPLED_MAPS = 5, SMALL_BATCH = 3 };
 
 typedef struct trial {
     model_shape shape;
+    const grid_rules *rules;
     mlqd_precision precision;
     size_t parameters;
     float *weights;
@@ -38,12 +39,12 @@ static bool train(mlqd_context *context, const trial *trial, selftest_place *pla
     backend_plan plan = {JOB_TRAINING, trial->shape, trial->precision, trial->sequences.count};
     learner learner;
     bool ok = learner_open(&learner, context, &plan, trial->weights);
-    token *tokens = ok ? learner_upload(&learner, trial->sequences).tokens : NULL;
+    token_set batch = ok ? learner_upload(&learner, trial->sequences) : (token_set){0};
     uint32_t *order =
-        tokens ? backend_copy(learner.backend, trial->order, plan.maps * sizeof *order) : NULL;
-    ok = order != NULL;
+        ok ? backend_copy(learner.backend, trial->order, plan.maps * sizeof *order) : NULL;
+    ok = order && !learner.backend->out_of_memory;
     for (int step = 1; ok && step <= STEPS; step++) {
-        learner_differentiate(&learner, tokens, order, plan.maps);
+        learner_differentiate(&learner, batch, order);
         ok = learner_take_loss(&learner, step == 1 ? &outcome->first_loss : &outcome->last_loss) &&
              (step > 1 ||
               backend_read(learner.backend, outcome->gradients, learner.workspaces[0].gradients,
@@ -64,11 +65,12 @@ static bool sample(mlqd_context *context, const trial *trial, selftest_place *pl
     const sampling_rule rule = {1, 0.9F, 1};
     size_t first = again ? SAMPLED_MAPS - RESAMPLED_MAPS : 0;
     sampler sampler;
-    bool ok = sampler_open(&sampler, context, &plan, trial->weights) &&
-              sampler_draw(&sampler, &rule, first, SAMPLED_MAPS - first,
-                           sampled + first * trial->shape.positions);
+    bool ok = sampler_open(&sampler, context, &plan, trial->weights);
     if (ok) {
         note_place(place, sampler.backend);
+        sampler_steer(&sampler, &(steering){trial->rules, trial->sequences.conditions});
+        ok = sampler_draw(&sampler, &rule, first, SAMPLED_MAPS - first,
+                          sampled + first * trial->shape.positions);
     }
     sampler_close(&sampler);
     return ok;
@@ -97,7 +99,7 @@ static double gradient_error(const trial *trial, const outcome *ours, const outc
             error += pow(values[i] - tensor.values[i], 2);
             norm += pow(tensor.values[i], 2);
         }
-        worst = isnan(error) ? INFINITY : fmax(worst, sqrt(error / norm));
+        worst = isnan(error) ? INFINITY : fmax(worst, error > 0 ? sqrt(error / norm) : 0);
     }
     return worst;
 }
@@ -141,6 +143,20 @@ static void compare(const trial *trial, const outcome *ours, const outcome *agai
     memcpy(report->checks, checks, sizeof checks);
 }
 
+static bool add_conditions(mlqd_context *context, trial *trial, random_stream *random) {
+    const model_shape *shape = &trial->shape;
+    size_t count = trial->sequences.count * shape->conditions;
+    float *values = trial->sequences.conditions = allocate(context, count, sizeof(float));
+    for (size_t i = 0; values && i < count; i++) {
+        values[i] = random_unit(random);
+    }
+    float *table = model_view_of(shape, trial->weights).condition_embeddings;
+    for (int i = 0; i < shape->conditions * CONDITION_KNOTS * shape->dim; i++) {
+        table[i] = random_unit(random) - 0.5F;
+    }
+    return values != NULL;
+}
+
 static bool make_trial(mlqd_context *context, const model_shape *shape, int batch, trial *trial) {
     size_t token_count = (size_t)batch * shape->positions;
     trial->shape = *shape;
@@ -159,12 +175,12 @@ static bool make_trial(mlqd_context *context, const model_shape *shape, int batc
         trial->sequences.tokens[i] =
             i % shape->positions ? FIRST_SYMBOL_TOKEN + symbol : TOKEN_START;
     }
-    return true;
+    return shape->conditions == 0 || add_conditions(context, trial, &random);
 }
 
-bool run_selftest(mlqd_context *context, const model_shape *shape, int batch,
-                  mlqd_precision precision, selftest_report *report) {
-    trial trial = {.precision = precision};
+bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
+                  int batch, mlqd_precision precision, selftest_report *report) {
+    trial trial = {.rules = rules, .precision = precision};
     outcome outcomes[3] = {0};
 
     bool ok = make_trial(context, shape, batch, &trial) &&
@@ -190,5 +206,6 @@ bool run_selftest(mlqd_context *context, const model_shape *shape, int batch,
     free(trial.weights);
     free(trial.order);
     free(trial.sequences.tokens);
+    free(trial.sequences.conditions);
     return ok;
 }

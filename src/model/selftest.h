@@ -24,5 +24,6 @@ typedef struct selftest_report {
     selftest_check checks[SELFTEST_CHECKS];
 } selftest_report;
 
-bool run_selftest(mlqd_context *context, const model_shape *shape, int batch,
-                  mlqd_precision precision, selftest_report *report);
+/// Sampling is constrained by the rules, unless they are NULL.
+bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
+                  int batch, mlqd_precision precision, selftest_report *report);

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/random.h"
+#include "model/conditions.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -22,6 +23,7 @@ typedef struct trainer {
     token_set test;
     uint32_t *order;
     uint32_t *host_order;
+    float *host_conditions;
     uint64_t budget;
     double last_checkpoint;
     double step_seconds;
@@ -90,33 +92,46 @@ static bool pause_between_steps(trainer *trainer) {
            (!orders.save || (download_state(trainer) && save_checkpoint(trainer)));
 }
 
+static void deal_epoch(trainer *trainer, uint64_t epoch) {
+    const training_job *job = trainer->job;
+    backend *backend = trainer->learner.backend;
+    size_t count = job->training.count;
+    random_stream random = random_open(job->options->seed, RANDOM_EPOCH_ORDER, epoch);
+    random_permutation(&random, trainer->host_order, (uint32_t)count);
+    backend->ops->upload(backend->lanes[0], trainer->order, trainer->host_order,
+                         count * sizeof(uint32_t));
+    if (job->training.conditions) {
+        int width = backend->plan.shape.conditions;
+        hide_conditions(trainer->host_conditions, job->training.conditions, count, width,
+                        job->options->seed, HELD_OUT_ROUND + 1 + epoch);
+        backend->ops->upload(backend->lanes[0], trainer->training.conditions,
+                             trainer->host_conditions, count * width * sizeof(float));
+    }
+}
+
 // Trains to the end of the current epoch, or of the budget.
 static bool train_epoch(trainer *trainer) {
     const mlqd_train_options *options = trainer->job->options;
     training_state *state = trainer->state;
-    backend *backend = trainer->learner.backend;
     size_t count = trainer->training.count;
     uint64_t epoch = state->maps_trained / count;
     uint64_t end = min_size((epoch + 1) * count, trainer->budget);
-
-    random_stream random = random_open(options->seed, RANDOM_EPOCH_ORDER, epoch);
-    random_permutation(&random, trainer->host_order, (uint32_t)count);
-    backend->ops->upload(backend->lanes[0], trainer->order, trainer->host_order,
-                         count * sizeof(uint32_t));
+    deal_epoch(trainer, epoch);
 
     while (state->maps_trained < end) {
         if (!pause_between_steps(trainer)) {
             return false;
         }
         double start = omp_get_wtime();
-        size_t batch = min_size(options->batch, end - state->maps_trained);
-        learner_differentiate(&trainer->learner, trainer->training.tokens,
-                              trainer->order + state->maps_trained % count, batch);
+        token_set batch = trainer->training;
+        batch.count = min_size(options->batch, end - state->maps_trained);
+        learner_differentiate(&trainer->learner, batch,
+                              trainer->order + state->maps_trained % count);
         state->steps++;
         learner_update(
             &trainer->learner, state->steps,
             learning_rate_at(options, state->steps, state->maps_trained, trainer->budget));
-        state->maps_trained += batch;
+        state->maps_trained += batch.count;
         bool check = state->steps % STEPS_BETWEEN_LOSS_CHECKS == 0 || state->maps_trained == end;
         if (check && !check_loss(trainer)) {
             return false;
@@ -202,7 +217,9 @@ static bool trainer_open(trainer *trainer) {
     trainer->test = learner_upload(learner, job->test);
     trainer->order = backend_allocate(backend, job->training.count, sizeof(uint32_t));
     trainer->host_order = allocate(trainer->context, job->training.count, sizeof(uint32_t));
-    return trainer->host_order && !backend->out_of_memory;
+    trainer->host_conditions =
+        allocate(trainer->context, job->training.count * state->shape.conditions, sizeof(float));
+    return trainer->host_order && trainer->host_conditions && !backend->out_of_memory;
 }
 
 bool run_training(mlqd_context *context, const training_job *job, training_state *state,
@@ -231,6 +248,7 @@ bool run_training(mlqd_context *context, const training_job *job, training_state
             (double)(state->maps_trained - maps_before) / trainer.step_seconds;
     }
     free(trainer.host_order);
+    free(trainer.host_conditions);
     learner_close(&trainer.learner);
     return ok;
 }

@@ -4,6 +4,9 @@
 #include "model/learner.h"
 #include "model/training_state.h"
 
+/// The round of hide_conditions for the held-out sets. Each epoch has a later one.
+enum { HELD_OUT_ROUND = 0 };
+
 typedef struct training_job {
     const mlqd_train_options *options;
     token_set training;

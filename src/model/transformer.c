@@ -52,6 +52,9 @@ void transformer_forward(const transformer *model, workspace *work, const token_
     int rows = block->maps * length;
 
     ops->embed(lane, work->embedded, view->embeddings, dim, block, 0, length);
+    if (block->conditions) {
+        ops->add_conditions(lane, work->embedded, view->condition_embeddings, dim, block);
+    }
     const float *x = work->embedded; // [rows, dim]
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const layer_activations *act = &work->layers[layer];
@@ -109,6 +112,10 @@ void transformer_backward(const transformer *model, workspace *work, const token
         }
     }
     ops->embed_backward(lane, work->d_view.embeddings, d_x, dim, block);
+    if (block->conditions) {
+        ops->add_conditions_backward(lane, work->d_view.condition_embeddings, work->d_attended, d_x,
+                                     dim, block);
+    }
 }
 
 void transformer_finish_backward(const transformer *model, workspace *work) {

@@ -13,7 +13,7 @@ size_t bytes_per_map(const backend_plan *plan) {
     size_t floats = plan->job == JOB_DECODING
                         ? cache + row + lookup + shape->vocabulary + shape->positions
                         : length * (layers_kept * row + 2 * (size_t)shape->vocabulary);
-    return floats * sizeof(float);
+    return floats * sizeof(float) + (plan->job == JOB_DECODING ? sizeof(draft) : 0);
 }
 
 void allocate_packed(backend *backend, affine *part) {

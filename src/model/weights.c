@@ -56,11 +56,22 @@ model_view model_view_of(const model_shape *shape, float *flat) {
         }
     }
     view.head.bias = claim(&view, flat, shape->vocabulary, 1);
+    view.condition_embeddings = claim(&view, flat, shape->conditions * CONDITION_KNOTS, dim);
+    view.condition_ranges = claim(&view, flat, shape->conditions, 2);
     return view;
 }
 
 size_t parameter_count(const model_shape *shape) {
     return model_view_of(shape, NULL).count;
+}
+
+static bool condition_tensor(const model_view *view, int index, model_tensor *tensor) {
+    int count = view->shape.conditions;
+    const model_tensor both[] = {{"condition_embedding", view->condition_embeddings,
+                                  count * CONDITION_KNOTS, view->shape.dim},
+                                 {"condition_range", view->condition_ranges, count, 2}};
+    *tensor = both[index];
+    return count > 0;
 }
 
 bool model_tensor_at(const model_view *view, int index, model_tensor *tensor) {
@@ -89,7 +100,7 @@ bool model_tensor_at(const model_view *view, int index, model_tensor *tensor) {
     } else if (layer == shape->layers && part == 0) {
         snprintf(tensor->name, sizeof tensor->name, "head/%s", leaf);
     } else {
-        return false;
+        return layer == shape->layers && part == 1 && condition_tensor(view, is_bias, tensor);
     }
     tensor->values = is_bias ? owner->bias : owner->weight;
     tensor->rows = owner->outputs;

@@ -11,6 +11,9 @@ enum { TOKEN_MASK, TOKEN_START, FIRST_SYMBOL_TOKEN };
 
 enum { MAX_LAYERS = 32, MAX_WIDTH = 8192, MAX_POSITIONS = 4097, MAX_VOCABULARY = 1024 };
 
+/// The embeddings that each condition has; see conditions.h.
+enum { CONDITION_KNOTS = 9 };
+
 typedef struct model_shape {
     int vocabulary;
     int positions; ///< Tokens in a sequence, the start token included.
@@ -18,6 +21,7 @@ typedef struct model_shape {
     int ffn;
     int layers;
     int heads;
+    int conditions; ///< 0 unless the model is conditional.
 } model_shape;
 
 /// A dense layer, or a norm's scale and shift.
@@ -37,7 +41,9 @@ typedef struct model_view {
     float *embeddings; ///< [vocabulary + positions, dim]
     affine layers[MAX_LAYERS][LAYER_PARTS];
     affine head;
-    size_t matrix_count; ///< The dense layers' weights come first; only they decay.
+    float *condition_embeddings; ///< [conditions, CONDITION_KNOTS, dim]
+    float *condition_ranges;     ///< [conditions, 2]: what 0 and 1 stand for. It has no gradient.
+    size_t matrix_count;         ///< The dense layers' weights come first; only they decay.
     size_t count;
 } model_view;
 

@@ -5,6 +5,13 @@
 #include <math.h>
 #include <stdio.h>
 
+#define NOT_IN_PAPER                                                                               \
+    {                                                                                              \
+        {NAN}, {NAN}, {                                                                            \
+            NAN                                                                                    \
+        }                                                                                          \
+    }
+
 // The paper's times are in minutes.
 const figure figures[] = {
     {"data_feasibility",
@@ -38,7 +45,7 @@ const figure figures[] = {
     {"unseen", "unseen", 3, 2, 100, "%", {{99.1, 0.21}, {100, 0}, {100, 0}}},
     {"unique", "unique", 3, 2, 100, "%", {{98, 0.43}, {100, 0}, {99.99, 0.01}}},
     {"similarity", "similarity", 3, 3, 1, "", {{0.84, 0.02}, {0.82, 0.04}, {0.89, 0.04}}},
-    {"similarity_ceiling", "its ceiling", 3, 3, 1, "", {{NAN}, {NAN}, {NAN}}},
+    {"similarity_ceiling", "its ceiling", 3, 3, 1, "", NOT_IN_PAPER},
     {"data_hypervolume",
      "hypervolume × 1000, evolved",
      4,
@@ -67,6 +74,14 @@ const figure figures[] = {
      1,
      "",
      {{0.282, 0.0029}, {0.263, 0.0044}, {0.269, 0.0038}}},
+    {"constrained_feasibility", "feasible", CONSTRAINED_TABLE, 1, 100, "%", NOT_IN_PAPER},
+    {"constrained_seconds", "time to sample a million", CONSTRAINED_TABLE, 0, 1, " s",
+     NOT_IN_PAPER},
+    {"constrained_unseen", "unseen", CONSTRAINED_TABLE, 2, 100, "%", NOT_IN_PAPER},
+    {"constrained_unique", "unique", CONSTRAINED_TABLE, 2, 100, "%", NOT_IN_PAPER},
+    {"constrained_similarity", "similarity", CONSTRAINED_TABLE, 3, 1, "", NOT_IN_PAPER},
+    {"constrained_hypervolume", "hypervolume × 1000", CONSTRAINED_TABLE, 2, 1000, "", NOT_IN_PAPER},
+    {"constrained_uniformity", "uniformity", CONSTRAINED_TABLE, 4, 1, "", NOT_IN_PAPER},
     {0}};
 
 const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, const json_t *value) {

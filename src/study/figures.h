@@ -4,6 +4,9 @@
 #include "metrics/statistics.h"
 #include "study/study.h"
 
+/// In place of a number, for the figures of constrained decoding, which the paper lacks.
+enum { CONSTRAINED_TABLE = -1 };
+
 typedef struct figure {
     const char *key; ///< In a trial's record.
     const char *label;

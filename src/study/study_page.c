@@ -67,7 +67,7 @@ static void page_cell(page *page, const figure *figure, const json_t *entry) {
             page_html(page, " %c", i < ALGORITHMS ? 'a' + i : '*');
         }
     }
-    page_html(page, "</sup><small>paper %s</small>",
+    page_html(page, isnan(figure->paper->mean) ? "</sup>" : "</sup><small>paper %s</small>",
               format_figure(text, figure, json_object_get(entry, "paper")));
 }
 
@@ -77,13 +77,16 @@ static void page_tables(page *page, const json_t *summary) {
         "<h2>The paper's tables</h2>\n<p>Means with 95%% intervals, and the paper's figure "
         "beneath. A letter marks a significant difference from that column, by Welch's test, and * "
         "one from the evolved figure, by a paired test; both with Bonferroni's "
-        "correction.\n<table>\n");
+        "correction. Tables 2 to 4 decode as the paper does.\n<table>\n");
     int table = 0;
     for (const figure *figure = figures; figure->key; figure++) {
         const json_t *entries = json_object_get(json_object_get(summary, "figures"), figure->key);
         if (entries && figure->table != table) {
             table = figure->table;
-            page_html(page, "<tr><th>Table %d", table);
+            page_html(page,
+                      table == CONSTRAINED_TABLE ? "<tr><th>Constrained decoding"
+                                                 : "<tr><th>Table %d",
+                      table);
             for (int i = 0; i < ALGORITHMS; i++) {
                 page_html(page, "<th>%s (%c)", algorithm_names[i], 'a' + i);
             }

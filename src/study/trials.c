@@ -12,7 +12,7 @@
 
 const char *const algorithm_names[ALGORITHMS] = {"fi-cpa", "fins", "fi-random"};
 
-enum { RECORD, DATA, MODEL, CHECKPOINT, SAMPLES, FILES };
+enum { RECORD, DATA, MODEL, CHECKPOINT, SAMPLES, CONSTRAINED_SAMPLES, FILES };
 
 // Widths of 4, 16, 64 and 256, for the model and its feed-forward block; 1 or 2 layers and heads.
 enum { GRID_SIZE = 4 * 4 * 2 * 2 };
@@ -74,18 +74,27 @@ static bool train(trial *trial) {
                          json_figure((double)result.maps_trained / result.maps_per_second)));
 }
 
-static bool sample(trial *trial) {
+static bool sample(trial *trial, int file, const char *ratio, const char *seconds) {
     mlqd_yield yield = {0};
     bool ok = true;
     if (!isnan(number_in(trial->record, "validation_loss"))) {
-        trial->options.sample.path = trial->paths[SAMPLES];
+        trial->options.sample.path = trial->paths[file];
+        trial->options.sample.unconstrained = file == SAMPLES;
         mlqd_model *model = mlqd_model_load(trial->context, trial->paths[MODEL]);
         ok = (model && mlqd_sample(trial->context, model, &trial->options.sample, &yield)) ||
              tolerate(trial, MLQD_TOO_INFEASIBLE,
                       "this model made too few feasible levels to measure");
         mlqd_model_destroy(model);
     }
-    return ok && record_figures(trial, yield_figures("model_feasibility", "model_seconds", &yield));
+    return ok && record_figures(trial, yield_figures(ratio, seconds, &yield));
+}
+
+static bool sample_plainly(trial *trial) {
+    return sample(trial, SAMPLES, "model_feasibility", "model_seconds");
+}
+
+static bool sample_constrained(trial *trial) {
+    return sample(trial, CONSTRAINED_SAMPLES, "constrained_feasibility", "constrained_seconds");
 }
 
 // Where there are no samples, their figures are null.
@@ -112,6 +121,23 @@ static bool measure(trial *trial) {
     return record_figures(trial, figures);
 }
 
+static bool measure_constrained(trial *trial) {
+    const char *path = trial->paths[CONSTRAINED_SAMPLES];
+    mlqd_metrics m = {.unseen_ratio = NAN,
+                      .unique_ratio = NAN,
+                      .similarity = NAN,
+                      .hypervolume = NAN,
+                      .uniformity = NAN};
+    return (!path_exists(path) ||
+            mlqd_eval(trial->context, path, trial->paths[DATA], &trial->options.eval, &m)) &&
+           record_figures(trial, json_pack("{so so so so so}", "constrained_unseen",
+                                           json_figure(m.unseen_ratio), "constrained_unique",
+                                           json_figure(m.unique_ratio), "constrained_similarity",
+                                           json_figure(m.similarity), "constrained_hypervolume",
+                                           json_figure(m.hypervolume), "constrained_uniformity",
+                                           json_figure(m.uniformity)));
+}
+
 typedef struct stage {
     const char *gives; // A key of the record, which shows that the stage is done.
     bool (*run)(trial *trial);
@@ -119,8 +145,10 @@ typedef struct stage {
 
 static const stage full_stages[] = {{"data_feasibility", evolve},
                                     {"validation_loss", train},
-                                    {"model_feasibility", sample},
+                                    {"model_feasibility", sample_plainly},
                                     {"similarity", measure},
+                                    {"constrained_feasibility", sample_constrained},
+                                    {"constrained_similarity", measure_constrained},
                                     {0}};
 static const stage search_stages[] = {
     {"data_feasibility", evolve}, {"data_uniformity", measure}, {0}};
@@ -128,8 +156,8 @@ static const stage dataset_stages[] = {{"data_feasibility", evolve}, {0}};
 static const stage shape_stages[] = {{"validation_loss", train}, {0}};
 
 static bool name_files(trial *trial, bool shares_data) {
-    static const char *const names[FILES] = {"result.json", "data.h5", "model.h5",
-                                             "model.h5.checkpoint", "samples.h5"};
+    static const char *const names[FILES] = {"result.json",         "data.h5",    "model.h5",
+                                             "model.h5.checkpoint", "samples.h5", "constrained.h5"};
     for (int i = 0; i < FILES; i++) {
         trial->paths[i] =
             i == DATA && shares_data

@@ -1,5 +1,9 @@
 #include "conformance/target.h"
 
+extern "C" {
+#include "domain/domain.h"
+}
+
 #include <numeric>
 #include <span>
 
@@ -15,8 +19,15 @@ void check_cached_logits(mlqd_context *context, const model_shape &shape, int ma
     mlqd_set_threads(context, 1);
 
     Learner whole(context, {JOB_SCORING, shape, MLQD_PRECISION_FP32, 1}, weights);
-    token_block one = {upload(whole.backend, sequences), nullptr, 1, shape.positions,
-                       shape.vocabulary};
+    ReferenceModel reference(shape, weights);
+    reference.conditions = random_conditions(shape, 1, 3);
+    token_block one = {upload(whole.backend, sequences),
+                       nullptr,
+                       1,
+                       shape.positions,
+                       shape.vocabulary,
+                       upload(whole.backend, reference.conditions),
+                       shape.conditions};
     transformer_forward(&whole.model, whole.workspaces, &one);
     auto full_pass = download(whole.backend, whole.workspaces->logits,
                               static_cast<size_t>(length) * shape.vocabulary);
@@ -25,7 +36,9 @@ void check_cached_logits(mlqd_context *context, const model_shape &shape, int ma
                    weights);
     token_block all = {upload(cached.backend, sequences), nullptr, maps, shape.positions,
                        shape.vocabulary};
-    Rows of_last = ReferenceModel(shape, weights).logits(&sequences[(maps - 1) * shape.positions]);
+    const steering steering = {nullptr, reference.conditions.data()};
+    sampler_steer(&cached, &steering);
+    Rows of_last = reference.logits(&sequences[(maps - 1) * shape.positions]);
     for (int position = 0; position < length; position++) {
         decode_position(&cached.model, cached.decoders, &all, position);
         auto logits = download(cached.backend, cached.decoders->logits, size);
@@ -75,7 +88,7 @@ void expect_drawn_with_odds(const Row &counts, const Row &odds) {
 
 TEST_P(Decoding, CachedLogitsAreThoseOfTheFullPass) {
     check_cached_logits(context, {6, 65, 256, 256, 2, 2}, 2);
-    check_cached_logits(context, {11, 38, 21, 10, 3, 3}, 7);
+    check_cached_logits(context, {11, 38, 21, 10, 3, 3, 6}, 7);
     check_cached_logits(context, {6, 258, 40, 8, 2, 1}, 1);
 }
 
@@ -118,7 +131,7 @@ TEST_P(Decoding, SharedBeginningsChangeNothing) {
     if (GetParam().device != MLQD_DEVICE_CPU) {
         GTEST_SKIP() << "only the CPU shares them";
     }
-    for (model_shape shape : {model_shape{5, 4, 8, 8, 1, 2}, {5, 12, 20, 8, 3, 2}}) {
+    for (model_shape shape : {model_shape{5, 4, 8, 8, 1, 2}, {5, 12, 20, 8, 3, 2, 1}}) {
         std::vector<float> weights = noisy_weights(shape, 6);
         for (mlqd_precision precision : {MLQD_PRECISION_FP32, MLQD_PRECISION_INT8}) {
             mlqd_set_threads(context, 1);
@@ -126,6 +139,10 @@ TEST_P(Decoding, SharedBeginningsChangeNothing) {
             mlqd_set_threads(context, 2);
             Sampler sharing(context, {JOB_DECODING, shape, precision, 100}, weights);
             for (sampling_rule rule : {sampling_rule{1, 0.7F, 1}, {2, 0.7F, 1}, {3, 1, 0.5F}}) {
+                const float condition = rule.top_p;
+                const steering steering = {nullptr, &condition};
+                sampler_steer(&plain, &steering);
+                sampler_steer(&sharing, &steering);
                 for (uint64_t first = 0; first < 200; first += 40) {
                     ASSERT_EQ(sharing.draw(rule, first, 40), plain.draw(rule, first, 40));
                 }
@@ -133,6 +150,36 @@ TEST_P(Decoding, SharedBeginningsChangeNothing) {
             EXPECT_EQ(plain.prefixes.count, 1U);
             EXPECT_GT(sharing.prefixes.count, 5U);
         }
+    }
+}
+
+TEST_P(Decoding, UnderTheMaskEvenARandomModelDrawsOnlyFeasibleLevels) {
+    Domain domain = sketch(9);
+    const model_shape shape = {6, 82, 4, 4, 1, 1};
+    std::vector<float> weights = noisy_weights(shape, 5);
+    model_view_of(&shape, weights.data()).head.bias[FIRST_SYMBOL_TOKEN + 1] = 2; // Mostly walls.
+    // Odd sequences must reach a base in the last row.
+    auto prefill = [](const void *, uint64_t item, token *sequence) {
+        std::fill_n(sequence + 1, 81, TOKEN_MASK);
+        sequence[0] = TOKEN_START;
+        sequence[77] = item % 2 ? FIRST_SYMBOL_TOKEN + 3 : TOKEN_MASK;
+    };
+    size_t count = GetParam().device == MLQD_DEVICE_CPU ? 300 : 6;
+    Sampler large(context, {JOB_DECODING, shape, MLQD_PRECISION_FP32, count / 2}, weights);
+    Sampler small(context, {JOB_DECODING, shape, MLQD_PRECISION_FP32, 2}, weights);
+    for (steering steering : {::steering{domain->rules, nullptr, prefill}, {domain->rules}}) {
+        sampler_steer(&large, &steering);
+        sampler_steer(&small, &steering);
+        std::vector<token> drawn = large.draw({1, 0.9F, 1}, 0, count);
+        for (size_t i = 0; i < count; i++) {
+            Level level(81);
+            std::transform(&drawn[i * 82 + 1], &drawn[i * 82 + 81] + 1, level.begin(),
+                           [](token each) { return each - FIRST_SYMBOL_TOKEN; });
+            ASSERT_TRUE(domain_feasible(domain.get(), level.data())) << i;
+            EXPECT_TRUE(!steering.prefill || i % 2 == 0 || level[76] == 3) << i;
+        }
+        EXPECT_EQ(small.draw({1, 0.9F, 1}, count - 2, 2),
+                  std::vector(drawn.end() - 2 * 82, drawn.end()));
     }
 }
 

@@ -22,10 +22,13 @@ struct Gradients {
 };
 
 Gradients differentiate(mlqd_context *context, const model_shape &shape,
-                        const std::vector<float> &weights, const std::vector<token> &sequences) {
+                        const std::vector<float> &weights, const std::vector<token> &sequences,
+                        const std::vector<float> &conditions = {}) {
     size_t maps = sequences.size() / shape.positions;
     Learner learner(context, {JOB_TRAINING, shape, MLQD_PRECISION_FP32, maps}, weights);
-    learner_differentiate(&learner, upload(learner.backend, sequences), nullptr, maps);
+    learner_differentiate(
+        &learner, {upload(learner.backend, sequences), maps, upload(learner.backend, conditions)},
+        nullptr);
     return {learner.take_loss(), learner.tensors(learner.workspaces[0].gradients)};
 }
 
@@ -54,8 +57,9 @@ void check_every_tensor(mlqd_context *context, const model_shape &shape, int map
         bias += hidden_shift;
     }
     std::vector<token> sequences = random_sequences(shape, maps, 4);
-    Gradients ours = differentiate(context, shape, weights, sequences);
     ReferenceModel reference(shape, weights);
+    reference.conditions = random_conditions(shape, maps, 5);
+    Gradients ours = differentiate(context, shape, weights, sequences, reference.conditions);
     EXPECT_NEAR(ours.loss, reference.mean_loss(sequences), 1e-5);
     std::mt19937 random(5);
     for (const auto &[name, gradient] : ours.tensors) {
@@ -120,6 +124,10 @@ TEST_P(Learning, AwkwardShapesPassFiniteDifferences) {
     check_every_tensor(context, {6, 300, 6, 9, 1, 2}, 1);
 }
 
+TEST_P(Learning, ConditionsPassFiniteDifferences) {
+    check_every_tensor(context, {6, 9, 21, 5, 2, 3, 4}, 35);
+}
+
 // The CPU has a backward pass of its own for this, at widths that fill its vectors.
 TEST_P(Learning, MostlyIdleUnitsPassFiniteDifferences) {
     check_every_tensor(context, {6, 8, 128, 37, 1, 2}, 3, -0.8F);
@@ -154,7 +162,7 @@ TEST_P(Learning, LossGradientsAndThreeStepsMatchPyTorch) {
     for (size_t step = 0; step < torch.losses.size(); step++) {
         std::vector<uint32_t> order(TorchRun::batch);
         std::iota(order.rbegin(), order.rend(), step * TorchRun::batch);
-        learner_differentiate(&learner, tokens, upload(learner.backend, order), order.size());
+        learner_differentiate(&learner, {tokens, order.size()}, upload(learner.backend, order));
         EXPECT_NEAR(learner.take_loss(), torch.losses[step], 2e-6);
         if (step == 0) {
             auto ours = download(learner.backend, learner.workspaces[0].gradients, weights.size());

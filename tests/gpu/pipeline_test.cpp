@@ -45,6 +45,7 @@ INSTANTIATE_TEST_SUITE_P(On, Pipeline, testing::Values(targets().back()), target
 TEST_P(Pipeline, TrainingMatchesTheCpuAndModelsMoveBothWays) {
     options.precision = MLQD_PRECISION_FP32;
     options.dim = 32;
+    options.conditional = true;
     options.batch = 24;
     options.max_maps = 104;
     mlqd_train_result cpu = train(MLQD_DEVICE_CPU, "cpu.h5");
@@ -111,10 +112,10 @@ TEST_P(Pipeline, TheBenchmarkRunsTheModelOnTheGpu) {
 
 // At a size that suits the emulator.
 TEST_P(Pipeline, TheSelftestsChecksPass) {
-    const model_shape shape = {7, 19, 40, 35, 2, 2};
+    const model_shape shape = {7, 19, 40, 35, 2, 2, 3};
     for (mlqd_precision precision : {MLQD_PRECISION_AUTO, MLQD_PRECISION_FP32}) {
         selftest_report report;
-        ASSERT_TRUE(run_selftest(context, &shape, 3, precision, &report)) << error();
+        ASSERT_TRUE(run_selftest(context, &shape, nullptr, 3, precision, &report)) << error();
         for (const selftest_check &check : report.checks) {
             EXPECT_LE(check.error, check.tolerance) << check.name << " on " << check.device;
         }

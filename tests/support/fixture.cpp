@@ -78,6 +78,8 @@ Level level_from(const std::string &text) {
         size_t kind = std::string_view(".#RB").find(glyph);
         if (kind != std::string_view::npos) {
             level.push_back(static_cast<uint8_t>(kind));
+        } else if (glyph == '?') {
+            level.push_back(MLQD_ANY_TILE);
         }
     }
     return level;

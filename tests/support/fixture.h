@@ -53,7 +53,7 @@ class Fixture : public testing::Test {
 /// An mlqd_levels_fn that appends to a Levels.
 bool collect_levels(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count);
 
-/// From glyphs, skipping anything else.
+/// From glyphs and '?', skipping anything else.
 Level level_from(const std::string &text);
 
 std::string read_bytes(const std::string &path);

@@ -90,7 +90,18 @@ std::map<std::string, Row> tensors_of(const model_shape &shape, std::vector<floa
 ReferenceModel::ReferenceModel(const model_shape &shape, std::vector<float> flat)
     : shape(shape), tensors(tensors_of(shape, std::move(flat))) {}
 
-Rows ReferenceModel::logits(const token *sequence) const {
+static void add_between_knots(Rows &x, const double *knots, double value) {
+    double place = value * (CONDITION_KNOTS - 1);
+    for (Row &row : x) {
+        for (size_t i = 0; value >= 0 && i < row.size(); i++) {
+            row[i] += std::lerp(knots[std::lround(std::floor(place)) * row.size() + i],
+                                knots[std::lround(std::ceil(place)) * row.size() + i],
+                                place - std::floor(place));
+        }
+    }
+}
+
+Rows ReferenceModel::logits(const token *sequence, size_t conditions_row) const {
     const Row &of_token = tensors.at("token_embedding");
     const Row &of_position = tensors.at("position_embedding");
     Rows x(shape.positions - 1, Row(shape.dim));
@@ -104,6 +115,11 @@ Rows ReferenceModel::logits(const token *sequence) const {
             return tensors.at("layers/" + std::to_string(layer) + "/" + name);
         };
         Rows attended = attend(dense(x, get("qkv/weight"), get("qkv/bias")), shape.heads);
+        for (int index = 0; layer == 0 && index < shape.conditions; index++) {
+            double value = conditions[conditions_row * shape.conditions + index];
+            add_between_knots(
+                x, &tensors.at("condition_embedding")[index * CONDITION_KNOTS * shape.dim], value);
+        }
         x = add_norm(x, dense(attended, get("attention_out/weight"), get("attention_out/bias")),
                      get("attention_norm/weight"), get("attention_norm/bias"));
         Rows hidden = relu(dense(x, get("ffn_in/weight"), get("ffn_in/bias")));
@@ -117,7 +133,7 @@ double ReferenceModel::mean_loss(const std::vector<token> &sequences) const {
     double total = 0;
     double count = 0;
     for (size_t first = 0; first < sequences.size(); first += shape.positions) {
-        Rows rows = logits(&sequences[first]);
+        Rows rows = logits(&sequences[first], first / shape.positions);
         for (size_t t = 0; t < rows.size(); t++, count++) {
             total -= std::log(softmax(rows[t])[sequences[first + t + 1]]);
         }
@@ -144,4 +160,13 @@ std::vector<token> random_sequences(const model_shape &shape, int count, unsigne
         sequences[i] = i % shape.positions ? FIRST_SYMBOL_TOKEN + symbol : TOKEN_START;
     }
     return sequences;
+}
+
+std::vector<float> random_conditions(const model_shape &shape, int count, unsigned seed) {
+    std::mt19937 random(seed);
+    std::vector<float> values(static_cast<size_t>(count) * shape.conditions);
+    for (float &value : values) {
+        value = random() % 4 ? static_cast<float>(random() % 12) / 11 : -1;
+    }
+    return values;
 }

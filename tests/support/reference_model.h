@@ -22,11 +22,12 @@ struct ReferenceModel {
     ReferenceModel(const model_shape &shape, std::vector<float> flat);
 
     /// One row for each token but the last.
-    Rows logits(const token *sequence) const;
+    Rows logits(const token *sequence, size_t conditions_row = 0) const;
     double mean_loss(const std::vector<token> &sequences) const;
 
     model_shape shape;
     std::map<std::string, Row> tensors;
+    std::vector<float> conditions; ///< A row for each sequence; a negative one is not given.
 };
 
 /// The tensors of a flat array, by their names in a model file.
@@ -35,3 +36,5 @@ std::map<std::string, Row> tensors_of(const model_shape &shape, std::vector<floa
 /// Initial weights with noise on top, so that no bias is 0 and no scale is 1.
 std::vector<float> noisy_weights(const model_shape &shape, unsigned seed);
 std::vector<token> random_sequences(const model_shape &shape, int count, unsigned seed);
+/// With both ends of the range among them, and some not given.
+std::vector<float> random_conditions(const model_shape &shape, int count, unsigned seed);

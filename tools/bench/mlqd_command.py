@@ -61,6 +61,7 @@ class Mlqd:
     def sample(self, precision: str, count: int) -> Measurement:
         result = self.run(
             *("sample", self.workload.model_path, "--keep-infeasible", "--count", count),
+            "--unconstrained",
             *("--top-p", TOP_P, "--precision", precision, "-o", self.scratch / "samples.h5"),
         )
         return Measurement(result["generated"] / result["seconds"], {})

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/completion.h"
 #include "domain/grid.h"
 
 static const tile_kind sketch_tiles[] = {
@@ -10,6 +11,15 @@ static const tile_kind sketch_tiles[] = {
     [SKETCH_RESOURCE] = {'R', "resource", 0xE08A00, MARK_DISC},
     [SKETCH_BASE] = {'B', "base", 0x1F6FC4, MARK_SQUARE},
 };
+
+static const kind_rule sketch_rules[] = {
+    [SKETCH_FLOOR] = {TILE_PASSABLE, 0, SKETCH_MAX_TILES},
+    [SKETCH_WALL] = {TILE_BLOCKS, 0, SKETCH_MAX_TILES},
+    [SKETCH_RESOURCE] = {TILE_LINKED, SKETCH_MIN_RESOURCES, SKETCH_MAX_RESOURCES},
+    [SKETCH_BASE] = {TILE_LINKED, SKETCH_BASES, SKETCH_BASES},
+};
+_Static_assert((int)SKETCH_MAX_TILES <= MAX_DRAFT_TILES && (int)SKETCH_MAX_SIDE <= MAX_DRAFT_WIDTH,
+               "a draft must hold any sketch");
 
 static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
     if (width != height) {
@@ -51,6 +61,8 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     int side = (int)given_side;
     define_grid(context, definition, side, side);
     grid_describe(&sketch->base, side, side, sketch_tiles, COUNT_OF(sketch_tiles));
+    sketch->rules = grid_rules_for(side, side, sketch_rules, COUNT_OF(sketch_rules));
+    sketch->base.rules = &sketch->rules;
     sketch->base.size_is_default = size_is_default;
     sketch->base.feature_count = SKETCH_FEATURES;
     sketch->base.feature_names = sketch_feature_names;

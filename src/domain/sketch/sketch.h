@@ -18,6 +18,7 @@ DECLARE_PER_ISA(mutate_most_fn, mutate_bitboards);
 
 typedef struct sketch_domain {
     mlqd_domain base;
+    grid_rules rules;
     const sketch_survey *survey;
     mutate_most_fn *mutate_most; ///< NULL unless the maps are bitboards.
     int fewest_changes;

@@ -61,7 +61,7 @@ TEST_F(HostCode, TrainingStepsNeitherWaitNorCopyNorAllocate) {
     token *tokens = upload(learner.backend, random_sequences(shape, 4, 2));
     emulator::Statistics before = statistics;
     for (int step = 1; step <= 3; step++) {
-        learner_differentiate(&learner, tokens, nullptr, 4);
+        learner_differentiate(&learner, {tokens, 4}, nullptr);
         learner_update(&learner, step, 0.01);
     }
     EXPECT_EQ(statistics.host_waits, before.host_waits);
@@ -136,7 +136,7 @@ TEST_F(HostCode, WhicheverCallFailsIsReported) {
                             ? upload(trained.backend, sequence)
                             : nullptr;
         if (tokens) {
-            learner_differentiate(&trained, tokens, nullptr, 1);
+            learner_differentiate(&trained, {tokens, 1}, nullptr);
             learner_update(&trained, 1, 0.01);
         }
         bool ok = tokens && backend_read(trained.backend, sequence.data(), tokens, sizeof(token));

@@ -56,6 +56,14 @@ static void cross_entropy(lane *lane, double *loss_sum, float *logits, const tok
     *loss_sum += total;
 }
 
+static void mask_tokens(lane *lane, const token_block *block, int position, float *logits,
+                        const token_mask *mask) {
+    (void)lane;
+    for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
+        mask_logits(logits, block->vocabulary, sequence_of(block, map), position, mask, map);
+    }
+}
+
 static void draw_tokens(lane *lane, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
     (void)lane;
@@ -72,6 +80,7 @@ size_t SIMD_NAME(install_tokens)(backend_ops *ops, const backend_plan *plan) {
     ops->embed = embed;
     ops->embed_backward = embed_backward;
     ops->cross_entropy = cross_entropy;
+    ops->mask_tokens = mask_tokens;
     ops->draw_tokens = draw_tokens;
     return round_up(plan->shape.vocabulary, VEC_WIDTH);
 }

@@ -1,0 +1,65 @@
+#include "api/conditioning.h"
+
+#include "api/tokens.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "domain/group/group.h"
+#include "metrics/statistics.h"
+#include "model/conditions.h"
+
+#include <stdlib.h>
+
+// A range leaves out one level in a hundred at each end, as judged from so many.
+enum { LEVELS_PER_OUTLIER = 100, SURVEYED = 4096 };
+
+bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set) {
+    size_t size = domain->genome_size;
+    size_t width = (size_t)domain->feature_count;
+    uint8_t *levels = allocate(context, set->count, size);
+    bool *feasible = allocate(context, set->count, sizeof(bool));
+    set->conditions = allocate(context, set->count * width, sizeof(float));
+    bool ok = levels && feasible && set->conditions;
+    size_t kept = 0;
+    for (size_t i = 0; ok && i < set->count; i++) {
+        tokens_to_level(domain, set->tokens + i * (1 + domain->symbol_count), levels + kept * size);
+        feasible[i] = domain_feasible(domain, levels + kept * size);
+        kept += feasible[i];
+    }
+    find_features(context, domain, levels, kept, set->conditions);
+    // From the end, each row moves back out to its own level's place.
+    for (size_t i = set->count; ok && i-- > 0;) {
+        kept -= feasible[i];
+        for (size_t j = 0; j < width; j++) {
+            set->conditions[i * width + j] =
+                feasible[i] ? set->conditions[kept * width + j] : NOT_GIVEN;
+        }
+    }
+    free(levels);
+    free(feasible);
+    return ok;
+}
+
+void find_condition_ranges(token_set set, int width, float *ranges) {
+    for (int feature = 0; feature < width; feature++, ranges += 2) {
+        double values[SURVEYED] = {0};
+        int count = 0;
+        for (size_t i = 0; i < set.count; i += divide_up(set.count, SURVEYED)) {
+            float value = set.conditions[i * width + feature];
+            if (value != NOT_GIVEN) {
+                values[count++] = value;
+            }
+        }
+        sort_ascending(values, count);
+        ranges[0] = (float)values[count / LEVELS_PER_OUTLIER];
+        ranges[1] = (float)values[max_int(0, count - 1 - count / LEVELS_PER_OUTLIER)];
+    }
+}
+
+float scale_condition(float value, const float *ranges, int feature) {
+    float low = ranges[2 * feature];
+    float high = ranges[2 * feature + 1];
+    return value == NOT_GIVEN ? NOT_GIVEN
+           : value <= low     ? 0
+           : value >= high    ? 1
+                              : (value - low) / (high - low);
+}

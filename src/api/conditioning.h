@@ -1,0 +1,16 @@
+// A domain's features as the conditions of a model. Each is scaled over the range that nearly all
+// the training levels have, so a target beyond that range asks for the most that the model has
+// seen.
+#pragma once
+
+#include "domain/domain.h"
+#include "model/learner.h"
+
+/// Fills set->conditions with its levels' features, not yet scaled. An infeasible level has none.
+bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set);
+
+/// Fills ranges[width, 2] from those.
+void find_condition_ranges(token_set set, int width, float *ranges);
+
+/// From 0 at the low end of its range to 1 at the high end. NOT_GIVEN stays so.
+float scale_condition(float value, const float *ranges, int feature);

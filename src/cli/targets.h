@@ -1,0 +1,17 @@
+// The --target option: NAME=VALUE or NAME=LOW..HIGH, any number of times.
+#pragma once
+
+#include "cli/options.h"
+
+enum { FEATURE_NAME_CAPACITY = 65 };
+
+typedef struct target_list {
+    text_list given;
+    char names[MAX_REPEATS][FEATURE_NAME_CAPACITY];
+    mlqd_target targets[MAX_REPEATS];
+} target_list;
+
+cli_option target_option(target_list *list, const char *help);
+
+/// Fills `targets` from what was given. The library checks the names and the values.
+bool parse_targets(cli *cli, target_list *list);

@@ -1,0 +1,101 @@
+#include "domain/completion.h"
+
+#include <stdio.h>
+#include <string.h>
+
+enum { PHRASE_CAPACITY = 160 };
+
+grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count) {
+    grid_rules rules = {.width = width, .tiles = width * height, .kind_count = kind_count};
+    memcpy(rules.kinds, kinds, kind_count * sizeof *kinds);
+    for (int tile = 0; tile < rules.tiles; tile++) {
+        put_tile(rules.has_left, tile, tile % width > 0);
+        put_tile(rules.has_right, tile, tile % width < width - 1);
+    }
+    return rules;
+}
+
+typedef struct inquiry {
+    mlqd_context *context;
+    const mlqd_domain *domain;
+    const uint8_t *level;
+    const char *name;
+    draft draft;
+} inquiry;
+
+static void locate_tile(const inquiry *asked, int tile, char text[PHRASE_CAPACITY]) {
+    const mlqd_domain *domain = asked->domain;
+    snprintf(text, PHRASE_CAPACITY, "the %s in row %d, column %d",
+             domain->tile_kinds[asked->level[tile]].name, tile / domain->width + 1,
+             tile % domain->width + 1);
+}
+
+static bool check_counts(inquiry *asked) {
+    const grid_rules *rules = asked->domain->rules;
+    draft_clear(&asked->draft, rules);
+    for (int tile = 0; tile < rules->tiles; tile++) {
+        int kind = asked->level[tile];
+        if (kind == MLQD_ANY_TILE) {
+            continue;
+        }
+        draft_decide(&asked->draft, rules, tile, kind);
+        if (asked->draft.counts[kind] > rules->kinds[kind].most) {
+            char extra[PHRASE_CAPACITY];
+            locate_tile(asked, tile, extra);
+            return FAIL_WITH(asked->context, MLQD_BAD_INPUT,
+                             "%s: %s is one too many; a level has at most %d", asked->name, extra,
+                             rules->kinds[kind].most);
+        }
+    }
+    return true;
+}
+
+static bool refuse_split(inquiry *asked) {
+    const grid_rules *rules = asked->domain->rules;
+    draft *draft = &asked->draft;
+    char ends[2][PHRASE_CAPACITY];
+    memset(draft->reached, 0, sizeof draft->reached);
+    for (int tile = 0, found = 0; found < 2; tile++) {
+        if (has_tile(draft->linked, tile) && !has_tile(draft->reached, tile)) {
+            locate_tile(asked, tile, ends[found++]);
+            put_tile(draft->reached, tile, true);
+            spread(draft, rules);
+        }
+    }
+    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: no path can join %s to %s", asked->name,
+                     ends[0], ends[1]);
+}
+
+static bool refuse_crowded(const inquiry *asked, int room) {
+    const grid_rules *rules = asked->domain->rules;
+    char owed[MESSAGE_CAPACITY / 2] = "";
+    for (int kind = 0; kind < rules->kind_count; kind++) {
+        int lacking = rules->kinds[kind].fewest - asked->draft.counts[kind];
+        size_t used = strlen(owed);
+        if (lacking > 0) {
+            snprintf(owed + used, sizeof owed - used, "%s%d more %s tile%s", used ? " and " : "",
+                     lacking, asked->domain->tile_kinds[kind].name, lacking > 1 ? "s" : "");
+        }
+    }
+    return FAIL_WITH(asked->context, MLQD_BAD_INPUT,
+                     "%s: it needs %s, but has room for %d within reach", asked->name, owed, room);
+}
+
+bool check_completable(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
+                       const char *name) {
+    for (size_t i = 0; i < domain->genome_size; i++) {
+        if (level[i] >= domain->tile_kind_count && level[i] != MLQD_ANY_TILE) {
+            return FAIL_WITH(context, MLQD_BAD_INPUT,
+                             "%s: tile %zu is %d, which is no kind of tile", name, i, level[i]);
+        }
+    }
+    inquiry asked = {context, domain, level, name};
+    if (!domain->rules || !check_counts(&asked)) {
+        return !domain->rules;
+    }
+    int room = draft_room(&asked.draft, domain->rules);
+    if (room == DRAFT_IS_SPLIT) {
+        return refuse_split(&asked);
+    }
+    return room >= draft_owed(&asked.draft, domain->rules) || refuse_crowded(&asked, room);
+}

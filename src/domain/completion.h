@@ -1,0 +1,10 @@
+// The host's side of draft.h: making a domain's rules, and saying why a draft cannot be completed.
+#pragma once
+
+#include "domain/domain.h"
+
+grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count);
+
+/// For a level with MLQD_ANY_TILE where it is undecided. The error's message starts with `name`.
+bool check_completable(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
+                       const char *name);

@@ -1,0 +1,209 @@
+// A draft is a grid in which some tiles are undecided. It can be completed if, with those left
+// open, one region holds every linked tile and enough undecided ones for the kinds still owed.
+//
+// That is exact where only linked kinds have counts, and some passable kind is not linked: put what
+// is owed in that region, and that kind everywhere else. The CPU and the GPU both run this source.
+#pragma once
+
+#include "base/host_device.h"
+
+#include <stdbool.h>
+#include <stdint.h>
+
+enum { MAX_DRAFT_TILES = 1024, MAX_DRAFT_WIDTH = 63, MAX_DRAFT_KINDS = 32 };
+
+/// Tile i is bit i % 64 of word i / 64.
+typedef uint64_t tile_set[MAX_DRAFT_TILES / 64];
+
+/// Bit i stands for kind i.
+typedef uint32_t kind_set;
+
+typedef enum tile_role {
+    TILE_BLOCKS,
+    TILE_PASSABLE,
+    TILE_LINKED ///< Passable, and there must be paths between all such tiles.
+} tile_role;
+
+typedef struct kind_rule {
+    tile_role role;
+    int fewest;
+    int most;
+} kind_rule;
+
+/// What makes a grid feasible. It is plain data, so that a device can have a copy.
+typedef struct grid_rules {
+    int width;
+    int tiles;
+    int kind_count;
+    kind_rule kinds[MAX_DRAFT_KINDS];
+    tile_set has_left; ///< The tiles with a neighbour on that side.
+    tile_set has_right;
+} grid_rules;
+
+typedef struct draft {
+    tile_set undecided;
+    tile_set open; ///< Undecided or passable.
+    tile_set linked;
+    tile_set reached; ///< Scratch.
+    int linked_count;
+    int counts[MAX_DRAFT_KINDS];
+} draft;
+
+HOST_DEVICE int count_bits(uint64_t word) {
+#ifdef __CUDA_ARCH__
+    return __popcll(word);
+#else
+    return __builtin_popcountll(word);
+#endif
+}
+
+HOST_DEVICE bool has_tile(const tile_set set, int tile) {
+    return set[tile >> 6] >> (tile & 63) & 1;
+}
+
+HOST_DEVICE void put_tile(tile_set set, int tile, bool present) {
+    set[tile >> 6] = (set[tile >> 6] & ~((uint64_t)1 << (tile & 63))) | (uint64_t)present
+                                                                            << (tile & 63);
+}
+
+HOST_DEVICE int words_of(const grid_rules *rules) {
+    return (rules->tiles + 63) >> 6;
+}
+
+/// Makes every tile undecided.
+HOST_DEVICE void draft_clear(draft *draft, const grid_rules *rules) {
+    for (int word = 0; word < words_of(rules); word++) {
+        int rest = rules->tiles - 64 * word;
+        draft->open[word] = rest < 64 ? ((uint64_t)1 << rest) - 1 : UINT64_MAX;
+        draft->undecided[word] = draft->open[word];
+        draft->linked[word] = 0;
+    }
+    for (int kind = 0; kind < rules->kind_count; kind++) {
+        draft->counts[kind] = 0;
+    }
+    draft->linked_count = 0;
+}
+
+HOST_DEVICE void give_role(draft *draft, int tile, tile_role role) {
+    put_tile(draft->open, tile, role != TILE_BLOCKS);
+    put_tile(draft->linked, tile, role == TILE_LINKED);
+}
+
+/// Leaves a tile alone if it is decided already.
+HOST_DEVICE void draft_decide(draft *draft, const grid_rules *rules, int tile, int kind) {
+    if (has_tile(draft->undecided, tile)) {
+        put_tile(draft->undecided, tile, false);
+        give_role(draft, tile, rules->kinds[kind].role);
+        draft->counts[kind]++;
+        draft->linked_count += rules->kinds[kind].role == TILE_LINKED;
+    }
+}
+
+/// Grows `reached` over the open tiles, and returns how many undecided ones it then has.
+HOST_DEVICE int spread(draft *draft, const grid_rules *rules) {
+    const int words = words_of(rules);
+    const int width = rules->width;
+    int undecided = 0;
+    for (bool grew = true; grew;) {
+        grew = false;
+        undecided = 0;
+        for (int word = 0; word < words; word++) {
+            const uint64_t open = draft->open[word];
+            const uint64_t left = rules->has_left[word];
+            const uint64_t right = rules->has_right[word];
+            const uint64_t before = word > 0 ? draft->reached[word - 1] : 0;
+            const uint64_t after = word + 1 < words ? draft->reached[word + 1] : 0;
+            const uint64_t from_outside = (before >> 63 & left) | before >> (64 - width) |
+                                          (after << 63 & right) | after << (64 - width);
+            uint64_t now = draft->reached[word] | (from_outside & open);
+            for (uint64_t last = 0; now != last;) {
+                last = now;
+                now |=
+                    ((now << 1 & left) | (now >> 1 & right) | now << width | now >> width) & open;
+            }
+            grew |= words > 1 && now != draft->reached[word];
+            draft->reached[word] = now;
+            undecided += count_bits(now & draft->undecided[word]);
+        }
+    }
+    return undecided;
+}
+
+/// Adds to `reached` the first of these tiles that it lacks, if there is one.
+HOST_DEVICE bool reach_next(draft *draft, const grid_rules *rules, const tile_set tiles) {
+    for (int word = 0; word < words_of(rules); word++) {
+        uint64_t rest = tiles[word] & ~draft->reached[word];
+        if (rest) {
+            draft->reached[word] |= rest & (0 - rest);
+            return true;
+        }
+    }
+    return false;
+}
+
+enum { DRAFT_IS_SPLIT = -1 };
+
+/// Spreads from linked tiles, and returns the undecided tiles reached unless a linked one is left
+/// out.
+HOST_DEVICE int linked_room(draft *draft, const grid_rules *rules) {
+    int room = spread(draft, rules);
+    uint64_t left_out = 0;
+    for (int word = 0; word < words_of(rules); word++) {
+        left_out |= draft->linked[word] & ~draft->reached[word];
+    }
+    return left_out ? DRAFT_IS_SPLIT : room;
+}
+
+/// The most undecided tiles in a region that holds every linked tile.
+HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
+    for (int word = 0; word < words_of(rules); word++) {
+        draft->reached[word] = 0;
+    }
+    if (reach_next(draft, rules, draft->linked)) {
+        return linked_room(draft, rules);
+    }
+    int most = 0;
+    for (int counted = 0; reach_next(draft, rules, draft->undecided);) {
+        int room = spread(draft, rules) - counted;
+        counted += room;
+        most = room > most ? room : most;
+    }
+    return most;
+}
+
+/// How many more tiles the counts demand.
+HOST_DEVICE int draft_owed(const draft *draft, const grid_rules *rules) {
+    int owed = 0;
+    for (int kind = 0; kind < rules->kind_count; kind++) {
+        int lacking = rules->kinds[kind].fewest - draft->counts[kind];
+        owed += lacking > 0 ? lacking : 0;
+    }
+    return owed;
+}
+
+/// For an undecided tile of a draft that can be completed: the kinds with which it still can.
+HOST_DEVICE kind_set draft_choices(draft *draft, const grid_rules *rules, int tile) {
+    const int owed = draft_owed(draft, rules);
+    const bool has_links = draft->linked_count > 0;
+    put_tile(draft->undecided, tile, false);
+    // Opening the tile only adds to the region, so the second search can go on from the first.
+    give_role(draft, tile, TILE_BLOCKS);
+    const int if_blocking = draft_room(draft, rules);
+    give_role(draft, tile, TILE_LINKED);
+    const int if_linked = has_links ? linked_room(draft, rules) : draft_room(draft, rules);
+    give_role(draft, tile, TILE_PASSABLE);
+    put_tile(draft->undecided, tile, true);
+    // A passable tile is as one of those two: on the linked region, or of no use to it.
+    const int if_passable = if_linked > if_blocking ? if_linked : if_blocking;
+
+    kind_set choices = 0;
+    for (int kind = 0; kind < rules->kind_count; kind++) {
+        const kind_rule rule = rules->kinds[kind];
+        int room = rule.role == TILE_BLOCKS   ? if_blocking
+                   : rule.role == TILE_LINKED ? if_linked
+                                              : if_passable;
+        int count = draft->counts[kind];
+        choices |= (kind_set)((count < rule.most) & (room >= owed - (count < rule.fewest))) << kind;
+    }
+    return choices;
+}

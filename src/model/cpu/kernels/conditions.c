@@ -1,0 +1,44 @@
+#include "model/cpu/kernels/kernels.h"
+
+#include "model/conditions.h"
+
+static void add_conditions(lane *lane, float *x, const float *table, int width,
+                           const token_block *block) {
+    float *shift = lane->scratch;
+    for (int map = 0; map < block->maps; map++) {
+        for (int i = 0; i < width; i++) {
+            shift[i] =
+                condition_shift(table, width, conditions_of(block, map), block->condition_count, i);
+        }
+        for (int position = 0; position < block->positions - 1; position++, x += width) {
+            add_row(x, shift, width);
+        }
+    }
+}
+
+static void add_conditions_backward(lane *lane, float *d_table, float *scratch, const float *d_x,
+                                    int width, const token_block *block) {
+    (void)lane;
+    for (int map = 0; map < block->maps; map++) {
+        memset(scratch, 0, width * sizeof(float));
+        for (int position = 0; position < block->positions - 1; position++, d_x += width) {
+            add_row(scratch, d_x, width);
+        }
+        for (int index = 0; index < block->condition_count; index++) {
+            float value = conditions_of(block, map)[index];
+            for (int knot = lower_knot(value); knot < lower_knot(value) + 2; knot++) {
+                float weight = knot_weight(value, knot);
+                float *d_row = d_table + (size_t)(index * CONDITION_KNOTS + knot) * width;
+                for (int i = 0; weight > 0 && i < width; i++) {
+                    d_row[i] += weight * scratch[i];
+                }
+            }
+        }
+    }
+}
+
+size_t SIMD_NAME(install_conditions)(backend_ops *ops, const backend_plan *plan) {
+    ops->add_conditions = add_conditions;
+    ops->add_conditions_backward = add_conditions_backward;
+    return (size_t)plan->shape.dim;
+}

@@ -1,0 +1,80 @@
+#include "search/goal.h"
+
+#include "domain/group/group.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+// So that a value on a band's edge is a hit however it was rounded.
+static const double slack = 1e-9;
+
+static bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
+                         int *feature) {
+    char choices[MESSAGE_CAPACITY * 3 / 4] = "";
+    for (*feature = 0; *feature < domain->feature_count; ++*feature) {
+        const char *known = domain->feature_names[*feature];
+        if (name && strcmp(name, known) == 0) {
+            return true;
+        }
+        size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", known);
+    }
+    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown feature '%.64s'; choose from: %s",
+                     name ? name : "", choices);
+}
+
+static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domain,
+                     const mlqd_target *target, double tolerance) {
+    int feature = 0;
+    if (!find_feature(context, domain, target->feature, &feature) ||
+        !check_range(context, target->feature, target->low, 0, 1) ||
+        !check_range(context, target->feature, target->high, 0, 1)) {
+        return false;
+    }
+    if (target->low > target->high) {
+        return FAIL_WITH(context, MLQD_BAD_OPTION, "the range of %s runs backwards, from %g to %g",
+                         target->feature, target->low, target->high);
+    }
+    for (int i = 0; i < goal->count; i++) {
+        if (goal->bands[i].feature == feature) {
+            return FAIL_WITH(context, MLQD_BAD_OPTION, "%s has two targets", target->feature);
+        }
+    }
+    double margin = slack + (target->low == target->high ? tolerance : 0);
+    goal->bands[goal->count++] = (goal_band){feature, target->low - margin, target->high + margin};
+    return true;
+}
+
+bool goal_from_targets(goal *goal, mlqd_context *context, const mlqd_domain *domain,
+                       const mlqd_target *targets, int count, double tolerance) {
+    goal->count = 0;
+    bool ok = check_range(context, "tolerance", tolerance, 0, 1);
+    for (int i = 0; ok && i < count; i++) {
+        ok = add_band(goal, context, domain, &targets[i], tolerance);
+    }
+    return ok;
+}
+
+void measure_misses(const mlqd_domain *domain, const goal *goal, const uint8_t *genomes, int count,
+                    double *misses) {
+    group_feasibility(domain, genomes, count, misses);
+    member_set feasible = 0;
+    for (int i = 0; i < count; i++) {
+        feasible |= (member_set)(misses[i] == 1) << i;
+        misses[i] = misses[i] == 1 ? 0 : INFINITY;
+    }
+    member_set wanted[MLQD_MAX_FEATURES] = {0};
+    for (int i = 0; i < goal->count; i++) {
+        wanted[goal->bands[i].feature] = feasible;
+    }
+    double values[MAX_GROUP_SIZE * MLQD_MAX_FEATURES];
+    group_features(domain, genomes, wanted, values);
+    while (feasible) {
+        int member = take_member(&feasible);
+        for (const goal_band *band = goal->bands; band < goal->bands + goal->count; band++) {
+            double value = values[member * domain->feature_count + band->feature];
+            misses[member] += fmax(0, fmax(band->low - value, value - band->high));
+        }
+    }
+}

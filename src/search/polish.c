@@ -1,0 +1,62 @@
+#include "search/polish.h"
+
+#include <string.h>
+
+// Steps in a row that only wander along a plateau, before the search ends.
+enum { MOST_IDLE_STEPS = 8 };
+
+// Draws for an edit that changes something.
+enum { EDIT_ATTEMPTS = 8 };
+
+typedef struct free_tiles {
+    uint32_t count;
+    uint16_t tiles[MAX_DRAFT_TILES];
+} free_tiles;
+
+// A new kind is mostly copied from another tile, so that rare kinds stay rare.
+static void edit(const mlqd_domain *domain, const free_tiles *free, uint8_t *genome,
+                 random_stream *random) {
+    for (int attempt = 0; attempt < EDIT_ATTEMPTS; attempt++) {
+        uint32_t word = random_word(random);
+        uint8_t *tile = genome + free->tiles[take_below(&word, free->count)];
+        uint8_t *other = genome + free->tiles[take_below(&word, free->count)];
+        uint32_t choice = take_below(&word, 8);
+        uint8_t was = *tile;
+        *tile = choice == 0 ? (uint8_t)take_below(&word, domain->tile_kind_count) : *other;
+        if (choice >= 4) {
+            *other = was;
+        }
+        if (*tile != was) {
+            return;
+        }
+    }
+}
+
+double polish(const polisher *polisher, uint8_t *genome, double miss, random_stream *random) {
+    const mlqd_domain *domain = polisher->domain;
+    size_t size = domain->genome_size;
+    free_tiles free = {0};
+    for (size_t tile = 0; tile < size; tile++) {
+        if (!polisher->fixed || polisher->fixed[tile] == MLQD_ANY_TILE) {
+            free.tiles[free.count++] = (uint16_t)tile;
+        }
+    }
+    for (int step = 0, idle = 0;
+         step < polisher->steps && miss > 0 && idle < MOST_IDLE_STEPS && free.count > 0; step++) {
+        for (int i = 0; i < MAX_GROUP_SIZE; i++) {
+            edit(domain, &free, memcpy(polisher->scratch + i * size, genome, size), random);
+        }
+        double misses[MAX_GROUP_SIZE];
+        measure_misses(domain, polisher->goal, polisher->scratch, MAX_GROUP_SIZE, misses);
+        int best = 0;
+        for (int i = 1; i < MAX_GROUP_SIZE; i++) {
+            best = misses[i] < misses[best] ? i : best;
+        }
+        idle = misses[best] < miss ? 0 : idle + 1;
+        if (misses[best] <= miss) {
+            miss = misses[best];
+            memcpy(genome, polisher->scratch + best * size, size);
+        }
+    }
+    return miss;
+}
