@@ -185,11 +185,12 @@ bool mlqd_train(mlqd_context *context, const char *data_path, const char *model_
 /// A trained generator; immutable, so threads may share one.
 typedef struct mlqd_model mlqd_model;
 
-/// A range in which a feature should lie or, if the ends are equal, a value that it should be near.
+/// A range in which a feature should lie. For one value, make the ends equal and give a tolerance.
 typedef struct mlqd_target {
     const char *feature;
     double low;
     double high;
+    double tolerance; ///< How far outside the range is still a hit.
 } mlqd_target;
 
 typedef struct mlqd_sample_options {
@@ -209,7 +210,6 @@ typedef struct mlqd_sample_options {
     double change;        ///< The share of its tiles that a variation redraws.
     const mlqd_target *targets;
     int target_count;
-    double tolerance; ///< How near to a single value is a hit.
     int polish_steps; ///< The most edits with which local search may mend a miss.
 } mlqd_sample_options;
 
@@ -221,7 +221,7 @@ void mlqd_model_destroy(mlqd_model *model);
 const mlqd_domain *mlqd_model_domain(const mlqd_model *model);
 /// Returns the options for ten levels at top-p 0.9.
 mlqd_sample_options mlqd_default_sample_options(void);
-/// Draws levels from a model. Where targets are out of reach, it delivers the closest it found.
+/// Draws levels from a model. Where targets are out of reach, it delivers close misses.
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
                  mlqd_yield *yield);
 /// A model made ready to sample, which saves each call tens of milliseconds. It uses its context

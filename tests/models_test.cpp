@@ -13,8 +13,40 @@ TEST_F(ShippedModels, AreFoundByNameAndGiveMostlyFeasibleLevels) {
 }
 
 TEST_F(ShippedModels, TheConditionalOneServesTargetsAndHitsThemUnaided) {
+    write("conditional", "Only a model that is named may be a file here.");
     Outcome outcome =
         run("sample --target wall_ratio=0.1..0.2 --keep-infeasible -n 100 --device cpu --json");
     ASSERT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_LT(number_at(outcome.json().get(), "off_target"), 25);
+}
+
+TEST_F(ShippedModels, EachFeatureOfAnotherSearchsLevelIsHitAloneAndInThrees) {
+    Model model(mlqd_model_load(context, TEST_DATA "/../../models/conditional.h5"));
+    const mlqd_domain *domain = mlqd_model_domain(model.get());
+    mlqd_verdict wanted;
+    mlqd_judge(domain, evolve("", 20000, 77).back().data(), &wanted);
+    mlqd_sample_options options = mlqd_default_sample_options();
+    std::unique_ptr<mlqd_sampler, Deleter<mlqd_sampler_destroy>> sampler(
+        mlqd_sampler_create(context, model.get(), &options));
+    options.count = 2;
+    options.on_levels = collect_levels;
+    for (int trial = 0; trial < 20; trial++) {
+        std::vector<mlqd_target> targets;
+        for (int feature = trial % 16; targets.size() < (trial < 16 ? 1U : 3U); feature += 5) {
+            targets.push_back({mlqd_feature_name(domain, feature), wanted.features[feature],
+                               wanted.features[feature], 0.02});
+        }
+        Levels levels;
+        options.targets = targets.data();
+        options.target_count = static_cast<int>(targets.size());
+        options.user = &levels;
+        mlqd_yield yield;
+        ASSERT_TRUE(mlqd_sampler_draw(sampler.get(), &options, &yield)) << error();
+        mlqd_verdict got;
+        mlqd_judge(domain, levels.back().data(), &got);
+        for (size_t i = 0, feature = trial % 16; i < targets.size(); i++, feature += 5) {
+            EXPECT_NEAR(got.features[feature], wanted.features[feature], 0.0201)
+                << targets[i].feature;
+        }
+    }
 }

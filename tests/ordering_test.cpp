@@ -75,10 +75,16 @@ TEST_F(Ordering, VariationsGoAsFarAsAsked) {
         EXPECT_GT(total, nearer * 3 / 2);
         nearer = total;
     }
+    // The last base makes way for the template's, and one more tile is redrawn.
     const Level third_base = level_from("?????? ?????? ??B??? ?????? ?????? ??????");
     options.fixed = third_base.data();
-    EXPECT_TRUE(order().empty());
-    EXPECT_THAT(error(), HasSubstr("with the template's tiles on it: the base in row 6"));
+    options.change = 0.01;
+    Levels levels = order();
+    ASSERT_EQ(levels.size(), 100U) << error();
+    for (const Level &level : levels) {
+        EXPECT_EQ(changes(third_base, level), 0U);
+        EXPECT_LE(changes(whole, level), 3U);
+    }
 }
 
 TEST_F(Ordering, UniqueFindsEveryCompletionOnceAndThenGivesUp) {
@@ -95,10 +101,13 @@ TEST_F(Ordering, UniqueFindsEveryCompletionOnceAndThenGivesUp) {
     options.count = 10;
     EXPECT_EQ(order(), levels);
     EXPECT_THAT(error(), testing::ContainsRegex("only 9 of [0-9]+ sampled levels were new"));
+    options.count = 9;
+    targets = {{"wall_ratio", 1, 1}};
+    EXPECT_THAT(order(), testing::UnorderedElementsAreArray(levels)) << "polish must not hide any";
 }
 
 TEST_F(Ordering, TargetsAreHitAroundATemplateOnAnyNumberOfThreads) {
-    targets = {{"horizontal_symmetry", 0.72, 0.72}, {"base_distance", 0.25, 0.3}};
+    targets = {{"horizontal_symmetry", 0.72, 0.72, 0.02}, {"base_distance", 0.25, 0.3}};
     options.fixed = corner.data();
     options.unique = true;
     options.count = 70;
@@ -117,7 +126,7 @@ TEST_F(Ordering, TargetsAreHitAroundATemplateOnAnyNumberOfThreads) {
 }
 
 TEST_F(Ordering, AnUnreachableTargetGivesTheClosestInBoundedTries) {
-    targets = {{"resource_ratio", 0.9, 0.9}};
+    targets = {{"resource_ratio", 0.9, 0.9, 0.02}};
     options.count = 4;
     Levels levels = order();
     ASSERT_EQ(levels.size(), 4U) << error();
@@ -129,7 +138,40 @@ TEST_F(Ordering, AnUnreachableTargetGivesTheClosestInBoundedTries) {
     EXPECT_LE(yield.generated + yield.passed_over, 256U + 32 * 4);
 }
 
-TEST_F(Ordering, AConditionalModelLearnsToAimAndResumes) {
+TEST_F(Ordering, TheMissesDeliveredAreAmongTheClosestDrawn) {
+    targets = {{"base_distance", 1, 1}};
+    options.polish_steps = 0;
+    auto sorted_distances = [&] {
+        std::vector<double> all;
+        for (const Level &level : order()) {
+            all.push_back(judge(level).features[BASE_DISTANCE]);
+        }
+        std::sort(all.rbegin(), all.rend());
+        return all;
+    };
+    double worst = sorted_distances().at(9);
+    options.keep_infeasible = true;
+    options.count = 256;
+    EXPECT_GE(worst, sorted_distances().at(9));
+}
+
+TEST_F(Ordering, ConditionalTrainingResumesToTheSameFile) {
+    mlqd_train_options training = tiny_training();
+    training.conditional = training.resume = true;
+    mlqd_train_result result;
+    const char *data = TEST_DATA "/format1/dataset.h5";
+    ASSERT_TRUE(mlqd_train(context, data, path("whole.h5"), &training, &result)) << error();
+    auto stop_late = [](void *, const mlqd_progress *now) {
+        return now->note || now->stage != std::string("training") || 4 * now->done < 3 * now->total;
+    };
+    mlqd_set_progress(context, stop_late, nullptr);
+    ASSERT_FALSE(mlqd_train(context, data, path("parts.h5"), &training, &result));
+    mlqd_set_progress(context, nullptr, nullptr);
+    ASSERT_TRUE(mlqd_train(context, data, path("parts.h5"), &training, &result)) << error();
+    EXPECT_TRUE(read_bytes(path("parts.h5")) == read_bytes(path("whole.h5")));
+}
+
+TEST_F(Ordering, AConditionalModelLearnsToAim) {
     evolve("data.h5", 4000, 0, 6);
     const std::string train =
         "train data.h5 --device cpu --threads 2 --dim 16 --ffn 16 --layers 1 --learning-rate 0.03 ";
@@ -185,6 +227,8 @@ TEST_F(Ordering, TheCommandLineTakesAndRecordsThemAll) {
     EXPECT_EQ(outcome.status, 0);
     EXPECT_THAT(outcome.err, testing::StartsWith("mlqd: warning: 1 of 1 levels miss the targets"));
     EXPECT_EQ(run(sample + "--temp 0.9 --un --p fp32 --to 0.99 --c 1").status, 0);
+    EXPECT_THAT(run(sample + "--targ wall_ratio=..0 --tol 0.1 --uniq").out,
+                AllOf(HasSubstr("B"), Not(HasSubstr("#"))));
 
     for (const auto &[arguments, complaint] : std::vector<std::pair<std::string, std::string>>{
              {"--target walls=0.1", "unknown feature 'walls'; choose from: floor_ratio, "},
@@ -193,6 +237,7 @@ TEST_F(Ordering, TheCommandLineTakesAndRecordsThemAll) {
              {"--target diameter=20", "diameter must be from 0 to 1, not 20"},
              {"--target diameter=0.5..0.2", "runs backwards"},
              {"--target diameter=0.5 --target diameter=0.2", "diameter has two targets"},
+             {"--change 0.5", "--change needs --like"},
              {"--like map.txt --change 0", "change must be above 0"},
              {"--like map.txt -o map.txt", "would overwrite their own original"}}) {
         outcome = run(sample + arguments);

@@ -95,6 +95,15 @@ TEST_F(Study, CarriesOnWithoutRedoingWorkAndKeepsItsOptions) {
                 AllOf(HasSubstr("Table 4"), Not(testing::ContainsRegex("[^a-z]nan[^a-z]"))));
     EXPECT_THAT(run("study -o s").err, Not(HasSubstr("trial")));
 
+    // A trial from before constrained decoding, of which only the record is left.
+    Json record(json_load_file(path("s/fins-0/result.json"), 0, nullptr));
+    json_object_del(record.get(), "constrained_feasibility");
+    json_object_del(record.get(), "constrained_similarity");
+    std::filesystem::remove_all(path("s/fins-0"));
+    std::filesystem::create_directory(path("s/fins-0"));
+    json_dump_file(record.get(), path("s/fins-0/result.json"), 0);
+    EXPECT_THAT(run("study -o s").out, testing::ContainsRegex("decoding:\nfeasible +100.0% +- "));
+
     Outcome changed = run("study -o s --dim 8");
     EXPECT_EQ(changed.status, 2);
     EXPECT_THAT(changed.err, HasSubstr("s/study.json: this study was begun with --dim 4"));

@@ -34,14 +34,18 @@ static bool make_draft(request *request, mlqd_context *context) {
     const mlqd_domain *domain = request->domain;
     const uint8_t *fixed = request->options->fixed;
     const uint8_t *like = request->options->like;
-    request->has_draft = fixed || like;
-    for (size_t i = 0; request->has_draft && i < domain->genome_size; i++) {
-        request->draft[i] = like && !is_pinned(request, i) ? like[i] : fixed[i];
+    if ((fixed && !check_completable(context, domain, fixed, "the template")) ||
+        (like && !check_completable(context, domain, like, "the level to vary"))) {
+        return false;
     }
-    const char *name = !like    ? "the template"
-                       : !fixed ? "the level to vary"
-                                : "the level to vary, with the template's tiles on it";
-    return !request->has_draft || check_completable(context, domain, request->draft, name);
+    request->has_draft = fixed || like;
+    if (request->has_draft) {
+        memcpy(request->draft, fixed ? fixed : like, domain->genome_size);
+    }
+    if (fixed && like) {
+        adopt_what_fits(domain, request->draft, like);
+    }
+    return true;
 }
 
 bool request_open(request *request, mlqd_context *context, const mlqd_model *model,
@@ -49,7 +53,7 @@ bool request_open(request *request, mlqd_context *context, const mlqd_model *mod
     *request = (struct request){model->domain, options};
     if (!check_sample_options(context, options) || !make_draft(request, context) ||
         !goal_from_targets(&request->goal, context, model->domain, options->targets,
-                           options->target_count, options->tolerance)) {
+                           options->target_count)) {
         return false;
     }
     for (int i = 0; i < MLQD_MAX_FEATURES; i++) {
@@ -77,7 +81,7 @@ void request_fixed_tiles(const request *request, uint64_t item, uint8_t *fixed) 
     for (size_t i = 0; i < size; i++) {
         left += !is_pinned(request, i);
     }
-    uint32_t wanted = (uint32_t)fmax(1, round(options->change * left));
+    uint32_t wanted = (uint32_t)fmax(1, floor(options->change * left + 1e-9));
     random_stream random = random_open(options->seed, RANDOM_VARIATIONS, item);
     for (size_t i = 0; i < size; i++) {
         if (!is_pinned(request, i) && random_below(&random, left--) < wanted) {
@@ -126,14 +130,13 @@ json_t *request_json(const request *request, mlqd_precision precision, const mlq
         const mlqd_target *target = &options->targets[i];
         char name[80];
         snprintf(name, sizeof name, "target_%s", target->feature);
-        json_object_set_new(
-            all, name,
-            json_sprintf(target->low < target->high ? "%g..%g" : "%g", target->low, target->high));
+        json_object_set_new(all, name,
+                            json_sprintf("%g..%g", target->low - target->tolerance,
+                                         target->high + target->tolerance));
     }
     if (options->target_count > 0) {
-        json_object_update_new(all, json_pack("{sf si sI}", "tolerance", options->tolerance,
-                                              "polish", options->polish_steps, "off_target",
-                                              (json_int_t)yield->off_target));
+        json_object_update_new(all, json_pack("{si sI}", "polish", options->polish_steps,
+                                              "off_target", (json_int_t)yield->off_target));
     }
     return all;
 }

@@ -39,12 +39,8 @@ const mlqd_domain *mlqd_model_domain(const mlqd_model *model) {
 }
 
 mlqd_sample_options mlqd_default_sample_options(void) {
-    return (mlqd_sample_options){.count = 10,
-                                 .top_p = 0.9,
-                                 .temperature = 1,
-                                 .change = 0.25,
-                                 .tolerance = 0.02,
-                                 .polish_steps = 32};
+    return (mlqd_sample_options){
+        .count = 10, .top_p = 0.9, .temperature = 1, .change = 0.25, .polish_steps = 32};
 }
 
 static bool take_batch(sampling *job, const token *drawn, size_t count) {
@@ -144,8 +140,7 @@ static void announce(mlqd_sampler *sampler, const request *request) {
     sampler->announced = true;
     report_note(backend->context, "sampling on %s", backend->description);
     if (request->goal.count > 0 && backend->plan.shape.conditions == 0) {
-        report_note(backend->context, "this model is not conditional, so it does not aim at the "
-                                      "targets; its levels are only checked and polished");
+        report_note(backend->context, "this model is not conditional, so it cannot aim at targets");
     }
 }
 

@@ -43,13 +43,16 @@ bool selection_open(selection *selection, mlqd_context *context, const request *
         .request = request,
         .yield = yield,
         .distinct_levels = allocate(context, remembered, size),
-        .closest = allocate(context, 1, size),
-        .closest_miss = INFINITY,
+        .closest = allocate(context, KEPT_MISSES, size),
         .candidates = allocate(context, MAX_GROUP_SIZE, size),
+        .polished = allocate(context, MAX_GROUP_SIZE, size),
         .scratch = allocate(context, polishers * MAX_GROUP_SIZE, size),
     };
-    return selection->distinct_levels && selection->closest && selection->candidates &&
-           selection->scratch &&
+    for (int i = 0; i < KEPT_MISSES; i++) {
+        selection->closest_misses[i] = INFINITY;
+    }
+    return selection->polished && selection->distinct_levels && selection->closest &&
+           selection->candidates && selection->scratch &&
            level_table_reserve(&selection->distinct, context, selection->distinct_levels,
                                remembered, size);
 }
@@ -59,6 +62,7 @@ void selection_close(selection *selection) {
     free(selection->distinct_levels);
     free(selection->closest);
     free(selection->candidates);
+    free(selection->polished);
     free(selection->scratch);
 }
 
@@ -79,7 +83,7 @@ static void polish_candidates(const selection *selection, int count, double *mis
                              request->has_draft ? fixed : NULL,
                              selection->scratch + size * MAX_GROUP_SIZE * omp_get_thread_num()};
         random_stream random = random_open(request->options->seed, RANDOM_POLISH, item);
-        misses[i] = polish(&polisher, selection->candidates + i * size, misses[i], &random);
+        misses[i] = polish(&polisher, selection->polished + i * size, misses[i], &random);
     }
 }
 
@@ -95,9 +99,9 @@ static void tally(selection *selection, double miss) {
     mlqd_yield *yield = selection->yield;
     yield->generated++;
     yield->feasible += !isinf(miss);
-    if (miss > 0 && selection->request->goal.count > 0) {
+    if (miss > 0 && !isinf(miss)) {
         yield->off_target++;
-        yield->worst_miss = isinf(miss) ? yield->worst_miss : fmax(yield->worst_miss, miss);
+        yield->worst_miss = fmax(yield->worst_miss, miss);
     }
 }
 
@@ -110,6 +114,40 @@ static void deliver(selection *selection, const uint8_t *level, double miss, uin
     }
     selection->delivered++;
     tally(selection, miss);
+}
+
+static void remember_miss(selection *selection, const uint8_t *level, double miss) {
+    double *misses = selection->closest_misses;
+    int worst = 0;
+    for (int i = 1; i < KEPT_MISSES; i++) {
+        worst = misses[i] > misses[worst] ? i : worst;
+    }
+    if (miss < misses[worst]) {
+        size_t size = selection->request->domain->genome_size;
+        memcpy(selection->closest + worst * size, level, size);
+        misses[worst] = miss;
+    }
+}
+
+static bool deliver_closest(selection *selection, uint8_t *out) {
+    double *misses = selection->closest_misses;
+    for (;;) {
+        int best = 0;
+        for (int i = 1; i < KEPT_MISSES; i++) {
+            best = misses[i] < misses[best] ? i : best;
+        }
+        const uint8_t *level = selection->closest + best * selection->request->domain->genome_size;
+        double miss = misses[best];
+        misses[best] = INFINITY;
+        if (isinf(miss)) {
+            return false;
+        }
+        if (!is_repeat(selection, level)) {
+            deliver(selection, level, miss, out);
+            selection->yield->passed_over--;
+            return true;
+        }
+    }
 }
 
 // Returns whether it wrote a level to `out`: this one, or an earlier one that came closer.
@@ -126,17 +164,10 @@ static bool examine(selection *selection, const uint8_t *level, double miss, uin
     } else {
         selection->yield->passed_over++;
     }
-    if (is_new && miss < selection->closest_miss) {
-        memcpy(selection->closest, level, selection->request->domain->genome_size);
-        selection->closest_miss = miss;
+    if (is_new && !isinf(miss)) {
+        remember_miss(selection, level, miss);
     }
-    if (isinf(selection->closest_miss) || !has_used(selection, before_settling_for_a_miss)) {
-        return false;
-    }
-    deliver(selection, selection->closest, selection->closest_miss, out);
-    selection->yield->passed_over--;
-    selection->closest_miss = INFINITY;
-    return true;
+    return has_used(selection, before_settling_for_a_miss) && deliver_closest(selection, out);
 }
 
 static bool give_up(const selection *selection) {
@@ -162,16 +193,23 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
         }
         double misses[MAX_GROUP_SIZE];
         measure_misses(domain, &request->goal, selection->candidates, group, misses);
+        double polished_misses[MAX_GROUP_SIZE];
         if (polishes(request)) {
             if (!report_progress(selection->context, "sampling", selection->delivered,
                                  request->options->count)) {
                 return false;
             }
-            polish_candidates(selection, group, misses);
+            memcpy(selection->polished, selection->candidates, group * size);
+            memcpy(polished_misses, misses, group * sizeof *misses);
+            polish_candidates(selection, group, polished_misses);
         }
         for (int i = 0; i < group && !is_complete(selection); i++) {
-            *kept += examine(selection, selection->candidates + i * size, misses[i],
-                             levels + *kept * size);
+            // Polish can turn many new levels into the same old one.
+            bool as_polished =
+                polishes(request) && !is_repeat(selection, selection->polished + i * size);
+            *kept += examine(selection,
+                             (as_polished ? selection->polished : selection->candidates) + i * size,
+                             (as_polished ? polished_misses : misses)[i], levels + *kept * size);
             if (has_used(selection, before_giving_up)) {
                 return give_up(selection);
             }

@@ -5,6 +5,8 @@
 #include "api/request.h"
 #include "metrics/level_table.h"
 
+enum { KEPT_MISSES = 64 };
+
 typedef struct selection {
     mlqd_context *context;
     const request *request;
@@ -13,10 +15,11 @@ typedef struct selection {
     uint64_t delivered;
     level_table distinct;     ///< Of those delivered, if they must be unique.
     uint8_t *distinct_levels; ///< [count, genome_size]
-    uint8_t *closest;         ///< The best miss since one was last delivered.
-    double closest_miss;
-    uint8_t *candidates; ///< [MAX_GROUP_SIZE, genome_size]
-    uint8_t *scratch;    ///< That much again for each thread that polishes.
+    uint8_t *closest;         ///< [KEPT_MISSES, genome_size]: the best misses not yet delivered.
+    double closest_misses[KEPT_MISSES]; ///< Infinite for an empty place.
+    uint8_t *candidates;                ///< [MAX_GROUP_SIZE, genome_size]
+    uint8_t *polished;                  ///< The same again.
+    uint8_t *scratch;                   ///< And again, for each thread that polishes.
 } selection;
 
 /// Close it whether or not it opened.

@@ -51,7 +51,8 @@ char *mlqd_selftest(mlqd_context *context) {
     }
     for (size_t i = 0; ok && i < COUNT_OF(shapes); i++) {
         bool exact = false;
-        const grid_rules *rules = i == 0 ? domain->rules : NULL;
+        const grid_rules *rules =
+            shapes[i].positions == 1 + domain->symbol_count ? domain->rules : NULL;
         ok =
             add_checks(context, names[i], &shapes[i], rules, MLQD_PRECISION_AUTO, &exact, result) &&
             (exact ||

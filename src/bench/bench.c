@@ -93,8 +93,8 @@ static bool relay_stage(void *user, const mlqd_progress *progress) {
 static bool check_options(mlqd_context *context, const mlqd_model *model,
                           const bench_options *options) {
     goal goal;
-    return goal_from_targets(&goal, context, model->domain, options->targets, options->target_count,
-                             0) &&
+    return goal_from_targets(&goal, context, model->domain, options->targets,
+                             options->target_count) &&
            check_range(context, "repeats", options->repeats, 1, 1000) &&
            check_range(context, "count", (double)options->count, 1000, MLQD_MAX_LEVELS) &&
            check_range(context, "seconds", options->seconds, 0.001, 3600) &&

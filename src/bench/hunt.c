@@ -173,8 +173,8 @@ bool race_to_targets(const bench *bench, mlqd_sampler *sampler, const mlqd_targe
     hunt.options.target_count = count;
     hunt.options.on_levels = keep_hits;
     hunt.levels = allocate(hunt.context, HUNTED_LEVELS, hunt.domain->genome_size);
-    bool ok = hunt.levels && goal_from_targets(&hunt.goal, hunt.context, hunt.domain, targets,
-                                               count, hunt.options.tolerance);
+    bool ok =
+        hunt.levels && goal_from_targets(&hunt.goal, hunt.context, hunt.domain, targets, count);
     for (size_t i = 0; ok && i < COUNT_OF(entrants); i++) {
         json_t *result = json_object();
         ok = time_method(bench, hunt, entrants[i].run, result);

@@ -5,8 +5,10 @@
 #include "base/numbers.h"
 #include "domain/group/group.h"
 #include "metrics/statistics.h"
+#include "search/goal.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 // The default targets come from this many levels, spread over a search that no method repeats.
 enum { SURVEYED = 1000, OTHER_SEARCH = 1000, FEW_FEATURES = 3 };
@@ -23,7 +25,8 @@ static bool add_case(const races *all, const char *name, const mlqd_target *targ
     bool ok = race_to_targets(all->bench, all->sampler, targets, count, methods);
     for (int i = 0; ok && i < count; i++) {
         json_object_set_new(wanted, targets[i].feature,
-                            json_pack("[ff]", targets[i].low, targets[i].high));
+                            json_pack("[ff]", targets[i].low - targets[i].tolerance,
+                                      targets[i].high + targets[i].tolerance));
     }
     json_array_append_new(
         all->cases, json_pack("{ss so so}", "name", name, "targets", wanted, "methods", methods));
@@ -36,8 +39,9 @@ static float *survey(const bench *bench) {
     uint8_t *levels = evolve_levels(bench, bench->options->count, OTHER_SEARCH);
     float *values =
         levels ? allocate(bench->context, SURVEYED, domain->feature_count * sizeof(float)) : NULL;
-    for (size_t i = 0; values && i < SURVEYED * size; i++) {
-        levels[i] = levels[i / size * (bench->options->count / SURVEYED) * size + i % size];
+    size_t stride = bench->options->count / SURVEYED;
+    for (size_t i = 0; values && i < SURVEYED; i++) {
+        memmove(levels + i * size, levels + i * stride * size, size);
     }
     if (values) {
         find_features(bench->context, domain, levels, SURVEYED, values);
@@ -57,10 +61,11 @@ static bool add_default_cases(const races *all, const float *values) {
         for (int i = 0; i < SURVEYED; i++) {
             column[i] = values[i * width + feature];
         }
-        of_last[feature] = (mlqd_target){name, column[SURVEYED - 1], column[SURVEYED - 1]};
+        of_last[feature] =
+            (mlqd_target){name, column[SURVEYED - 1], column[SURVEYED - 1], DEFAULT_TOLERANCE};
         sort_ascending(column, SURVEYED);
         double high = column[SURVEYED * 95 / 100];
-        if (!add_case(all, name, &(mlqd_target){name, high, high}, 1)) {
+        if (!add_case(all, name, &(mlqd_target){name, high, high, DEFAULT_TOLERANCE}, 1)) {
             return false;
         }
     }

@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdio.h>
+#include <string.h>
 
 typedef struct table {
     cli *cli;
@@ -114,20 +115,25 @@ static bool bench(cli *cli) {
         precision_option(&precision, true),
         unconstrained_option(&options.unconstrained),
         target_option(&targets, "race to these targets, as in sample"),
+        tolerance_option(&targets),
         {0}};
     if (!parse_options(cli, own) || !parse_targets(cli, &targets)) {
         return false;
     }
+    bool races = !options.stages || strstr(options.stages, "targets");
+    if (targets.given.count > 0 && !races) {
+        return cli_fail(cli, EXIT_USAGE, "--target is for the stage targets");
+    }
     options.seed = cli->seed;
     options.precision = (mlqd_precision)precision;
-    mlqd_model *model = load_model(cli, cli->arguments[0]);
-    mlqd_model *aiming = model && !cli->arguments[0] ? load_model(cli, CONDITIONAL_MODEL) : NULL;
+    mlqd_model *model = load_model(cli, cli->arguments[0], false);
+    mlqd_model *aiming = model && races ? load_model(cli, cli->arguments[0], true) : NULL;
     options.aiming_model = aiming;
     options.targets = targets.targets;
     options.target_count = targets.given.count;
     table table = {cli, json_object()};
-    bool ok = model && (aiming || cli->arguments[0]) &&
-              run_bench(cli->context, model, &options, add_result, &table);
+    bool ok =
+        model && (aiming || !races) && run_bench(cli->context, model, &options, add_result, &table);
     if (ok) {
         say_devices(cli, table.stages);
         emit_json(cli, json_pack("{ss si sO}", "instruction_set",

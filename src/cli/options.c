@@ -152,13 +152,18 @@ static bool reject_option(cli *cli, const option_list *list, int code) {
                     optopt ? letter : cli->argv[optind - 1], cli->command->name);
 }
 
-static bool is_spelled_out(const cli *cli, const char *name) {
-    size_t length = strlen(name);
-    for (int i = 1; i < cli->argc; i++) {
-        const char *word = cli->argv[i];
-        if (strncmp(word, "--", 2) == 0 && strcspn(word + 2, "=") == length &&
-            strncmp(word + 2, name, length) == 0) {
-            return true;
+static bool starts_option(const char *word, const char *name) {
+    size_t length = strcspn(word, "=");
+    return length > 2 && strncmp(word, "--", 2) == 0 && strncmp(word + 2, name, length - 2) == 0;
+}
+
+// Whether the command line has a short form that fits both this option and one that it yields to.
+static bool must_yield(const cli *cli, const option_list *list, const cli_option *option) {
+    for (int word = 1; option->yields && word < cli->argc; word++) {
+        for (int i = 0; starts_option(cli->argv[word], option->name) && i < list->count; i++) {
+            if (!list->items[i]->yields && starts_option(cli->argv[word], list->items[i]->name)) {
+                return true;
+            }
         }
     }
     return false;
@@ -170,7 +175,7 @@ static bool scan(cli *cli, const option_list *list, const bool *help) {
     char *next_letter = letters + 1;
     for (int i = 0, listed = 0; i < list->count; i++) {
         const cli_option *option = list->items[i];
-        if (option->in_full && !is_spelled_out(cli, option->name)) {
+        if (must_yield(cli, list, option)) {
             continue;
         }
         long_options[listed++] =

@@ -24,8 +24,7 @@ typedef struct cli_option {
     int *choice; ///< The index of the word.
     text_list *list;
     char letter;
-    bool
-        in_full; ///< It cannot be shortened, as that would take over an older option's short forms.
+    bool yields; ///< A short form that also fits an older option stays that option's.
 } cli_option;
 
 /// Each table ends with a zeroed entry, and the list of tables with NULL. False after an error or

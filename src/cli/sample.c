@@ -53,7 +53,7 @@ static void warn_of_misses(cli *cli, const mlqd_sample_options *options, const m
                 "mlqd: warning: %" PRIu64 " of %" PRIu64
                 " levels miss the targets, by up to %.2g%s\n",
                 yield->off_target, options->count, yield->worst_miss,
-                options->keep_infeasible ? "" : "; they are the closest that were found");
+                options->keep_infeasible ? "" : "; they are among the closest that were found");
     }
 }
 
@@ -92,18 +92,17 @@ static bool read_setup(cli *cli, sample_setup *setup) {
         output_option(&options->path, "FILE", "the file to write: .h5 or .txt [text on stdout]"),
         {"count", "N", "feasible levels to make", .count = &options->count, .letter = 'n'},
         {"template", "FILE", "a level whose tiles are kept, with ? where the model may choose",
-         .text = &setup->draft_paths[TEMPLATE], .in_full = true},
+         .text = &setup->draft_paths[TEMPLATE], .yields = true},
         target_option(&setup->targets,
                       "aim at a feature's value, or at LOW..HIGH; repeat for several"),
-        {"tolerance", "X", "how near to a target's value is a hit", .real = &options->tolerance,
-         .in_full = true},
+        tolerance_option(&setup->targets),
         {"polish", "N", "most edits to mend a near miss; 0 for none",
-         .integer = &options->polish_steps, .in_full = true},
+         .integer = &options->polish_steps, .yields = true},
         {"like", "FILE", "make variations of this level", .text = &setup->draft_paths[LIKE]},
         {"change", "SHARE", "how much of it a variation redraws", .real = &options->change,
-         .in_full = true},
+         .yields = true},
         {"unique", NULL, "never give the same level twice", .flag = &options->unique,
-         .in_full = true},
+         .yields = true},
         {"top-p", "P", "draw from the likeliest tiles up to this mass", .real = &options->top_p},
         {"temperature", "T", "below 1 is tamer, above 1 wilder", .real = &options->temperature},
         precision_option(&precision, true),
@@ -118,7 +117,14 @@ static bool read_setup(cli *cli, sample_setup *setup) {
     options->precision = (mlqd_precision)precision;
     options->targets = setup->targets.targets;
     options->target_count = setup->targets.given.count;
-    return true;
+    const mlqd_sample_options usual = mlqd_default_sample_options();
+    if (options->keep_infeasible && !options->unconstrained && options->target_count == 0) {
+        remark(cli, "constrained decoding draws no infeasible levels; --unconstrained does\n");
+    }
+    return (options->change == usual.change || setup->draft_paths[LIKE] ||
+            cli_fail(cli, EXIT_USAGE, "--change needs --like")) &&
+           (options->polish_steps == usual.polish_steps || options->target_count > 0 ||
+            cli_fail(cli, EXIT_USAGE, "--polish needs --target"));
 }
 
 static bool check_apart(cli *cli, const char *output, const char *input, const char *what) {
@@ -127,8 +133,7 @@ static bool check_apart(cli *cli, const char *output, const char *input, const c
 }
 
 static mlqd_model *choose_model(cli *cli, const mlqd_sample_options *options) {
-    const char *given = cli->arguments[0];
-    char *path = model_path(cli, !given && options->target_count > 0 ? CONDITIONAL_MODEL : given);
+    char *path = model_path(cli, cli->arguments[0], options->target_count > 0);
     mlqd_model *model = path && check_apart(cli, options->path, path, "model")
                             ? mlqd_model_load(cli->context, path)
                             : NULL;

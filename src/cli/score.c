@@ -6,7 +6,7 @@ static bool score(cli *cli) {
     if (!parse_options(cli, (const cli_option[]){{0}})) {
         return false;
     }
-    mlqd_model *model = load_model(cli, cli->arguments[0]);
+    mlqd_model *model = load_model(cli, cli->arguments[0], false);
     double loss = 0;
     bool ok = model && mlqd_score(cli->context, model, cli->arguments[1], &loss);
     if (ok) {

@@ -29,9 +29,7 @@ enum { TRAINING_OPTION_COUNT = 12 };
 void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options,
                       int *precision);
 
-#define CONDITIONAL_MODEL "conditional"
-
-/// The file for a MODEL argument: a path, the name of a shipped model, or NULL for the paper's.
-/// The caller frees it.
-char *model_path(cli *cli, const char *given);
-mlqd_model *load_model(cli *cli, const char *given);
+/// The file for a MODEL argument: a path or the name of a shipped model. For NULL it is the paper's
+/// model, or the conditional one if there are targets to aim at. The caller frees it.
+char *model_path(cli *cli, const char *given, bool aiming);
+mlqd_model *load_model(cli *cli, const char *given, bool aiming);

@@ -24,10 +24,13 @@ static char *find_shipped(mlqd_context *context, const char *name) {
     return NULL;
 }
 
-char *model_path(cli *cli, const char *given) {
+char *model_path(cli *cli, const char *given, bool aiming) {
     bool may_be_name = !given || (!path_exists(given) && !strpbrk(given, "/."));
-    char *shipped = may_be_name ? find_shipped(cli->context, given ? given : "paper") : NULL;
-    if (!shipped && (!given || (may_be_name && strcmp(given, CONDITIONAL_MODEL) == 0))) {
+    char *shipped = may_be_name ? find_shipped(cli->context, given    ? given
+                                                             : aiming ? "conditional"
+                                                                      : "paper")
+                                : NULL;
+    if (!shipped && !given) {
         cli_fail(cli, EXIT_FAILURE,
                  "the shipped models are not with this program; install it, or name a model file");
         return NULL;
@@ -35,8 +38,8 @@ char *model_path(cli *cli, const char *given) {
     return shipped ? shipped : format_text(cli->context, "%s", given);
 }
 
-mlqd_model *load_model(cli *cli, const char *given) {
-    char *path = model_path(cli, given);
+mlqd_model *load_model(cli *cli, const char *given, bool aiming) {
+    char *path = model_path(cli, given, aiming);
     mlqd_model *model = path ? mlqd_model_load(cli->context, path) : NULL;
     free(path);
     return model;

@@ -7,11 +7,14 @@ enum { FEATURE_NAME_CAPACITY = 65 };
 
 typedef struct target_list {
     text_list given;
+    double tolerance;
     char names[MAX_REPEATS][FEATURE_NAME_CAPACITY];
     mlqd_target targets[MAX_REPEATS];
 } target_list;
 
 cli_option target_option(target_list *list, const char *help);
+/// Also sets the default.
+cli_option tolerance_option(target_list *list);
 
 /// Fills `targets` from what was given. The library checks the names and the values.
 bool parse_targets(cli *cli, target_list *list);

@@ -7,7 +7,7 @@ static bool train(cli *cli) {
     int precision = MLQD_PRECISION_AUTO;
     const cli_option own[] = {output_option(&path, "FILE", "the model to write: .h5"),
                               {"conditional", NULL, "also learn the features, for sample --target",
-                               .flag = &options.conditional, .in_full = true},
+                               .flag = &options.conditional, .yields = true},
                               {0}};
     cli_option training[TRAINING_OPTION_COUNT];
     training_options(training, &options, &precision);

@@ -90,12 +90,30 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
         }
     }
     inquiry asked = {context, domain, level, name};
-    if (!domain->rules || !check_counts(&asked)) {
-        return !domain->rules;
+    if (!check_counts(&asked)) {
+        return false;
     }
     int room = draft_room(&asked.draft, domain->rules);
     if (room == DRAFT_IS_SPLIT) {
         return refuse_split(&asked);
     }
     return room >= draft_owed(&asked.draft, domain->rules) || refuse_crowded(&asked, room);
+}
+
+void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {
+    const grid_rules *rules = domain->rules;
+    draft draft;
+    draft_clear(&draft, rules);
+    for (int tile = 0; tile < rules->tiles; tile++) {
+        if (level[tile] != MLQD_ANY_TILE) {
+            draft_decide(&draft, rules, tile, level[tile]);
+        }
+    }
+    for (int tile = 0; tile < rules->tiles; tile++) {
+        if (level[tile] == MLQD_ANY_TILE && wanted[tile] != MLQD_ANY_TILE &&
+            draft_choices(&draft, rules, tile) >> wanted[tile] & 1) {
+            level[tile] = wanted[tile];
+            draft_decide(&draft, rules, tile, level[tile]);
+        }
+    }
 }

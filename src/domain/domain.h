@@ -72,7 +72,7 @@ struct mlqd_domain {
     int height;
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
-    const grid_rules *rules; ///< Which tiles may come next, or NULL if any may.
+    const grid_rules *rules; ///< Which tiles may come next.
 };
 
 /// From a name or JSON text; NULL gives the default domain.

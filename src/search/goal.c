@@ -25,11 +25,12 @@ static bool find_feature(mlqd_context *context, const mlqd_domain *domain, const
 }
 
 static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domain,
-                     const mlqd_target *target, double tolerance) {
+                     const mlqd_target *target) {
     int feature = 0;
     if (!find_feature(context, domain, target->feature, &feature) ||
         !check_range(context, target->feature, target->low, 0, 1) ||
-        !check_range(context, target->feature, target->high, 0, 1)) {
+        !check_range(context, target->feature, target->high, 0, 1) ||
+        !check_range(context, "tolerance", target->tolerance, 0, 1)) {
         return false;
     }
     if (target->low > target->high) {
@@ -41,17 +42,17 @@ static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domai
             return FAIL_WITH(context, MLQD_BAD_OPTION, "%s has two targets", target->feature);
         }
     }
-    double margin = slack + (target->low == target->high ? tolerance : 0);
+    double margin = slack + target->tolerance;
     goal->bands[goal->count++] = (goal_band){feature, target->low - margin, target->high + margin};
     return true;
 }
 
 bool goal_from_targets(goal *goal, mlqd_context *context, const mlqd_domain *domain,
-                       const mlqd_target *targets, int count, double tolerance) {
+                       const mlqd_target *targets, int count) {
     goal->count = 0;
-    bool ok = check_range(context, "tolerance", tolerance, 0, 1);
+    bool ok = true;
     for (int i = 0; ok && i < count; i++) {
-        ok = add_band(goal, context, domain, &targets[i], tolerance);
+        ok = add_band(goal, context, domain, &targets[i]);
     }
     return ok;
 }

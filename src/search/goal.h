@@ -3,6 +3,9 @@
 
 #include "domain/domain.h"
 
+/// For a target that is one value. Most features can get this near to any, even on 8x8 tiles.
+#define DEFAULT_TOLERANCE 0.02
+
 /// The values of one feature that count as a hit.
 typedef struct goal_band {
     int feature;
@@ -15,9 +18,9 @@ typedef struct goal {
     goal_band bands[MLQD_MAX_FEATURES];
 } goal;
 
-/// Checks the targets. The tolerance widens those that are a single value.
+/// Checks the targets.
 bool goal_from_targets(goal *goal, mlqd_context *context, const mlqd_domain *domain,
-                       const mlqd_target *targets, int count, double tolerance);
+                       const mlqd_target *targets, int count);
 
 /// For up to MAX_GROUP_SIZE genomes: how far each one's features lie outside their bands, summed.
 /// That is 0 for a hit, and infinite for an infeasible genome.

@@ -5,13 +5,6 @@
 #include <math.h>
 #include <stdio.h>
 
-#define NOT_IN_PAPER                                                                               \
-    {                                                                                              \
-        {NAN}, {NAN}, {                                                                            \
-            NAN                                                                                    \
-        }                                                                                          \
-    }
-
 // The paper's times are in minutes.
 const figure figures[] = {
     {"data_feasibility",
@@ -45,7 +38,7 @@ const figure figures[] = {
     {"unseen", "unseen", 3, 2, 100, "%", {{99.1, 0.21}, {100, 0}, {100, 0}}},
     {"unique", "unique", 3, 2, 100, "%", {{98, 0.43}, {100, 0}, {99.99, 0.01}}},
     {"similarity", "similarity", 3, 3, 1, "", {{0.84, 0.02}, {0.82, 0.04}, {0.89, 0.04}}},
-    {"similarity_ceiling", "its ceiling", 3, 3, 1, "", NOT_IN_PAPER},
+    {"similarity_ceiling", "its ceiling", 3, 3, 1, "", {{NAN}, {NAN}, {NAN}}},
     {"data_hypervolume",
      "hypervolume × 1000, evolved",
      4,
@@ -74,14 +67,25 @@ const figure figures[] = {
      1,
      "",
      {{0.282, 0.0029}, {0.263, 0.0044}, {0.269, 0.0038}}},
-    {"constrained_feasibility", "feasible", CONSTRAINED_TABLE, 1, 100, "%", NOT_IN_PAPER},
-    {"constrained_seconds", "time to sample a million", CONSTRAINED_TABLE, 0, 1, " s",
-     NOT_IN_PAPER},
-    {"constrained_unseen", "unseen", CONSTRAINED_TABLE, 2, 100, "%", NOT_IN_PAPER},
-    {"constrained_unique", "unique", CONSTRAINED_TABLE, 2, 100, "%", NOT_IN_PAPER},
-    {"constrained_similarity", "similarity", CONSTRAINED_TABLE, 3, 1, "", NOT_IN_PAPER},
-    {"constrained_hypervolume", "hypervolume × 1000", CONSTRAINED_TABLE, 2, 1000, "", NOT_IN_PAPER},
-    {"constrained_uniformity", "uniformity", CONSTRAINED_TABLE, 4, 1, "", NOT_IN_PAPER},
+    {"constrained_feasibility", "feasible", CONSTRAINED_TABLE, 1, 100, "%", {{NAN}, {NAN}, {NAN}}},
+    {"constrained_seconds",
+     "time to sample a million",
+     CONSTRAINED_TABLE,
+     0,
+     1,
+     " s",
+     {{NAN}, {NAN}, {NAN}}},
+    {"constrained_unseen", "unseen", CONSTRAINED_TABLE, 2, 100, "%", {{NAN}, {NAN}, {NAN}}},
+    {"constrained_unique", "unique", CONSTRAINED_TABLE, 2, 100, "%", {{NAN}, {NAN}, {NAN}}},
+    {"constrained_similarity", "similarity", CONSTRAINED_TABLE, 3, 1, "", {{NAN}, {NAN}, {NAN}}},
+    {"constrained_hypervolume",
+     "hypervolume × 1000",
+     CONSTRAINED_TABLE,
+     2,
+     1000,
+     "",
+     {{NAN}, {NAN}, {NAN}}},
+    {"constrained_uniformity", "uniformity", CONSTRAINED_TABLE, 4, 1, "", {{NAN}, {NAN}, {NAN}}},
     {0}};
 
 const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, const json_t *value) {

@@ -77,7 +77,10 @@ static bool train(trial *trial) {
 static bool sample(trial *trial, int file, const char *ratio, const char *seconds) {
     mlqd_yield yield = {0};
     bool ok = true;
-    if (!isnan(number_in(trial->record, "validation_loss"))) {
+    // A finished trial may have been cleared of its large files before this stage existed.
+    bool cleared = file == CONSTRAINED_SAMPLES &&
+                   !(path_exists(trial->paths[MODEL]) && path_exists(trial->paths[DATA]));
+    if (!cleared && !isnan(number_in(trial->record, "validation_loss"))) {
         trial->options.sample.path = trial->paths[file];
         trial->options.sample.unconstrained = file == SAMPLES;
         mlqd_model *model = mlqd_model_load(trial->context, trial->paths[MODEL]);

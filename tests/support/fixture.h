@@ -21,7 +21,10 @@ struct Deleter {
 using Context = std::unique_ptr<mlqd_context, Deleter<mlqd_context_destroy>>;
 using Domain = std::unique_ptr<mlqd_domain, Deleter<mlqd_domain_destroy>>;
 using Model = std::unique_ptr<mlqd_model, Deleter<mlqd_model_destroy>>;
-using Json = std::unique_ptr<json_t, Deleter<json_delete>>;
+inline void release_json(json_t *value) {
+    json_decref(value);
+}
+using Json = std::unique_ptr<json_t, Deleter<release_json>>;
 using Level = std::vector<uint8_t>;
 using Levels = std::vector<Level>;
 
