@@ -5,6 +5,7 @@ option(MLQD_CUDA "Build the CUDA back end if the toolkit is found" ON)
 option(MLQD_MPI "Share work among the ranks of Open MPI if it is found" ON)
 option(MLQD_TESTS "Build the tests, which need GoogleTest" OFF)
 option(MLQD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+option(MLQD_FUZZ "Build the readers' fuzzer, which needs Clang" OFF)
 option(MLQD_WERROR "Treat warnings as errors" OFF)
 option(MLQD_PEER_BENCHMARKS "Build the comparison with OpenBLAS and oneDNN" OFF)
 
@@ -23,6 +24,7 @@ find_package(PkgConfig REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 find_package(HDF5 1.10.7 REQUIRED COMPONENTS C)
 pkg_check_modules(JANSSON REQUIRED IMPORTED_TARGET jansson>=2.13)
+pkg_check_modules(FORMATS REQUIRED IMPORTED_TARGET expat zlib libpng>=1.6.21)
 pkg_check_modules(CAIRO REQUIRED IMPORTED_TARGET cairo>=1.16)
 include(cuda/find.cmake)
 
@@ -52,9 +54,11 @@ endfunction()
 
 # The library that a game links.
 glob_sources(core_sources
-  src/base src/domain src/domain/* src/search src/model src/model/cpu src/metrics src/io src/api)
+  src/base src/domain src/domain/* src/search src/model src/model/cpu src/metrics src/io src/io/formats
+  src/api)
 add_library(mlqd STATIC ${core_sources})
-target_link_libraries(mlqd PRIVATE mlqd_settings)
+# The resolver's library is there for its base64 decoder.
+target_link_libraries(mlqd PRIVATE mlqd_settings PkgConfig::FORMATS resolv)
 target_include_directories(mlqd INTERFACE src)
 
 # Kernels are compiled once for each instruction set, and one is chosen at run time.
@@ -102,23 +106,31 @@ if(MLQD_MPI AND OPEN_MPI_FOUND)
   set_property(SOURCE src/cli/ranks.c APPEND PROPERTY COMPILE_DEFINITIONS MLQD_MPI)
 endif()
 
-# The program finds the shipped models from its own place, installed or not.
+# The program finds the shipped models and domains from its own place, installed or not.
 include(GNUInstallDirs)
-file(RELATIVE_PATH models_from_program
-  ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/mlqd/models)
-target_compile_definitions(mlqd_cli PRIVATE MLQD_MODELS_FROM_PROGRAM="${models_from_program}")
+file(RELATIVE_PATH share_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/mlqd)
+target_compile_definitions(mlqd_cli PRIVATE MLQD_SHARE_FROM_PROGRAM="${share_from_program}")
 if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
-  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/models ${PROJECT_BINARY_DIR}/models SYMBOLIC)
+  foreach(folder models data)
+    file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/${folder} SYMBOLIC)
+  endforeach()
 endif()
 
 install(TARGETS mlqd_cli mlqd mlqd_report)
 install(FILES src/mlqd.h TYPE INCLUDE)
-install(DIRECTORY models DESTINATION ${CMAKE_INSTALL_DATADIR}/mlqd)
+install(DIRECTORY models data DESTINATION ${CMAKE_INSTALL_DATADIR}/mlqd)
 
 if(MLQD_PEER_BENCHMARKS)
   pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
   add_executable(matmul_peers tools/bench/matmul_peers.c)
   target_link_libraries(matmul_peers PRIVATE mlqd mlqd_settings PkgConfig::OPENBLAS dnnl)
+endif()
+
+add_executable(fuzz_readers EXCLUDE_FROM_ALL tests/fuzz/readers.c)
+target_link_libraries(fuzz_readers PRIVATE mlqd mlqd_settings)
+if(MLQD_FUZZ)
+  target_compile_options(mlqd PRIVATE -fsanitize=fuzzer-no-link)
+  target_link_options(fuzz_readers PRIVATE -fsanitize=fuzzer)
 endif()
 
 if(MLQD_TESTS)

@@ -90,6 +90,10 @@ typedef bool mlqd_levels_fn(void *user, const mlqd_domain *domain, const uint8_t
 
 /// Makes a domain from a name or from JSON such as {"name": "sketch", "side": 12}.
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition);
+/// Makes a domain from a JSON file: a definition, or a legend of the Video Game Level Corpus.
+mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path);
+/// Makes later calls read levels and models under this domain, until it is set to NULL.
+void mlqd_set_domain(mlqd_context *context, const mlqd_domain *domain);
 /// Frees a domain, or ignores NULL.
 void mlqd_domain_destroy(mlqd_domain *domain);
 /// Returns the bytes in one level; a tile map has one a tile, row by row.
@@ -112,6 +116,18 @@ bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_doma
 /// Checks a whole file or folder and describes it as a JSON object, which the caller frees.
 char *mlqd_describe(mlqd_context *context, const char *path);
 
+typedef struct mlqd_convert_options {
+    int window_width; ///< If not 0, each level becomes every window of this size.
+    int window_height;
+    uint64_t seed; ///< For a dataset's split.
+} mlqd_convert_options;
+
+/// Returns the options for whole levels.
+mlqd_convert_options mlqd_default_convert_options(void);
+/// Writes a file or folder of levels in another format, and returns how many, or 0 on failure.
+uint64_t mlqd_convert(mlqd_context *context, const char *levels_path, const char *output_path,
+                      const mlqd_convert_options *options);
+
 // ---- Evolving ----
 
 /// The tally of an evolving or sampling run.
@@ -128,7 +144,7 @@ typedef struct mlqd_evolve_options {
     const char *algorithm;
     uint64_t count;            ///< Feasible levels to record.
     uint64_t seed;             ///< Below 2^63, as are all seeds.
-    const char *path;          ///< The .h5 or .txt file to write, or NULL.
+    const char *path;          ///< The file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     int islands; ///< Independent searches that share the count, recorded one after another.
@@ -156,6 +172,8 @@ typedef struct mlqd_train_options {
     double checkpoint_seconds;
     bool resume;      ///< Carry on from the checkpoint, or else from the finished model.
     bool conditional; ///< Also learn from the features, so that sampling can aim at targets.
+    int window_width; ///< As in converting; 0 cuts only large or uneven levels with no constraints.
+    int window_height;
 } mlqd_train_options;
 
 typedef struct mlqd_train_result {
@@ -200,7 +218,7 @@ typedef struct mlqd_sample_options {
     double temperature;
     mlqd_precision precision;
     bool keep_infeasible;      ///< Deliver the first `count` levels, feasible and on target or not.
-    const char *path;          ///< The .h5 or .txt file to write, or NULL.
+    const char *path;          ///< The file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     bool unconstrained; ///< Decode as the paper does, without ruling out tiles that spoil a level.

@@ -62,7 +62,7 @@ class Cli : public ProgramFixture {
 
 TEST_F(Cli, EveryCommandHasHelpWithAnExample) {
     for (std::string command : {"run", "evolve", "train", "sample", "score", "features", "eval",
-                                "render", "info", "study", "bench", "selftest"}) {
+                                "render", "convert", "info", "study", "bench", "selftest"}) {
         Outcome outcome = run(command + " --help");
         EXPECT_EQ(outcome.status, 0);
         EXPECT_THAT(outcome.out, HasSubstr("Example:\n  mlqd " + command));
@@ -157,7 +157,7 @@ TEST_F(Cli, NonsenseOptionsGiveOneLineAndStatusTwo) {
     expect_refusal("evolve -o x.h5 --count 1e30", 2, "too large");
     expect_refusal("evolve -o x.h5 --side 5", 2, "from 6 to 32");
     expect_refusal("evolve -o x.h5 --algo best", 2, "choose from: fi-cpa");
-    expect_refusal("evolve -o x.doc", 2, "must end in .h5 or .txt");
+    expect_refusal("evolve -o x.doc", 2, "must end in .h5, .txt,");
     expect_refusal("train data.h5 -o x.h5 --heads 3", 2, "multiple of heads");
     expect_refusal("run --learning-rate nan", 2, "needs a number");
     expect_refusal("run --epochs 0", 2, "epochs must be from 1");
@@ -180,7 +180,7 @@ TEST_F(Cli, BadFilesGiveOneLineAndStatusOne) {
     expect_refusal("sample corrupt.h5 --json", 1, "corrupt");
     expect_refusal("features words.h5 --json", 1, "words.h5: not an HDF5 file");
     expect_refusal("train model.h5 -o x.h5", 1, "this is a model");
-    expect_refusal("score model.h5 large.h5", 1, "but the model is for");
+    expect_refusal("score model.h5 large.h5", 1, "found 9x9 sketch levels where");
     expect_refusal("eval data.h5 --train large.h5", 1, "9x9");
     expect_refusal("train data.h5 -o nowhere/x.h5", 1, "its folder does not exist");
     expect_refusal("features data.h5 >/dev/full", 1, "standard output");

@@ -67,7 +67,8 @@ TEST_F(TextFormat, FaultsAreNamedWithTheirPlace) {
              {"", "the file is empty"},
              {std::string("PK\3\4\0\0", 6), "neither text nor HDF5"},
              {std::string(5000, '.'), "over 4096 characters"},
-             {replaced(std::string(20000, 'x'), "x", "......\n"), "over 65536 tiles"}}) {
+             {replaced(std::string(20000, 'x'), "x", "......\n"),
+              "32768 in all, so put a blank line"}}) {
         EXPECT_TRUE(load(write("maps.txt", text)).empty());
         EXPECT_THAT(error(), HasSubstr(message));
         EXPECT_EQ(mlqd_error_status(context), MLQD_BAD_INPUT);
@@ -97,10 +98,11 @@ TEST_F(TextFormat, RandomDamageNeverCrashes) {
 TEST_F(TextFormat, AFolderIsItsLevelFilesInOrder) {
     std::filesystem::create_directory(path("maps"));
     EXPECT_TRUE(load(path("maps")).empty());
-    EXPECT_THAT(error(), HasSubstr("no .h5 or .txt file"));
+    EXPECT_THAT(error(), HasSubstr("or .tmj file in this folder"));
     write("maps/map10.txt", second);
     write("maps/map9.TXT", first);
     write("maps/notes.md", "not a level");
+    write("maps/metrics.csv", "nor,this");
     Level evolved = evolve("maps/more.h5", 1)[0];
     EXPECT_EQ(load(path("maps")), (Levels{level_from(first), level_from(second), evolved}));
 

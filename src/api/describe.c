@@ -7,42 +7,42 @@
 
 #include <string.h>
 
-typedef struct census {
+typedef struct tally {
     json_t *description;
     size_t splits[SPLIT_KINDS];
     bool has_split;
     bool mixed;
-} census;
+} tally;
 
 static bool count_batch(void *user, const level_batch *batch) {
-    census *census = user;
-    const char *known = json_string_value(json_object_get(census->description, "domain"));
+    tally *tally = user;
+    const char *known = json_string_value(json_object_get(tally->description, "domain"));
     if (!known) {
-        json_object_set_new(census->description, "domain", json_string(batch->domain->definition));
+        json_object_set_new(tally->description, "domain", json_string(batch->domain->definition));
     }
-    census->mixed |= known && strcmp(known, batch->domain->definition) != 0;
-    census->has_split |= batch->split != NULL;
+    tally->mixed |= known && strcmp(known, batch->domain->definition) != 0;
+    tally->has_split |= batch->split != NULL;
     for (size_t i = 0; batch->split && i < batch->count; i++) {
-        census->splits[batch->split[i]]++;
+        tally->splits[batch->split[i]]++;
     }
     return true;
 }
 
 static bool describe_levels(mlqd_context *context, const char *path, json_t *description) {
-    census census = {.description = description};
-    level_reader reader = {.context = context, .on_batch = count_batch, .user = &census};
+    tally tally = {.description = description};
+    level_reader reader = {.context = context, .on_batch = count_batch, .user = &tally};
     if (!read_levels(&reader, path)) {
         return false;
     }
-    if (census.mixed) {
+    if (tally.mixed) {
         json_object_set_new(description, "domain", json_string("{\"name\": \"mixed\"}"));
     }
     json_object_set_new(description, "count", json_integer((json_int_t)reader.count));
-    if (census.has_split) {
+    if (tally.has_split) {
         json_object_set_new(description, "split",
-                            json_pack("{sI sI sI}", "train", (json_int_t)census.splits[SPLIT_TRAIN],
-                                      "validation", (json_int_t)census.splits[SPLIT_VALIDATION],
-                                      "test", (json_int_t)census.splits[SPLIT_TEST]));
+                            json_pack("{sI sI sI}", "train", (json_int_t)tally.splits[SPLIT_TRAIN],
+                                      "validation", (json_int_t)tally.splits[SPLIT_VALIDATION],
+                                      "test", (json_int_t)tally.splits[SPLIT_TEST]));
     }
     return true;
 }

@@ -1,3 +1,4 @@
+#include "io/h5_file.h"
 #include "io/level_set.h"
 
 #include "metrics/metrics.h"
@@ -8,6 +9,17 @@ mlqd_eval_options mlqd_default_eval_options(void) {
     return (mlqd_eval_options){.reruns = 1000};
 }
 
+// A dataset knows its domain, so it is read first.
+static bool load_both(mlqd_context *context, level_set *levels, const char *levels_path,
+                      level_set *data, const char *train_path) {
+    if (train_path && h5_has_signature(train_path) && !h5_has_signature(levels_path)) {
+        return level_set_load(data, context, train_path, NULL, 0) &&
+               level_set_load_like(levels, context, levels_path, data->domain);
+    }
+    return level_set_load(levels, context, levels_path, NULL, 0) &&
+           (!train_path || level_set_load_like(data, context, train_path, levels->domain));
+}
+
 bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train_path,
                const mlqd_eval_options *options, mlqd_metrics *metrics) {
     clear_error(context);
@@ -15,8 +27,7 @@ bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train
     level_set data = {0};
     bool ok = check_range(context, "reruns", options->reruns, 1, MAX_RERUNS) &&
               check_seed(context, options->seed) &&
-              level_set_load(&levels, context, levels_path, NULL, 0) &&
-              (!train_path || level_set_load(&data, context, train_path, levels.domain, 0));
+              load_both(context, &levels, levels_path, &data, train_path);
     if (ok) {
         level_array measured = {levels.levels, levels.count};
         level_array train = {data.levels, level_set_keep_training(&data)};

@@ -1,6 +1,7 @@
 // Domains, judging levels and reading them.
 #include "domain/completion.h"
 #include "domain/grid.h"
+#include "io/domain_file.h"
 #include "io/level_files.h"
 
 #include "base/numbers.h"
@@ -15,6 +16,11 @@ const char *mlqd_version(void) {
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
     clear_error(context);
     return domain_create(context, definition);
+}
+
+mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path) {
+    clear_error(context);
+    return load_domain(context, path);
 }
 
 size_t mlqd_level_size(const mlqd_domain *domain) {

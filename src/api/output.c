@@ -18,7 +18,8 @@ bool output_open(level_output *output, mlqd_context *context, const level_writer
 bool output_levels(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
     level_output *output = user;
     return count == 0 ||
-           ((!output->writer || output->writer->format->append(output->writer, levels, count)) &&
+           ((!output->writer ||
+             output->writer->append(output->writer, &(level_batch){domain, levels, NULL, count})) &&
             (!output->on_levels || output->on_levels(output->user, domain, levels, count)));
 }
 
@@ -33,7 +34,7 @@ bool output_close(level_output *output, bool ok, const mlqd_yield *yield, json_t
     if (output->writer) {
         json_object_set_new(options, "feasible", json_integer((json_int_t)yield->feasible));
         json_object_set_new(options, "generated", json_integer((json_int_t)yield->generated));
-        ok = output->writer->format->finish(output->writer, ok, options);
+        ok = output->writer->finish(output->writer, ok, options);
     }
     json_decref(options);
     return ok;

@@ -35,17 +35,10 @@ bool mlqd_score(mlqd_context *context, const mlqd_model *model, const char *leve
                 double *loss) {
     clear_error(context);
     level_set levels;
-    bool ok = level_set_load(&levels, context, levels_path, NULL, 0);
-    if (ok && !domain_equal(levels.domain, model->domain)) {
-        ok = FAIL_WITH(context, MLQD_BAD_INPUT,
-                       "%s: it holds %dx%d %s levels, but the model is for %dx%d %s levels",
-                       levels_path, levels.domain->width, levels.domain->height,
-                       levels.domain->ops->name, model->domain->width, model->domain->height,
-                       model->domain->ops->name);
-    }
-    ok = ok && score_levels(context, model, &levels, loss) &&
-         (isfinite(*loss) ||
-          FAIL_WITH(context, MLQD_DIVERGED, "the model's loss is NaN: its weights are too large"));
+    bool ok = level_set_load_like(&levels, context, levels_path, model->domain) &&
+              score_levels(context, model, &levels, loss) &&
+              (isfinite(*loss) || FAIL_WITH(context, MLQD_DIVERGED,
+                                            "the model's loss is NaN: its weights are too large"));
     level_set_close(&levels);
     return ok;
 }

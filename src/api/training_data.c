@@ -85,17 +85,29 @@ static bool split_and_tokenize(training_data *data, mlqd_context *context, const
     return true;
 }
 
+static bool check_learnable(mlqd_context *context, const corpus *corpus) {
+    return corpus->domain->symbol_count < MAX_POSITIONS ||
+           FAIL_WITH(
+               context, MLQD_BAD_INPUT,
+               "%s: its levels have %d tiles, and a model takes at most %d; cut them into windows",
+               corpus->path, corpus->domain->symbol_count, MAX_POSITIONS - 1);
+}
+
 bool training_data_load(training_data *data, mlqd_context *context, const char *path,
                         const mlqd_train_options *options) {
     *data = (training_data){0};
-    level_set levels;
+    level_set levels = {0};
+    corpus corpus;
+    window_request window = {options->window_width, options->window_height, true};
     bool ok =
-        level_set_load(&levels, context, path, NULL, 0) &&
+        corpus_open(&corpus, context, path, window) && check_learnable(context, &corpus) &&
+        level_set_load_corpus(&levels, context, &corpus, options->seed) &&
         split_and_tokenize(data, context, path, &levels, options) &&
         (!options->conditional || add_conditions(data, context, levels.domain, options->seed));
     data->domain = levels.domain;
     levels.domain = NULL;
     level_set_close(&levels);
+    corpus_close(&corpus);
     return ok;
 }
 

@@ -31,6 +31,10 @@ void mlqd_set_device(mlqd_context *context, mlqd_device device) {
     context->device = device;
 }
 
+void mlqd_set_domain(mlqd_context *context, const mlqd_domain *domain) {
+    context->domain = domain;
+}
+
 void mlqd_set_progress(mlqd_context *context, mlqd_progress_fn *on_progress, void *user) {
     context->on_progress = on_progress;
     context->progress_user = user;

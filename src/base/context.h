@@ -12,6 +12,7 @@ enum { MESSAGE_CAPACITY = 1024, MAX_THREADS = 1024 };
 struct mlqd_context {
     int threads;
     mlqd_device device;
+    const mlqd_domain *domain; ///< Of the files that are read, or NULL.
     instruction_set isa;
     team team;
     mlqd_progress_fn *on_progress;

@@ -14,13 +14,14 @@ typedef struct command {
     const char *example;
     const char *arguments[MAX_ARGUMENTS]; ///< What each is, for when it is missing.
     int optional_arguments;               ///< How many more may follow those.
+    bool has_own_domain;                  ///< Rather than that of a model or of its levels.
     bool shares_work;                     ///< Among the ranks, under mpirun.
     bool (*run)(cli *cli);
 } command;
 
 extern const command run_command, evolve_command, train_command, sample_command, score_command,
-    features_command, eval_command, render_command, info_command, study_command, bench_command,
-    selftest_command;
+    features_command, eval_command, render_command, convert_command, info_command, study_command,
+    bench_command, selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {
@@ -44,6 +45,8 @@ struct cli {
     int ranks_on_host;  ///< Under mpirun.
     const char *source; ///< The file that options are being read from, if any.
     int device;
+    const char *domain_name;
+    mlqd_domain *domain; ///< What that names; the context has it too.
     bool json;
     bool quiet;
     /// Set when a command returns false for a reason that is not the context's error.

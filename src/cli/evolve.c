@@ -3,12 +3,11 @@
 
 static bool evolve(cli *cli) {
     mlqd_evolve_options options = mlqd_default_evolve_options();
-    domain_choice choice = {0};
+    int side = 0;
     const cli_option table[] = {
-        output_option(&options.path, "FILE", "the dataset to write: .h5 or .txt"),
+        output_option(&options.path, "FILE", "the dataset to write: .h5, .txt, .tmx and more"),
         {"count", "N", "feasible levels to record", .count = &options.count, .letter = 'n'},
-        domain_option(&choice),
-        side_option(&choice),
+        side_option(&side),
         {"algo", "NAME", "the search: fi-cpa, fins or fi-random", .text = &options.algorithm},
         {"islands", "K", "independent searches that share the count", .integer = &options.islands},
         {0}};
@@ -16,7 +15,7 @@ static bool evolve(cli *cli) {
         return false;
     }
     options.seed = cli->seed;
-    mlqd_domain *domain = chosen_domain(cli, &choice);
+    mlqd_domain *domain = chosen_domain(cli, side);
     mlqd_yield yield;
     bool ok = domain && mlqd_evolve(cli->context, domain, &options, &yield);
     if (ok) {
@@ -35,5 +34,6 @@ const command evolve_command = {
     .usage = "-o FILE [options]",
     .example = "mlqd evolve --count 1000000 -o data.h5",
     .shares_work = true,
+    .has_own_domain = true,
     .run = evolve,
 };

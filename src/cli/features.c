@@ -85,13 +85,13 @@ static bool skip_levels(void *user, const mlqd_domain *domain, const uint8_t *le
 }
 
 static bool features(cli *cli) {
-    domain_choice choice = {0};
-    const cli_option table[] = {domain_option(&choice), side_option(&choice), {0}};
+    int side = 0;
+    const cli_option table[] = {side_option(&side), {0}};
     if (!parse_options(cli, table)) {
         return false;
     }
-    bool named = choice.name || choice.side != SIDE_NOT_GIVEN;
-    mlqd_domain *domain = named ? chosen_domain(cli, &choice) : NULL;
+    bool named = side != SIDE_NOT_GIVEN;
+    mlqd_domain *domain = named ? chosen_domain(cli, side) : NULL;
     judge judge = {cli, 0};
     // A first pass finds any fault in the file before half of a result is printed.
     bool ok = (domain || !named) &&
@@ -110,5 +110,6 @@ const command features_command = {
     .usage = "LEVELS [options]",
     .example = "mlqd features maps.txt",
     .arguments = {"levels to judge"},
+    .has_own_domain = true,
     .run = features,
 };

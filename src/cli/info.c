@@ -32,8 +32,14 @@ static void print_value(json_t *value) {
     const char *name = NULL;
     json_t *member = NULL;
     json_object_foreach(value, name, member) {
-        printf("%s%s ", separator, name);
-        print_scalar(member);
+        printf("%s", separator);
+        print_plainly(name);
+        putchar(' ');
+        if (json_is_array(member)) {
+            printf("%zu", json_array_size(member));
+        } else {
+            print_scalar(member);
+        }
         separator = ", ";
     }
 }

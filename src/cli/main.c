@@ -5,11 +5,13 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {
-    &run_command,  &evolve_command, &train_command,    &sample_command,
-    &eval_command, &score_command,  &features_command, &render_command,
-    &info_command, &study_command,  &bench_command,    &selftest_command,
-    NULL};
+static const command *const commands[] = {&run_command,      &evolve_command,
+                                          &train_command,    &sample_command,
+                                          &eval_command,     &score_command,
+                                          &features_command, &render_command,
+                                          &convert_command,  &info_command,
+                                          &study_command,    &bench_command,
+                                          &selftest_command, NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,
@@ -108,6 +110,7 @@ int main(int argc, char **argv) {
     if (cli.exit_status == EXIT_SUCCESS) {
         leave_ranks(&cli);
     }
+    mlqd_domain_destroy(cli.domain);
     mlqd_context_destroy(cli.context);
     return cli.exit_status;
 }

@@ -230,6 +230,8 @@ bool parse_option_tables(cli *cli, const cli_option *const *tables) {
     bool help = false;
     const cli_option common[] = {
         {"seed", "N", "the same seed gives the same result [0]", .count = &cli->seed},
+        {"domain", "NAME|FILE", "the kind of level: sketch, dungeon, maze or a .json file",
+         .text = &cli->domain_name, .yields = !cli->command->has_own_domain},
         {"threads", "N", "threads to use [one a core]", .integer = &cli->threads},
         {"device", "auto|cpu|cuda", "where models run [auto]", .choice = &cli->device},
         {"json", NULL, "print one JSON value and nothing else on stdout", .flag = &cli->json},
@@ -255,7 +257,7 @@ bool parse_option_tables(cli *cli, const cli_option *const *tables) {
         cli->json = false;
     }
     watch_progress(cli);
-    return take_arguments(cli) &&
+    return take_arguments(cli) && open_domain(cli) &&
            mlqd_set_threads(cli->context, cli->threads ? cli->threads : fair_share_of_cores(cli));
 }
 

@@ -32,6 +32,9 @@ typedef struct cli_option {
 bool parse_option_tables(cli *cli, const cli_option *const *tables);
 bool parse_options(cli *cli, const cli_option *options);
 
+/// Sets cli->domain from its name, unless that is done or there is none.
+bool open_domain(cli *cli);
+
 bool parse_real(const char *text, double *value);
 
 /// Parses one option's value.

@@ -144,7 +144,7 @@ static bool eval_stage(pipeline *run) {
 static bool run_pipeline(cli *cli) {
     pipeline run = {.cli = cli};
     mlqd_domain *domain =
-        read_run_setup(cli, &run.setup) ? chosen_domain(cli, &run.setup.domain) : NULL;
+        read_run_setup(cli, &run.setup) ? chosen_domain(cli, run.setup.side) : NULL;
     bool ok = domain && prepare_run_folder(cli, &run.setup);
     if (ok) {
         run.results =
@@ -173,5 +173,6 @@ const command run_command = {
     .summary = "Evolve, train, sample and evaluate, into one folder",
     .usage = "[options]",
     .example = "mlqd run -o mlqd-run",
+    .has_own_domain = true,
     .run = run_pipeline,
 };

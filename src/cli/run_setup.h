@@ -23,7 +23,7 @@ typedef struct run_setup {
     const char *folder;
     char paths[FILE_COUNT][PATH_MAX];
     int preset;
-    domain_choice domain;
+    int side;
     mlqd_evolve_options evolve;
     mlqd_train_options train;
     mlqd_sample_options sample;
@@ -37,7 +37,7 @@ bool read_run_setup(cli *cli, run_setup *run);
 bool prepare_run_folder(cli *cli, run_setup *run);
 
 // The parts that `study` shares.
-enum { PIPELINE_OPTION_COUNT = 8 };
+enum { PIPELINE_OPTION_COUNT = 7 };
 void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], run_setup *run);
 void apply_preset(run_setup *run);
 /// Spreads the seed and the precision over the stages, and checks the options.

@@ -89,7 +89,8 @@ static bool read_setup(cli *cli, sample_setup *setup) {
     mlqd_sample_options *options = &setup->options;
     int precision = MLQD_PRECISION_AUTO;
     const cli_option table[] = {
-        output_option(&options->path, "FILE", "the file to write: .h5 or .txt [text on stdout]"),
+        output_option(&options->path, "FILE",
+                      "the file to write: .h5, .txt, .tmx and more [text on stdout]"),
         {"count", "N", "feasible levels to make", .count = &options->count, .letter = 'n'},
         {"template", "FILE", "a level whose tiles are kept, with ? where the model may choose",
          .text = &setup->draft_paths[TEMPLATE], .yields = true},

@@ -1,5 +1,7 @@
 #include "cli/shared_options.h"
 
+#include "domain/domain.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -27,27 +29,41 @@ cli_option reruns_option(mlqd_eval_options *options) {
     return (cli_option){"reruns", "N", "density estimates to average", .integer = &options->reruns};
 }
 
-cli_option domain_option(domain_choice *choice) {
-    return (cli_option){"domain", "NAME", "the kind of level [sketch]", .text = &choice->name};
+cli_option side_option(int *side) {
+    *side = SIDE_NOT_GIVEN;
+    return (cli_option){"side", "N", "a square level's side; from 6 to 32 for a sketch",
+                        .integer = side};
 }
 
-cli_option side_option(domain_choice *choice) {
-    choice->side = SIDE_NOT_GIVEN;
-    return (cli_option){"side", "N", "a sketch's side in tiles, from 6 to 32",
-                        .integer = &choice->side};
-}
-
-mlqd_domain *chosen_domain(cli *cli, const domain_choice *choice) {
-    if (choice->side == SIDE_NOT_GIVEN) {
-        return mlqd_domain_create(cli->context, choice->name);
+mlqd_domain *chosen_domain(cli *cli, int side) {
+    mlqd_domain *domain =
+        side == SIDE_NOT_GIVEN
+            ? mlqd_domain_create(cli->context, cli->domain ? cli->domain->definition : NULL)
+            : domain_for_grid(cli->context, cli->domain, side, side);
+    if (domain && side == SIDE_NOT_GIVEN && cli->domain) {
+        domain->size_is_default = cli->domain->size_is_default;
     }
-    json_t *definition =
-        json_pack("{ss si}", "name", choice->name ? choice->name : "sketch", "side", choice->side);
-    char *text = json_dumps(definition, 0);
-    mlqd_domain *domain = mlqd_domain_create(cli->context, text ? text : choice->name);
-    free(text);
-    json_decref(definition);
+    if (domain && side != SIDE_NOT_GIVEN && cli->domain) {
+        cli->domain->size_is_default = true; // The files that follow have the side asked for.
+    }
     return domain;
+}
+
+cli_option window_option(const char **text, const char *help) {
+    return (cli_option){"window", "WIDTHxHEIGHT", help, .text = text};
+}
+
+bool parse_window(cli *cli, const char *text, int *width, int *height) {
+    if (!text) {
+        return true;
+    }
+    char *end = NULL;
+    long across = strtol(text, &end, 10);
+    long down = *end == 'x' ? strtol(end + 1, &end, 10) : across;
+    *width = (int)across;
+    *height = (int)down;
+    return (!*end && across > 0 && down > 0 && across == *width && down == *height) ||
+           cli_fail(cli, EXIT_USAGE, "--window needs a size such as 16x14, not '%s'", text);
 }
 
 void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options,

@@ -11,17 +11,15 @@ cli_option precision_option(int *precision, bool for_sampling);
 cli_option unconstrained_option(bool *unconstrained);
 cli_option reruns_option(mlqd_eval_options *options);
 
-/// The domain that --domain and --side name.
-typedef struct domain_choice {
-    const char *name;
-    int side;
-} domain_choice;
-
 enum { SIDE_NOT_GIVEN = -1 };
 
-cli_option domain_option(domain_choice *choice);
-cli_option side_option(domain_choice *choice);
-mlqd_domain *chosen_domain(cli *cli, const domain_choice *choice);
+cli_option side_option(int *side);
+/// The domain that --domain and --side name, or the default one. The caller destroys it.
+mlqd_domain *chosen_domain(cli *cli, int side);
+
+cli_option window_option(const char **text, const char *help);
+/// Leaves the size alone if the text is NULL.
+bool parse_window(cli *cli, const char *text, int *width, int *height);
 
 enum { TRAINING_OPTION_COUNT = 12 };
 

@@ -51,6 +51,28 @@ static bool check_same_study(cli *cli, const char *path, json_t *stored, const j
     return true;
 }
 
+// Only another domain than the default is stored, and as its whole definition.
+static bool settle_domain(cli *cli, const char *path, const json_t *stored, json_t *settings) {
+    const char *begun = text_in(stored, "domain");
+    if (*begun && !cli->domain) {
+        cli->domain = mlqd_domain_create(cli->context, begun);
+        if (!cli->domain) {
+            locate_error(cli->context, "%s: domain", path);
+            return false;
+        }
+    }
+    const char *now =
+        cli->domain && strcmp(cli->domain->name, "sketch") != 0 ? cli->domain->definition : "";
+    if (*now) {
+        json_object_set_new(settings, "domain", json_string(now));
+    }
+    return !stored || strcmp(begun, now) == 0 ||
+           cli_fail(cli, EXIT_USAGE,
+                    "%s: this study was begun with another --domain; leave it out, or choose "
+                    "another folder",
+                    path);
+}
+
 // The defaults are a preset's, or those that the folder was begun with.
 static bool settle_options(cli *cli, study_setup *setup, const cli_option *const *tables,
                            const char *path) {
@@ -70,7 +92,9 @@ static bool settle_options(cli *cli, study_setup *setup, const cli_option *const
     json_object_set_new(settings, "has_models",
                         json_boolean(setup->mode != STUDY_SEARCH ||
                                      json_is_true(json_object_get(stored, "has_models"))));
-    mlqd_domain *domain = ok ? chosen_domain(cli, &setup->run.domain) : NULL;
+    mlqd_domain *domain = ok && settle_domain(cli, path, stored, settings)
+                              ? chosen_domain(cli, setup->run.side)
+                              : NULL;
     ok = domain && check_same_study(cli, path, stored, settings) &&
          finish_run_setup(cli, &setup->run, setup->precision) &&
          check_range(cli->context, "runs", setup->runs, 1, MAX_RUNS);
@@ -168,7 +192,7 @@ static void say_summary(cli *cli, const study *study, const json_t *summary) {
 static bool run_study(cli *cli) {
     study_setup setup = {.run.folder = "mlqd-study"};
     const run_setup *run = &setup.run;
-    mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, &run->domain) : NULL;
+    mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, run->side) : NULL;
     study study = {run->folder, (study_mode)setup.mode,
                    setup.runs,  domain,
                    run->evolve, run->train,
@@ -195,5 +219,6 @@ const command study_command = {
     .usage = "[options]",
     .example = "mlqd study -o mlqd-study",
     .shares_work = true,
+    .has_own_domain = true,
     .run = run_study,
 };

@@ -4,11 +4,15 @@
 static bool train(cli *cli) {
     mlqd_train_options options = mlqd_default_train_options();
     const char *path = NULL;
+    const char *window = NULL;
     int precision = MLQD_PRECISION_AUTO;
-    const cli_option own[] = {output_option(&path, "FILE", "the model to write: .h5"),
-                              {"conditional", NULL, "also learn the features, for sample --target",
-                               .flag = &options.conditional, .yields = true},
-                              {0}};
+    const cli_option own[] = {
+        output_option(&path, "FILE", "the model to write: .h5"),
+        window_option(&window,
+                      "learn every window of this size [16x16 for a corpus of larger levels]"),
+        {"conditional", NULL, "also learn the features, for sample --target",
+         .flag = &options.conditional, .yields = true},
+        {0}};
     cli_option training[TRAINING_OPTION_COUNT];
     training_options(training, &options, &precision);
     const cli_option *const tables[] = {own, training, NULL};
@@ -27,7 +31,8 @@ static bool train(cli *cli) {
     options.seed = cli->seed;
     options.precision = (mlqd_precision)precision;
     mlqd_train_result result;
-    if (!mlqd_train(cli->context, cli->arguments[0], path, &options, &result)) {
+    if (!parse_window(cli, window, &options.window_width, &options.window_height) ||
+        !mlqd_train(cli->context, cli->arguments[0], path, &options, &result)) {
         return false;
     }
     say_training(cli, path, &options, &result);

@@ -8,7 +8,10 @@ enum { PHRASE_CAPACITY = 160 };
 grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count) {
     grid_rules rules = {.width = width, .tiles = width * height, .kind_count = kind_count};
     memcpy(rules.kinds, kinds, kind_count * sizeof *kinds);
-    for (int tile = 0; tile < rules.tiles; tile++) {
+    for (int kind = 0; kind < kind_count; kind++) {
+        rules.has_linked_kinds |= kinds[kind].role == TILE_LINKED;
+    }
+    for (int tile = 0; tile < rules.tiles && tile < MAX_DRAFT_TILES; tile++) {
         put_tile(rules.has_left, tile, tile % width > 0);
         put_tile(rules.has_right, tile, tile % width < width - 1);
     }
@@ -59,30 +62,42 @@ static bool refuse_split(inquiry *asked) {
         if (has_tile(draft->linked, tile) && !has_tile(draft->reached, tile)) {
             locate_tile(asked, tile, ends[found++]);
             put_tile(draft->reached, tile, true);
-            spread(draft, rules);
+            draft_spread(draft, rules);
         }
     }
     return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: no path can join %s to %s", asked->name,
                      ends[0], ends[1]);
 }
 
-static bool refuse_crowded(const inquiry *asked, int room) {
+static bool refuse_crowded(const inquiry *asked, int room, bool of_linked) {
     const grid_rules *rules = asked->domain->rules;
     char owed[MESSAGE_CAPACITY / 2] = "";
     for (int kind = 0; kind < rules->kind_count; kind++) {
         int lacking = rules->kinds[kind].fewest - asked->draft.counts[kind];
         size_t used = strlen(owed);
-        if (lacking > 0) {
+        if (lacking > 0 && (!of_linked || rules->kinds[kind].role == TILE_LINKED)) {
             snprintf(owed + used, sizeof owed - used, "%s%d more %s tile%s", used ? " and " : "",
                      lacking, asked->domain->tile_kinds[kind].name, lacking > 1 ? "s" : "");
         }
     }
-    return FAIL_WITH(asked->context, MLQD_BAD_INPUT,
-                     "%s: it needs %s, but has room for %d within reach", asked->name, owed, room);
+    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: it needs %s, but has room for %d%s",
+                     asked->name, owed, room, of_linked ? " within reach" : "");
+}
+
+// For the constraints that the rules leave out.
+static bool refuse_infeasible(const inquiry *asked) {
+    char problems[MESSAGE_CAPACITY / 2];
+    asked->domain->ops->explain(asked->domain, asked->level, problems, sizeof problems);
+    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: %.*s", asked->name,
+                     (int)strcspn(problems, "\n"), problems);
 }
 
 bool check_completable(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
                        const char *name) {
+    if (!check_range(context, "the number of tiles in a template", (double)domain->genome_size, 1,
+                     MAX_DRAFT_TILES)) {
+        return false;
+    }
     for (size_t i = 0; i < domain->genome_size; i++) {
         if (level[i] >= domain->tile_kind_count && level[i] != MLQD_ANY_TILE) {
             return FAIL_WITH(context, MLQD_BAD_INPUT,
@@ -97,7 +112,12 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
     if (room == DRAFT_IS_SPLIT) {
         return refuse_split(&asked);
     }
-    return room >= draft_owed(&asked.draft, domain->rules) || refuse_crowded(&asked, room);
+    draft_debt owed = draft_owed(&asked.draft, domain->rules);
+    int undecided = asked.draft.undecided_count;
+    if (room < owed.linked || undecided < owed.all) {
+        return refuse_crowded(&asked, room < owed.linked ? room : undecided, room < owed.linked);
+    }
+    return undecided > 0 || domain_feasible(domain, level) || refuse_infeasible(&asked);
 }
 
 void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {

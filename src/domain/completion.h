@@ -3,6 +3,7 @@
 
 #include "domain/domain.h"
 
+/// Drafts need a grid of at most MAX_DRAFT_TILES.
 grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count);
 
 /// For a level with MLQD_ANY_TILE where it is undecided. The error's message starts with `name`.

@@ -12,11 +12,15 @@
 
 typedef enum tile_mark { MARK_FILL, MARK_DISC, MARK_SQUARE } tile_mark;
 
+/// The first is Tiled's number for a cell with no tile.
+enum { EMPTY_CELL_ID = -1, MAX_TILE_ID = 4095 };
+
 typedef struct tile_kind {
     char glyph;
     const char *name;
     uint32_t colour;
     tile_mark mark; ///< A disc or square stands on the colour of the first kind.
+    int id;         ///< Its number in CSV, JSON and Tiled's files.
 } tile_kind;
 
 typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
@@ -60,8 +64,10 @@ typedef struct domain_ops {
 
 struct mlqd_domain {
     const domain_ops *ops;
-    char *definition;     ///< Complete and canonical JSON: equal text means the same domain.
-    bool size_is_default; ///< The user named no size, so a file's own size may stand.
+    char name[32];
+    char *definition;        ///< Complete and canonical JSON: equal text means the same domain.
+    bool size_is_default;    ///< The user named no size, so a file's own size may stand.
+    bool has_no_constraints; ///< So any part of a level is a level too.
     size_t genome_size;
     int group_size; ///< What suits the group entries, or 0 if any size does.
     int feature_count;
@@ -78,10 +84,19 @@ struct mlqd_domain {
 /// From a name or JSON text; NULL gives the default domain.
 mlqd_domain *domain_create(mlqd_context *context, const char *definition);
 
+/// The same from JSON, to which it adds the defaults.
+mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition);
+
 /// The domain of the same kind as `like`, or of the default kind, for grids of this size.
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width, int height);
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other);
+
+/// Whether levels of one mean the same in the other, whatever their size and rules.
+bool domain_shares_tiles(const mlqd_domain *domain, const mlqd_domain *other);
+
+/// For `explain`. A line that does not fit is left out.
+void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
 
 static inline bool domain_feasible(const mlqd_domain *domain, const uint8_t *genome) {
     return domain->ops->feasibility(domain, genome) == 1;

@@ -1,8 +1,10 @@
-// A draft is a grid in which some tiles are undecided. It can be completed if, with those left
-// open, one region holds every linked tile and enough undecided ones for the kinds still owed.
+// A draft is a grid in which some tiles are undecided. It can be completed only if, with those left
+// open, one region holds every linked tile and enough undecided ones for the linked kinds still
+// owed, and there are enough in all for every kind.
 //
-// That is exact where only linked kinds have counts, and some passable kind is not linked: put what
-// is owed in that region, and that kind everywhere else. The CPU and the GPU both run this source.
+// That is also enough where only linked kinds have counts, and some passable kind has none: put
+// what is owed in that region, that kind in the rest of it, and a blocking kind everywhere else.
+// The CPU and the GPU both run this source.
 #pragma once
 
 #include "base/host_device.h"
@@ -10,13 +12,14 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-enum { MAX_DRAFT_TILES = 1024, MAX_DRAFT_WIDTH = 63, MAX_DRAFT_KINDS = 32 };
+/// A wider grid can have no linked kinds.
+enum { MAX_DRAFT_TILES = 4096, MAX_DRAFT_WIDTH = 63, MAX_DRAFT_KINDS = 64 };
 
 /// Tile i is bit i % 64 of word i / 64.
 typedef uint64_t tile_set[MAX_DRAFT_TILES / 64];
 
 /// Bit i stands for kind i.
-typedef uint32_t kind_set;
+typedef uint64_t kind_set;
 
 typedef enum tile_role {
     TILE_BLOCKS,
@@ -35,6 +38,7 @@ typedef struct grid_rules {
     int width;
     int tiles;
     int kind_count;
+    bool has_linked_kinds;
     kind_rule kinds[MAX_DRAFT_KINDS];
     tile_set has_left; ///< The tiles with a neighbour on that side.
     tile_set has_right;
@@ -45,6 +49,7 @@ typedef struct draft {
     tile_set open; ///< Undecided or passable.
     tile_set linked;
     tile_set reached; ///< Scratch.
+    int undecided_count;
     int linked_count;
     int counts[MAX_DRAFT_KINDS];
 } draft;
@@ -81,6 +86,7 @@ HOST_DEVICE void draft_clear(draft *draft, const grid_rules *rules) {
     for (int kind = 0; kind < rules->kind_count; kind++) {
         draft->counts[kind] = 0;
     }
+    draft->undecided_count = rules->tiles;
     draft->linked_count = 0;
 }
 
@@ -95,12 +101,13 @@ HOST_DEVICE void draft_decide(draft *draft, const grid_rules *rules, int tile, i
         put_tile(draft->undecided, tile, false);
         give_role(draft, tile, rules->kinds[kind].role);
         draft->counts[kind]++;
+        draft->undecided_count--;
         draft->linked_count += rules->kinds[kind].role == TILE_LINKED;
     }
 }
 
 /// Grows `reached` over the open tiles, and returns how many undecided ones it then has.
-HOST_DEVICE int spread(draft *draft, const grid_rules *rules) {
+HOST_DEVICE int draft_spread(draft *draft, const grid_rules *rules) {
     const int words = words_of(rules);
     const int width = rules->width;
     int undecided = 0;
@@ -146,7 +153,7 @@ enum { DRAFT_IS_SPLIT = -1 };
 /// Spreads from linked tiles, and returns the undecided tiles reached unless a linked one is left
 /// out.
 HOST_DEVICE int linked_room(draft *draft, const grid_rules *rules) {
-    int room = spread(draft, rules);
+    int room = draft_spread(draft, rules);
     uint64_t left_out = 0;
     for (int word = 0; word < words_of(rules); word++) {
         left_out |= draft->linked[word] & ~draft->reached[word];
@@ -156,6 +163,9 @@ HOST_DEVICE int linked_room(draft *draft, const grid_rules *rules) {
 
 /// The most undecided tiles in a region that holds every linked tile.
 HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
+    if (!rules->has_linked_kinds) {
+        return 0;
+    }
     for (int word = 0; word < words_of(rules); word++) {
         draft->reached[word] = 0;
     }
@@ -164,7 +174,7 @@ HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
     }
     int most = 0;
     for (int counted = 0; reach_next(draft, rules, draft->undecided);) {
-        int room = spread(draft, rules) - counted;
+        int room = draft_spread(draft, rules) - counted;
         counted += room;
         most = room > most ? room : most;
     }
@@ -172,18 +182,25 @@ HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
 }
 
 /// How many more tiles the counts demand.
-HOST_DEVICE int draft_owed(const draft *draft, const grid_rules *rules) {
-    int owed = 0;
+typedef struct draft_debt {
+    int linked;
+    int all;
+} draft_debt;
+
+HOST_DEVICE draft_debt draft_owed(const draft *draft, const grid_rules *rules) {
+    draft_debt owed = {0, 0};
     for (int kind = 0; kind < rules->kind_count; kind++) {
         int lacking = rules->kinds[kind].fewest - draft->counts[kind];
-        owed += lacking > 0 ? lacking : 0;
+        lacking = lacking > 0 ? lacking : 0;
+        owed.all += lacking;
+        owed.linked += rules->kinds[kind].role == TILE_LINKED ? lacking : 0;
     }
     return owed;
 }
 
-/// For an undecided tile of a draft that can be completed: the kinds with which it still can.
+/// For an undecided tile of a draft that passes the test above: the kinds with which it still does.
 HOST_DEVICE kind_set draft_choices(draft *draft, const grid_rules *rules, int tile) {
-    const int owed = draft_owed(draft, rules);
+    const draft_debt owed = draft_owed(draft, rules);
     const bool has_links = draft->linked_count > 0;
     put_tile(draft->undecided, tile, false);
     // Opening the tile only adds to the region, so the second search can go on from the first.
@@ -202,8 +219,11 @@ HOST_DEVICE kind_set draft_choices(draft *draft, const grid_rules *rules, int ti
         int room = rule.role == TILE_BLOCKS   ? if_blocking
                    : rule.role == TILE_LINKED ? if_linked
                                               : if_passable;
-        int count = draft->counts[kind];
-        choices |= (kind_set)((count < rule.most) & (room >= owed - (count < rule.fewest))) << kind;
+        int paid = draft->counts[kind] < rule.fewest;
+        bool fits = (draft->counts[kind] < rule.most) &
+                    (room >= owed.linked - (paid & (rule.role == TILE_LINKED))) &
+                    (draft->undecided_count > owed.all - paid);
+        choices |= (kind_set)fits << kind;
     }
     return choices;
 }

@@ -1,5 +1,32 @@
 #include "domain/grid.h"
 
+int count_kinds(grid_view grid, kind_set kinds) {
+    int found = 0;
+    for (int tile = 0; tile < grid.width * grid.height; tile++) {
+        found += has_kind(kinds, grid.tiles[tile]);
+    }
+    return found;
+}
+
+int count_mirrored(grid_view grid, mirror axis) {
+    const int width = grid.width;
+    const int last = width * grid.height - 1;
+    // Where the first tile's image lies, and how it moves for a step down and a step right.
+    const int images[][3] = {[MIRROR_LEFT_RIGHT] = {width - 1, width, -1},
+                             [MIRROR_TOP_BOTTOM] = {last + 1 - width, -width, 1},
+                             [MIRROR_DIAGONAL] = {0, 1, width},
+                             [MIRROR_ANTIDIAGONAL] = {last, -1, -width}};
+    const int *image = images[axis];
+    int equal = 0;
+    for (int row = 0; row < grid.height; row++) {
+        for (int column = 0; column < width; column++) {
+            equal += grid.tiles[row * width + column] ==
+                     grid.tiles[image[0] + row * image[1] + column * image[2]];
+        }
+    }
+    return equal;
+}
+
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count) {
     domain->width = width;

@@ -3,7 +3,34 @@
 
 #include "domain/domain.h"
 
-enum { ANY_TILE_GLYPH = '?' };
+enum { ANY_TILE_GLYPH = '?', MAX_GRID_SIDE = 1024, MAX_GRID_TILES = 32768 };
+
+typedef struct grid_view {
+    const uint8_t *tiles;
+    int width;
+    int height;
+} grid_view;
+
+/// The last two are for square grids.
+typedef enum mirror {
+    MIRROR_LEFT_RIGHT,
+    MIRROR_TOP_BOTTOM,
+    MIRROR_DIAGONAL,
+    MIRROR_ANTIDIAGONAL
+} mirror;
+
+static inline kind_set only_kind(int kind) {
+    return (kind_set)1 << kind;
+}
+
+static inline bool has_kind(kind_set kinds, int kind) {
+    return kinds >> kind & 1;
+}
+
+int count_kinds(grid_view grid, kind_set kinds);
+
+/// The tiles that equal their image.
+int count_mirrored(grid_view grid, mirror axis);
 
 /// Fills in the domain's sizes.
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,

@@ -3,13 +3,15 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/sketch/sketch.h"
+#include "domain/tiles/tiles.h"
 
+#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 // The first is the default.
-static const domain_ops *const registry[] = {&sketch_ops};
+static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops};
 
 static const domain_ops *find_ops(mlqd_context *context, const char *name) {
     char known[128] = "";
@@ -24,10 +26,14 @@ static const domain_ops *find_ops(mlqd_context *context, const char *name) {
     return NULL;
 }
 
-static mlqd_domain *create_from_json(mlqd_context *context, json_t *definition) {
-    const char *name = json_string_value(json_object_get(definition, "name"));
+mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition) {
+    // The name of a definition with tiles is its author's own.
+    const char *name = json_object_get(definition, "tiles")
+                           ? tiles_ops.name
+                           : json_string_value(json_object_get(definition, "name"));
     if (!name) {
-        set_error(context, MLQD_BAD_OPTION, "the domain definition has no \"name\"");
+        set_error(context, MLQD_BAD_OPTION,
+                  "the domain definition has no \"name\" and no \"tiles\"");
         return NULL;
     }
     const domain_ops *ops = find_ops(context, name);
@@ -36,6 +42,8 @@ static mlqd_domain *create_from_json(mlqd_context *context, json_t *definition) 
         return NULL;
     }
     domain->ops = ops;
+    snprintf(domain->name, sizeof domain->name, "%s",
+             json_string_value(json_object_get(definition, "name")));
     domain->definition = json_dumps(definition, JSON_SORT_KEYS);
     if (!check_allocated(context, domain->definition)) {
         free(domain);
@@ -55,7 +63,7 @@ mlqd_domain *domain_create(mlqd_context *context, const char *definition) {
                   problem.line, problem.column, problem.text);
         return NULL;
     }
-    mlqd_domain *domain = create_from_json(context, json);
+    mlqd_domain *domain = domain_from_json(context, json);
     json_decref(json);
     return domain;
 }
@@ -63,15 +71,34 @@ mlqd_domain *domain_create(mlqd_context *context, const char *definition) {
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width,
                              int height) {
     const domain_ops *ops = like ? like->ops : registry[0];
-    json_t *json = json_pack("{ss}", "name", ops->name);
+    json_t *json =
+        like ? json_loads(like->definition, 0, NULL) : json_pack("{ss}", "name", ops->name);
     bool defined = check_allocated(context, json) && ops->define_grid(context, json, width, height);
-    mlqd_domain *domain = defined ? create_from_json(context, json) : NULL;
+    mlqd_domain *domain = defined ? domain_from_json(context, json) : NULL;
     json_decref(json);
     return domain;
 }
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other) {
     return strcmp(domain->definition, other->definition) == 0;
+}
+
+bool domain_shares_tiles(const mlqd_domain *domain, const mlqd_domain *other) {
+    bool same = domain->ops == other->ops && domain->tile_kind_count == other->tile_kind_count;
+    for (int kind = 0; same && kind < domain->tile_kind_count; kind++) {
+        same = domain->tile_kinds[kind].glyph == other->tile_kinds[kind].glyph;
+    }
+    return same;
+}
+
+void add_line(char *text, size_t capacity, const char *format, ...) {
+    size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    if ((size_t)vsnprintf(text + used, capacity - used, format, arguments) >= capacity - used) {
+        text[used] = '\0';
+    }
+    va_end(arguments);
 }
 
 void mlqd_domain_destroy(mlqd_domain *domain) {

@@ -27,6 +27,7 @@ typedef struct run_attribute {
     uint64_t *large;
     double *real;
     mlqd_precision *precision;
+    bool optional; // A whole number that is left out when it is 0.
 } run_attribute;
 
 static json_t *to_json(const run_attribute *attribute) {
@@ -56,13 +57,15 @@ static void from_json(const run_attribute *attribute, const json_t *value) {
 }
 
 static bool write_attribute(h5_file *file, const run_attribute *attribute) {
-    return h5_write_attributes(file, json_pack("{so}", attribute->name, to_json(attribute)));
+    return (attribute->optional && *attribute->small == 0) ||
+           h5_write_attributes(file, json_pack("{so}", attribute->name, to_json(attribute)));
 }
 
 static bool read_attribute(h5_file *file, const run_attribute *attribute) {
     const json_t *stored = json_object_get(file->attributes, attribute->name);
     from_json(attribute, stored);
-    return stored || H5_REJECT(file, "cannot resume: it has no attribute %s", attribute->name);
+    return stored || attribute->optional ||
+           H5_REJECT(file, "cannot resume: it has no attribute %s", attribute->name);
 }
 
 static bool for_each_attribute(h5_file *file, training_run *run,
@@ -78,6 +81,8 @@ static bool for_each_attribute(h5_file *file, training_run *run,
         {"learning_rate", .real = &options->learning_rate},
         {"seed", .large = &options->seed},
         {"precision", .precision = &options->precision},
+        {"window_width", .small = &options->window_width, .optional = true},
+        {"window_height", .small = &options->window_height, .optional = true},
         {"threads", .small = &run->threads},
         {"data_fingerprint", .large = &run->data_fingerprint},
     };

@@ -1,16 +1,25 @@
 #include "io/level_files.h"
 
+#include "base/atomic_file.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/path.h"
+#include "io/domain_file.h"
 #include "io/h5_file.h"
 
 #include <dirent.h>
 #include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static const level_format *const formats[] = {&dataset_format, &text_format};
+#define EXTENSIONS ".h5, .txt, .csv, .json, .jsonl, .tmx or .tmj"
+
+enum { MAX_NUMBERED_FILES = 100000 };
+
+static const level_format *const formats[] = {&dataset_format, &text_format,       &csv_format,
+                                              &json_format,    &json_lines_format, &tmx_format,
+                                              &tmj_format};
 
 static const level_format *format_named_by(const char *path) {
     for (size_t i = 0; i < COUNT_OF(formats); i++) {
@@ -23,42 +32,82 @@ static const level_format *format_named_by(const char *path) {
     return NULL;
 }
 
+static const char *number_place(const char *path) {
+    const char *slash = strrchr(path, '/');
+    return strstr(slash ? slash : path, "{}");
+}
+
+char *fill_pattern(mlqd_context *context, const char *pattern, const char *word) {
+    const char *place = number_place(pattern);
+    return format_text(context, "%.*s%s%s", (int)(place - pattern), pattern, word, place + 2);
+}
+
+typedef struct numbered_files {
+    level_writer base;
+    mlqd_context *context;
+    level_writer_setup next;
+} numbered_files;
+
+static bool append_numbered(level_writer *base, const level_batch *batch) {
+    numbered_files *files = (numbered_files *)base;
+    level_writer_setup *setup = &files->next;
+    bool ok = true;
+    for (size_t i = 0; ok && i < batch->count; i++) {
+        char number[24];
+        snprintf(number, sizeof number, "%zu", ++setup->number);
+        char *path = fill_pattern(files->context, setup->pattern, number);
+        setup->path = path;
+        setup->domain = batch->domain;
+        level_writer *writer = path ? format_named_by(path)->create(files->context, setup) : NULL;
+        level_batch one = {batch->domain, batch->levels + i * batch->domain->genome_size, NULL, 1};
+        json_t *nothing = json_object();
+        ok = writer && writer->finish(writer, writer->append(writer, &one), nothing);
+        json_decref(nothing);
+        free(path);
+    }
+    return ok;
+}
+
+static bool finish_numbered(level_writer *base, bool ok, json_t *provenance) {
+    (void)provenance;
+    free(base);
+    return ok;
+}
+
 level_writer *create_level_file(mlqd_context *context, const level_writer_setup *setup) {
     const level_format *format = format_named_by(setup->path);
     if (!format) {
-        set_error(context, MLQD_BAD_OPTION, "%s: a file of levels must end in .h5 or .txt",
-                  setup->path);
+        set_error(context, MLQD_BAD_OPTION, "%s: a file of levels must end in " EXTENSIONS "%s",
+                  setup->path,
+                  is_folder(setup->path) ? "; for a file each, give a name such as level-{}.txt"
+                                         : "");
         return NULL;
     }
-    return format->create(context, setup);
+    if (!number_place(setup->path)) {
+        return format->create(context, setup);
+    }
+    numbered_files *files =
+        check_range(context, "the number of files", (double)setup->count, 1, MAX_NUMBERED_FILES) &&
+                make_parent_folders(context, setup->path)
+            ? allocate(context, 1, sizeof *files)
+            : NULL;
+    if (files) {
+        *files = (numbered_files){{append_numbered, finish_numbered},
+                                  context,
+                                  {.count = 1, .seed = setup->seed, .pattern = setup->path}};
+    }
+    return (level_writer *)files;
 }
 
-bool reader_is_full(const level_reader *reader) {
-    return reader->limit > 0 && reader->count >= reader->limit;
-}
-
-bool reader_deliver(level_reader *reader, level_batch batch) {
-    if (reader->limit > 0) {
-        batch.count = min_size(batch.count, reader->limit - reader->count);
-    }
-    reader->count += batch.count;
-    if (reader->count > MLQD_MAX_LEVELS) {
-        return FAIL_WITH(reader->context, MLQD_BAD_INPUT, "more than %d levels, the limit",
-                         MLQD_MAX_LEVELS);
-    }
-    return heed_callback(reader->context, reader->on_batch(reader->user, &batch));
-}
-
-bool reader_accepts(const level_reader *reader, const mlqd_domain *domain) {
-    const mlqd_domain *wanted = reader->domain;
-    if (!wanted || domain_equal(wanted, domain) ||
-        (wanted->size_is_default && wanted->ops == domain->ops)) {
-        return true;
-    }
-    return FAIL_WITH(reader->context, MLQD_BAD_INPUT,
-                     "found %dx%d %s levels where %dx%d %s levels are needed", domain->width,
-                     domain->height, domain->ops->name, wanted->width, wanted->height,
-                     wanted->ops->name);
+bool check_same_size(mlqd_context *context, const level_writer_setup *setup,
+                     const mlqd_domain *domain) {
+    const mlqd_domain *first = setup->domain;
+    return (domain->width == first->width && domain->height == first->height) ||
+           FAIL_WITH(
+               context, MLQD_BAD_INPUT,
+               "%s: it holds levels of one size, but there are %dx%d and %dx%d ones; cut them "
+               "into windows, or put {} in the name for a file each",
+               setup->path, first->width, first->height, domain->width, domain->height);
 }
 
 static bool read_file(level_reader *reader, const char *path) {
@@ -66,34 +115,92 @@ static bool read_file(level_reader *reader, const char *path) {
     return (format ? format : &text_format)->read(reader, path);
 }
 
-static int is_level_file(const struct dirent *entry) {
-    return entry->d_name[0] != '.' && format_named_by(entry->d_name) != NULL;
-}
-
-static bool read_folder(level_reader *reader, const char *path) {
+// Calls `visit` for the files that `wanted` takes, in the order of their names, and counts them.
+static bool for_each_file(mlqd_context *context, const char *folder,
+                          int (*wanted)(const struct dirent *),
+                          bool (*visit)(void *user, const char *path), void *user, int *count) {
     struct dirent **entries = NULL;
-    int count = scandir(path, &entries, is_level_file, versionsort);
-    if (count < 0) {
-        return FAIL_WITH(reader->context, MLQD_BAD_INPUT, "%s: %s", path, strerror(errno));
-    }
-    bool ok = count > 0 || FAIL_WITH(reader->context, MLQD_BAD_INPUT,
-                                     "%s: no .h5 or .txt file in this folder", path);
-    const char *separator = path[strlen(path) - 1] == '/' ? "" : "/";
-    for (int i = 0; i < count; i++) {
-        if (ok && !reader_is_full(reader)) {
-            char *file =
-                format_text(reader->context, "%s%s%s", path, separator, entries[i]->d_name);
-            ok = file && read_file(reader, file);
-            free(file);
-        }
+    *count = scandir(folder, &entries, wanted, versionsort);
+    bool ok = *count >= 0 || FAIL_WITH(context, MLQD_BAD_INPUT, "%s: %s", folder, strerror(errno));
+    const char *separator = folder[strlen(folder) - 1] == '/' ? "" : "/";
+    for (int i = 0; i < *count; i++) {
+        char *path =
+            ok ? format_text(context, "%s%s%s", folder, separator, entries[i]->d_name) : NULL;
+        ok = path && visit(user, path);
+        free(path);
         free(entries[i]);
     }
     free(entries);
     return ok;
 }
 
+static const level_format *format_of(const struct dirent *entry) {
+    return entry->d_name[0] == '.' ? NULL : format_named_by(entry->d_name);
+}
+
+static int is_level_file(const struct dirent *entry) {
+    return format_of(entry) != NULL;
+}
+
+static int is_text_or_dataset(const struct dirent *entry) {
+    return format_of(entry) == &text_format || format_of(entry) == &dataset_format;
+}
+
+static int is_json(const struct dirent *entry) {
+    return format_of(entry) == &json_format;
+}
+
+typedef struct legend_search {
+    mlqd_context *context;
+    mlqd_domain **found;
+} legend_search;
+
+static bool consider_legend(void *user, const char *path) {
+    const legend_search *search = user;
+    if (!is_domain_file(search->context, path)) {
+        return true;
+    }
+    if (*search->found) {
+        return FAIL_WITH(search->context, MLQD_BAD_INPUT,
+                         "%s: the folder has another legend too; name one as the domain", path);
+    }
+    *search->found = load_domain(search->context, path);
+    return *search->found != NULL;
+}
+
+bool find_folder_legend(mlqd_context *context, const char *path, mlqd_domain **legend) {
+    int count = 0;
+    *legend = NULL;
+    return !is_folder(path) || for_each_file(context, path, is_json, consider_legend,
+                                             &(legend_search){context, legend}, &count);
+}
+
+static bool read_member(void *user, const char *path) {
+    level_reader *reader = user;
+    return reader_is_full(reader) ||
+           (has_extension(path, ".json") && is_domain_file(reader->context, path)) ||
+           read_file(reader, path);
+}
+
+// Beside text or HDF5 levels, files of the other formats are more likely to be about them.
+static bool read_folder(level_reader *reader, const char *path) {
+    int count = 0;
+    return for_each_file(reader->context, path, is_text_or_dataset, read_member, reader, &count) &&
+           (count > 0 ||
+            for_each_file(reader->context, path, is_level_file, read_member, reader, &count)) &&
+           (count > 0 || FAIL_WITH(reader->context, MLQD_BAD_INPUT,
+                                   "%s: no " EXTENSIONS " file in this folder", path));
+}
+
 bool read_levels(level_reader *reader, const char *path) {
-    return (is_folder(path) ? read_folder(reader, path) : read_file(reader, path)) &&
-           (reader->count > 0 ||
-            FAIL_WITH(reader->context, MLQD_BAD_INPUT, "%s: it holds no levels", path));
+    mlqd_domain *legend = NULL;
+    reader->domain = reader->domain ? reader->domain : reader->context->domain;
+    bool ok = reader->domain || find_folder_legend(reader->context, path, &legend);
+    reader->domain = legend ? legend : reader->domain;
+    ok = ok && (is_folder(path) ? read_folder(reader, path) : read_file(reader, path)) &&
+         (reader->count > 0 ||
+          FAIL_WITH(reader->context, MLQD_BAD_INPUT, "%s: it holds no levels", path));
+    reader->domain = reader->domain == legend ? NULL : reader->domain;
+    mlqd_domain_destroy(legend);
+    return ok;
 }

@@ -4,6 +4,18 @@
 #include "io/level_format.h"
 
 /// Streams a file, or a folder's level files in the order of their names. Finding none is an error.
+/// A reader with no domain takes the context's, or else that of a legend in the folder.
 bool read_levels(level_reader *reader, const char *path);
 
+/// Sets *legend to the domain of the folder's one legend or definition; NULL if there is none.
+bool find_folder_legend(mlqd_context *context, const char *path, mlqd_domain **legend);
+
+/// With {} in the file's name, each level gets a file of its own, numbered from 1.
 level_writer *create_level_file(mlqd_context *context, const level_writer_setup *setup);
+
+/// For a format that holds levels of one size.
+bool check_same_size(mlqd_context *context, const level_writer_setup *setup,
+                     const mlqd_domain *domain);
+
+/// The path with a word in place of its {}. The caller frees it.
+char *fill_pattern(mlqd_context *context, const char *pattern, const char *word);

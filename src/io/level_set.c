@@ -50,18 +50,38 @@ static bool collect(void *user, const level_batch *batch) {
     return true;
 }
 
+static level_reader *open_collector(collector *collector, level_set *set, mlqd_context *context,
+                                    const mlqd_domain *domain) {
+    *set = (level_set){.has_split = true};
+    *collector = (struct collector){
+        set, {.context = context, .domain = domain, .on_batch = collect, .user = collector}};
+    return &collector->reader;
+}
+
+static bool read_into(level_set *set, level_reader *reader, const char *path) {
+    bool ok = read_levels(reader, path);
+    set->discarded = reader->discarded;
+    return ok;
+}
+
 bool level_set_load(level_set *set, mlqd_context *context, const char *path,
                     const mlqd_domain *domain, size_t limit) {
-    *set = (level_set){.has_split = true};
-    collector collector = {set,
-                           {.context = context,
-                            .domain = domain,
-                            .limit = limit,
-                            .on_batch = collect,
-                            .user = &collector}};
-    bool ok = read_levels(&collector.reader, path);
-    set->discarded = collector.reader.discarded;
-    return ok;
+    collector collector;
+    open_collector(&collector, set, context, domain)->limit = limit;
+    return read_into(set, &collector.reader, path);
+}
+
+bool level_set_load_like(level_set *set, mlqd_context *context, const char *path,
+                         const mlqd_domain *domain) {
+    collector collector;
+    open_collector(&collector, set, context, domain)->cuts = domain->has_no_constraints;
+    return read_into(set, &collector.reader, path);
+}
+
+bool level_set_load_corpus(level_set *set, mlqd_context *context, const corpus *corpus,
+                           uint64_t seed) {
+    collector collector;
+    return corpus_read(corpus, open_collector(&collector, set, context, NULL), seed);
 }
 
 void level_set_close(level_set *set) {

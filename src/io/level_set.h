@@ -1,7 +1,7 @@
 // Levels of one domain, in memory.
 #pragma once
 
-#include "domain/domain.h"
+#include "io/corpus.h"
 
 typedef struct level_set {
     mlqd_domain *domain;
@@ -16,6 +16,12 @@ typedef struct level_set {
 /// `domain` and `limit` are as in level_reader. Close the set whether or not it loaded.
 bool level_set_load(level_set *set, mlqd_context *context, const char *path,
                     const mlqd_domain *domain, size_t limit);
+/// The same for levels to hold against a domain's, which are cut to its size if it has no
+/// constraints.
+bool level_set_load_like(level_set *set, mlqd_context *context, const char *path,
+                         const mlqd_domain *domain);
+bool level_set_load_corpus(level_set *set, mlqd_context *context, const corpus *corpus,
+                           uint64_t seed);
 void level_set_close(level_set *set);
 
 /// Moves the training split to the front of the levels, and returns its size.

@@ -29,6 +29,7 @@ void line_reader_close(line_reader *lines) {
     if (lines->stream) {
         fclose(lines->stream);
     }
+    lines->stream = NULL;
 }
 
 static int next_utf8(FILE *stream) {

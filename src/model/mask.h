@@ -35,7 +35,9 @@ HOST_DEVICE void mask_logits(float *logits, int vocabulary, const token *sequenc
         }
     } else if (rules) {
         kind_set choices = draft_choices(draft, rules, position - 1);
-        for (int i = FIRST_SYMBOL_TOKEN; i < vocabulary; i++) {
+        // Only rules that are not exact can leave none. The level is then lost, and is discarded
+        // later.
+        for (int i = FIRST_SYMBOL_TOKEN; choices && i < vocabulary; i++) {
             logits[i] = choices >> (i - FIRST_SYMBOL_TOKEN) & 1 ? logits[i] : -INFINITY;
         }
     }

@@ -1,6 +1,7 @@
 #include "report/page.h"
 
 #include "base/atomic_file.h"
+#include "base/markup.h"
 #include "base/memory.h"
 
 #include <stdarg.h>
@@ -64,7 +65,5 @@ void page_html(page *page, const char *format, ...) {
 }
 
 void page_text(page *page, const char *text) {
-    for (; *text; text++) {
-        fprintf(page->stream, strchr("<>&\"'", *text) ? "&#%d;" : "%c", *text);
-    }
+    print_as_markup(page->stream, text);
 }

@@ -139,6 +139,14 @@ static bool hand_over(void *user) {
     return recorder_hand_over(&search->recorder);
 }
 
+static const uint8_t *closest_miss(const cpa *search) {
+    int bin = AXIS_BINS - 1;
+    while (bin > 0 && !search->infeasible.axes[0].is_filled[bin]) {
+        bin--;
+    }
+    return search->infeasible.genomes + bin * search->infeasible.genome_size;
+}
+
 bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     const mlqd_domain *domain = job->domain;
     cpa search = {
@@ -156,7 +164,8 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     round_plan plan = {&search, count_groups, make_group, insert_batch, hand_over};
     int threads = min_int(context->threads, (int)divide_up(BATCH, search.group_size));
     while (ok && yield->feasible < job->count) {
-        ok = run_rounds(&plan, threads);
+        ok = run_rounds(&plan, threads) &&
+             check_headway(context, domain, yield, closest_miss(&search));
         recorder_turn(&search.recorder);
     }
     ok = ok && hand_over(&search);

@@ -19,5 +19,10 @@ search_fn fi_cpa, fins, fi_random;
 /// The random genomes that a search starts from: one for each of FI-CPA's bins.
 int population_size(const mlqd_domain *domain);
 
+/// Fails once a search has tried so many genomes in vain that its domain's constraints may well be
+/// impossible. The error explains `closest`, its best infeasible genome.
+bool check_headway(mlqd_context *context, const mlqd_domain *domain, const mlqd_yield *yield,
+                   const uint8_t *closest);
+
 /// NULL, with an error that lists the choices, if there is none of that name.
 search_fn *find_search(mlqd_context *context, const char *name);

@@ -124,7 +124,9 @@ static bool run_generations(search_state *search, fitness_fn *judge, void *user)
         bool done = search->yield->feasible == search->job->count;
         if (done || recorder_is_due(&search->recorder)) {
             recorder_turn(&search->recorder);
-            if (!recorder_hand_over(&search->recorder)) {
+            if (!recorder_hand_over(&search->recorder) ||
+                !check_headway(search->context, domain, search->yield,
+                               search->sides[INFEASIBLE].genomes)) {
                 return false;
             }
         }

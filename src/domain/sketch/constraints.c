@@ -2,10 +2,7 @@
 
 #include "base/numbers.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 static sketch_links links_of(const mlqd_domain *domain, const uint8_t *tiles) {
     sketch_links links;
@@ -41,14 +38,6 @@ void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, i
     for (int i = 0; i < count; i++) {
         scores[i] = score(links[i]);
     }
-}
-
-PRINTF_LIKE(3) static void add_line(char *text, size_t capacity, const char *format, ...) {
-    size_t used = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text + used, capacity - used, format, arguments);
-    va_end(arguments);
 }
 
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity) {

@@ -3,20 +3,13 @@
 #pragma once
 
 #include "base/isa.h"
-#include "domain/group/member_set.h"
+#include "domain/grid.h"
 
 #include <stdint.h>
 
 enum { SKETCH_FLOOR, SKETCH_WALL, SKETCH_RESOURCE, SKETCH_BASE };
 enum { SKETCH_MIN_SIDE = 6, SKETCH_MAX_SIDE = 32, BITBOARD_SIDE = 8 };
 enum { SKETCH_MAX_TILES = SKETCH_MAX_SIDE * SKETCH_MAX_SIDE };
-
-typedef enum mirror {
-    MIRROR_LEFT_RIGHT,
-    MIRROR_TOP_BOTTOM,
-    MIRROR_DIAGONAL,
-    MIRROR_ANTIDIAGONAL
-} mirror;
 
 typedef struct sketch_links {
     int bases;

@@ -47,7 +47,7 @@ static bool find_domain(dataset *data, const level_reader *reader) {
     if (!data->domain) {
         data->domain = domain_for_grid(reader->context, reader->domain, width, height);
     }
-    if (!data->domain || !reader_accepts(reader, data->domain)) {
+    if (!data->domain || !reader_accepts(reader, &data->domain)) {
         locate_error(reader->context, "%s: /tiles", data->file.path);
         return false;
     }
@@ -107,6 +107,9 @@ static bool stream_levels(dataset *data, level_reader *reader) {
 }
 
 bool read_dataset(level_reader *reader, const char *path) {
+    if (reader->census) {
+        return true;
+    } // It knows its own tiles, or else has only numbers for them.
     dataset data = {0};
     bool ok = h5_open(&data.file, reader->context, path, DATASET_FORMAT) && open_arrays(&data) &&
               find_domain(&data, reader) && stream_levels(&data, reader);

@@ -5,7 +5,7 @@
 #include "io/fletcher32.h"
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
-#include "io/split.h"
+#include "io/level_files.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -18,7 +18,9 @@ typedef struct dataset_writer {
     h5_file file;
     h5_array tiles;
     h5_array split;
+    level_writer_setup setup;
     splitter splitter;
+    uint8_t *held_split; // [capacity]
     size_t level_size;
     size_t written;
     size_t chunks;
@@ -41,21 +43,27 @@ static bool flush(dataset_writer *writer) {
     if (++writer->chunks % CHUNKS_BETWEEN_SYNCS == 0) {
         atomic_file_start_sync(&writer->file.output);
     }
-    splitter_deal(&writer->splitter, writer->buffer, writer->held);
+    memcpy(writer->buffer, writer->held_split, writer->held);
     bool ok = write_held(writer, &writer->split, 1);
     writer->written += writer->held;
     writer->held = 0;
     return ok;
 }
 
-static bool append(level_writer *base, const uint8_t *levels, size_t count) {
+static bool append(level_writer *base, const level_batch *batch) {
     dataset_writer *writer = (dataset_writer *)base;
-    while (count > 0) {
-        size_t taken = min_size(count, writer->capacity - writer->held);
-        memcpy(writer->buffer + writer->held * writer->level_size, levels,
-               taken * writer->level_size);
-        levels += taken * writer->level_size;
-        count -= taken;
+    if (!check_same_size(writer->file.context, &writer->setup, batch->domain)) {
+        return false;
+    }
+    for (size_t done = 0, taken = 0; done < batch->count; done += taken) {
+        taken = min_size(batch->count - done, writer->capacity - writer->held);
+        if (batch->split) {
+            memcpy(writer->held_split + writer->held, batch->split + done, taken);
+        } else {
+            splitter_deal(&writer->splitter, writer->held_split + writer->held, taken);
+        }
+        memcpy(writer->buffer + writer->held * writer->level_size,
+               batch->levels + done * writer->level_size, taken * writer->level_size);
         writer->held += taken;
         if (writer->held == writer->capacity && !flush(writer)) {
             return false;
@@ -80,11 +88,13 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     size_t size = domain->genome_size;
     size_t capacity = min_size(setup->count, h5_chunk_rows(size));
     dataset_writer *writer =
-        allocate(context, 1, sizeof *writer + capacity * size + FLETCHER32_SIZE);
+        allocate(context, 1, sizeof *writer + capacity * (size + 1) + FLETCHER32_SIZE);
     if (!writer) {
         return NULL;
     }
-    writer->base.format = &dataset_format;
+    writer->base = (level_writer){append, finish};
+    writer->setup = *setup;
+    writer->held_split = writer->buffer + capacity * size + FLETCHER32_SIZE;
     writer->splitter = splitter_open(setup->seed, setup->count);
     writer->level_size = size;
     writer->capacity = capacity;
@@ -103,4 +113,4 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     return NULL;
 }
 
-const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, create, append, finish};
+const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, create};

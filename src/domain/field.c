@@ -1,0 +1,149 @@
+#include "domain/field.h"
+
+#include "base/numbers.h"
+
+#include <limits.h>
+#include <string.h>
+
+static size_t cell_count(grid_view grid) {
+    return (size_t)(grid.width + 2) * (grid.height + 2);
+}
+
+void field_open(field *field, grid_view grid, kind_set walkable) {
+    field->grid = grid;
+    for (size_t cell = 0; cell < cell_count(grid); cell++) {
+        field->distance[cell] = BLOCKED;
+    }
+    for (int row = 0; row < grid.height; row++) {
+        int16_t *cells = &field->distance[(row + 1) * (grid.width + 2) + 1];
+        for (int column = 0; column < grid.width; column++) {
+            cells[column] = has_kind(walkable, *grid.tiles++) ? UNREACHED : BLOCKED;
+        }
+    }
+}
+
+// From the *count cells in the queue, which are at distance 0. It ends with all that were reached.
+static int search(field *field, uint16_t *queue, int *count) {
+    int queued = *count;
+    const int steps[] = {-1, 1, -(field->grid.width + 2), field->grid.width + 2};
+    int16_t *distance = field->distance;
+    int farthest = 0;
+    for (int next = 0; next < queued; next++) {
+        int cell = queue[next];
+        farthest = distance[cell];
+        for (int i = 0; i < 4; i++) {
+            if (distance[cell + steps[i]] == UNREACHED) {
+                distance[cell + steps[i]] = (int16_t)(farthest + 1);
+                queue[queued++] = (uint16_t)(cell + steps[i]);
+            }
+        }
+    }
+    *count = queued;
+    return farthest;
+}
+
+int flood(field *field, int tile) {
+    uint16_t queue[MAX_GRID_TILES];
+    queue[0] = (uint16_t)cell_of(field, tile);
+    field->distance[queue[0]] = 0;
+    return search(field, queue, &(int){1});
+}
+
+int count_regions(grid_view grid, kind_set walkable, kind_set wanted) {
+    field field;
+    field_open(&field, grid, walkable);
+    int regions = 0;
+    for (int tile = 0; tile < grid.width * grid.height; tile++) {
+        if (has_kind(wanted, grid.tiles[tile]) && distance_to(&field, tile) == UNREACHED) {
+            flood(&field, tile);
+            regions++;
+        }
+    }
+    return regions;
+}
+
+int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set to) {
+    field field;
+    field_open(&field, grid, walkable | to);
+    uint16_t queue[MAX_GRID_TILES];
+    int queued = 0;
+    for (int tile = 0; tile < grid.width * grid.height; tile++) {
+        if (has_kind(from, grid.tiles[tile])) {
+            queue[queued] = (uint16_t)cell_of(&field, tile);
+            field.distance[queue[queued++]] = 0;
+        }
+    }
+    search(&field, queue, &queued);
+    int nearest = UNREACHED;
+    for (int tile = 0; tile < grid.width * grid.height; tile++) {
+        int distance = has_kind(to, grid.tiles[tile]) ? distance_to(&field, tile) : UNREACHED;
+        nearest = distance >= 0 && (nearest < 0 || distance < nearest) ? distance : nearest;
+    }
+    return nearest;
+}
+
+// What searches so far have shown of how far each cell can see.
+typedef struct sight {
+    int cells;
+    int longest;
+    uint16_t least[MAX_CELLS];
+    uint16_t most[MAX_CELLS]; // 0 for a blocked cell.
+} sight;
+
+// Narrows the bounds by the triangle inequality. It returns the region's most central cell that is
+// still in doubt, or 0 if no cell there can see farther than the longest path so far.
+static int look_from(sight *sight, const field *open, int cell) {
+    field field;
+    field.grid = open->grid;
+    memcpy(field.distance, open->distance, sight->cells * sizeof *open->distance);
+    uint16_t queue[MAX_GRID_TILES];
+    queue[0] = (uint16_t)cell;
+    field.distance[cell] = 0;
+    int reached = 1;
+    int farthest = search(&field, queue, &reached);
+    sight->longest = max_int(sight->longest, farthest);
+    int centre = 0;
+    bool promising = false;
+    for (int i = 0, lowest = INT_MAX; i < reached; i++) {
+        int distance = field.distance[queue[i]];
+        int least = max_int(sight->least[queue[i]], max_int(distance, farthest - distance));
+        int most = min_int(sight->most[queue[i]], farthest + distance);
+        sight->least[queue[i]] = (uint16_t)least;
+        sight->most[queue[i]] = (uint16_t)most;
+        promising |= most > sight->longest;
+        if (least < lowest && least < most) {
+            lowest = least;
+            centre = queue[i];
+        }
+    }
+    return promising ? centre : 0;
+}
+
+// It searches in turn from a cell that may see farthest and from a central one, after which few
+// others can (Takes and Kosters, "Determining the diameter of small world networks", 2011).
+int longest_path(grid_view grid, kind_set walkable, int enough) {
+    field open;
+    field_open(&open, grid, walkable);
+    sight sight;
+    sight.cells = (int)cell_count(grid);
+    sight.longest = 0;
+    for (int cell = 0; cell < sight.cells; cell++) {
+        sight.least[cell] = 0;
+        sight.most[cell] = open.distance[cell] == BLOCKED ? 0 : UINT16_MAX;
+    }
+    while (sight.longest < enough) {
+        int outermost = 0;
+        for (int cell = 1, most = sight.longest; cell < sight.cells; cell++) {
+            outermost = sight.most[cell] > most ? cell : outermost;
+            most = max_int(most, sight.most[cell]);
+        }
+        if (outermost == 0) {
+            break;
+        }
+        int centre = look_from(&sight, &open, outermost);
+        if (centre > 0 && sight.longest < enough) {
+            look_from(&sight, &open, centre);
+        }
+    }
+    return sight.longest;
+}

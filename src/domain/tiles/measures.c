@@ -1,0 +1,99 @@
+// Measuring a level, for its constraints and its features.
+#include "domain/tiles/tiles.h"
+
+#include "domain/field.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+static int route_length(const measure *route, grid_view grid) {
+    int total = 0;
+    for (int leg = 1; leg < route->stop_count; leg++) {
+        int steps = distance_between(grid, route->walkable, only_kind(route->stops[leg - 1]),
+                                     only_kind(route->stops[leg]));
+        if (steps == UNREACHED) {
+            return UNREACHED;
+        }
+        total += steps;
+    }
+    return total;
+}
+
+// UNREACHED for a distance that has no path. It need not be exact from `enough` up.
+static int value_of(const mlqd_domain *domain, const measure *measure, const uint8_t *level,
+                    int enough) {
+    grid_view grid = {level, domain->width, domain->height};
+    switch (measure->kind) {
+    case MEASURE_SYMMETRY:
+        return count_mirrored(grid, measure->axis);
+    case MEASURE_REGIONS:
+    case MEASURE_CONNECTED:
+        return count_regions(grid, measure->walkable, measure->subject);
+    case MEASURE_DIAMETER:
+        return longest_path(grid, measure->walkable, enough);
+    case MEASURE_DISTANCE:
+        return route_length(measure, grid);
+    default:
+        return count_kinds(grid, measure->subject);
+    }
+}
+
+static int bounded_value(const mlqd_domain *domain, const measure *bound, const uint8_t *level) {
+    return value_of(domain, bound, level, bound->most == INT_MAX ? bound->least : INT_MAX);
+}
+
+// The product over the constraints of how near each comes, so that any progress shows.
+double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level) {
+    const tiles_domain *tiles = as_tiles(domain);
+    double score = 1;
+    for (int i = 0; i < tiles->constraint_count; i++) {
+        const measure *bound = &tiles->constraints[i];
+        double value = bounded_value(domain, bound, level);
+        score *= fmin(1, (value + 2) / (bound->least + 2.0)) *
+                 fmin(1, (bound->most + 1.0) / fmax(1, value + 1));
+    }
+    return score;
+}
+
+void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity) {
+    const tiles_domain *tiles = as_tiles(domain);
+    text[0] = '\0';
+    for (int i = 0; i < tiles->constraint_count; i++) {
+        const measure *bound = &tiles->constraints[i];
+        int value = bounded_value(domain, bound, level);
+        bool is_share = bound->kind == MEASURE_RATIO || bound->kind == MEASURE_SYMMETRY;
+        double unit = is_share ? (double)domain->genome_size : 1;
+        bool low = value < bound->least;
+        if (value == UNREACHED) {
+            add_line(text, capacity, "%s has no path\n", bound->name);
+        } else if (low || value > bound->most) {
+            add_line(text, capacity, "%s is %.*g, but must be at %s %.*g\n", bound->name,
+                     is_share ? 3 : 6, value / unit, low ? "least" : "most", is_share ? 3 : 6,
+                     (low ? bound->least : bound->most) / unit);
+        }
+    }
+}
+
+double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
+    const measure *feature = &as_tiles(domain)->features[index];
+    double value = value_of(domain, feature, level, INT_MAX);
+    double size = (double)domain->genome_size;
+    switch (feature->kind) {
+    case MEASURE_REGIONS:
+        return value / ceil(size / 2);
+    case MEASURE_DIAMETER:
+        return value / (size - 1);
+    case MEASURE_DISTANCE:
+        return value == UNREACHED ? 1 : value / (size - 1) / (feature->stop_count - 1);
+    default:
+        return value / size;
+    }
+}
+
+void tiles_features(const mlqd_domain *domain, const uint8_t *level, double *values) {
+    for (int index = 0; index < domain->feature_count; index++) {
+        values[index] = tiles_feature(domain, level, index);
+    }
+}

@@ -1,0 +1,106 @@
+// A definition's "tiles".
+#include "domain/tiles/tiles.h"
+
+#include "base/json.h"
+#include "base/numbers.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const shape_names[] = {
+    [MARK_FILL] = "fill", [MARK_DISC] = "disc", [MARK_SQUARE] = "square"};
+
+// Light for the ground, dark for what blocks, and bright for the rest.
+static uint32_t default_colour(const tiles_domain *tiles, int kind) {
+    static const uint32_t dark[] = {0x4A4540, 0x8A5A3C, 0x56677A, 0x4F6B4A};
+    static const uint32_t bright[] = {0xE08A00, 0x1F6FC4, 0xC62828, 0x2E9E6B, 0x9C4DCC, 0x00A3B4,
+                                      0xD9B400, 0xE0609C, 0x7A8B00, 0x9A9488, 0x5C5CD6};
+    kind_set earlier = only_kind(kind) - 1;
+    if (!has_kind(tiles->passable, kind)) {
+        return dark[count_bits(earlier & ~tiles->passable) % COUNT_OF(dark)];
+    }
+    int passable = count_bits(earlier & tiles->passable);
+    return passable == 0 ? 0xEFE6D2 : bright[(passable - 1) % COUNT_OF(bright)];
+}
+
+static bool read_colour(mlqd_context *context, json_t *entry, uint32_t *colour) {
+    json_t *given = json_object_get(entry, json_object_get(entry, "colour") ? "colour" : "color");
+    const char *text = json_is_string(given) ? json_string_value(given) : "";
+    if (given &&
+        (strlen(text) != 7 || text[0] != '#' || strspn(text + 1, "0123456789abcdefABCDEF") != 6)) {
+        return FAIL_WITH(context, MLQD_BAD_OPTION, "a colour is written as \"#1f6fc4\"");
+    }
+    *colour = given ? (uint32_t)strtoul(text + 1, NULL, 16) : *colour;
+    json_object_del(entry, "color");
+    json_object_set_new(entry, "colour", json_sprintf("#%06x", *colour));
+    return true;
+}
+
+static bool read_shape(mlqd_context *context, const json_t *entry, tile_mark *mark) {
+    for (size_t i = 0; i < COUNT_OF(shape_names); i++) {
+        if (strcmp(text_in(entry, "shape"), shape_names[i]) == 0) {
+            *mark = (tile_mark)i;
+            return true;
+        }
+    }
+    return !json_object_get(entry, "shape") ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "\"shape\" must be fill, disc or square");
+}
+
+static bool check_distinct(const tiles_domain *tiles, mlqd_context *context, int index) {
+    const tile_kind *kind = &tiles->kinds[index];
+    for (const tile_kind *other = tiles->kinds; other < kind; other++) {
+        const char *shared = strcmp(other->name, kind->name) == 0 ? "name"
+                             : other->glyph == kind->glyph        ? "glyph"
+                             : other->id == kind->id              ? "id"
+                                                                  : NULL;
+        if (shared) {
+            return FAIL_WITH(context, MLQD_BAD_OPTION, "it has the same %s as %s", shared,
+                             other->name);
+        }
+    }
+    return strcmp(kind->name, "passable") != 0 ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "the name \"passable\" stands for all such tiles");
+}
+
+static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry, int index) {
+    if (!check_keys(context, entry, "name, glyph, passable, colour, color, shape, id") ||
+        !read_name(context, entry, tiles->kind_names[index], TILE_NAME_CAPACITY)) {
+        return false;
+    }
+    const char *glyph = text_in(entry, "glyph");
+    if (strlen(glyph) != 1 || *glyph <= ' ' || *glyph > '~') {
+        return FAIL_WITH(context, MLQD_BAD_OPTION,
+                         "it needs a \"glyph\": one visible ASCII character");
+    }
+    const json_t *passable = json_object_get(entry, "passable");
+    if (passable && !json_is_boolean(passable)) {
+        return FAIL_WITH(context, MLQD_BAD_OPTION, "\"passable\" must be true or false");
+    }
+    tiles->passable |= json_is_false(passable) ? 0 : only_kind(index);
+    tile_kind *kind = &tiles->kinds[index];
+    *kind = (tile_kind){*glyph, tiles->kind_names[index], default_colour(tiles, index), MARK_FILL,
+                        index};
+    return read_colour(context, entry, &kind->colour) && read_shape(context, entry, &kind->mark) &&
+           read_whole(context, entry, "id", EMPTY_CELL_ID, MAX_TILE_ID, &kind->id) &&
+           check_distinct(tiles, context, index);
+}
+
+bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
+    const json_t *list = json_object_get(definition, "tiles");
+    size_t count = json_array_size(list);
+    if (count < 1 || count > MAX_DRAFT_KINDS) {
+        return FAIL_WITH(context, MLQD_BAD_OPTION,
+                         "it needs \"tiles\", a list of 1 to %d such as {\"name\": \"wall\", "
+                         "\"glyph\": \"#\", \"passable\": false}",
+                         MAX_DRAFT_KINDS);
+    }
+    tiles->base.tile_kind_count = (int)count;
+    for (size_t i = 0; i < count; i++) {
+        if (!read_kind(tiles, context, json_array_get(list, i), (int)i)) {
+            locate_error(context, "tiles[%zu]", i);
+            return false;
+        }
+    }
+    return true;
+}

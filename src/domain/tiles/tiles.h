@@ -1,0 +1,67 @@
+// Grids of tiles under rules from a JSON file. docs/tiles.md has the format.
+#pragma once
+
+#include "domain/grid.h"
+
+enum { TILE_NAME_CAPACITY = 32, MEASURE_NAME_CAPACITY = 80, MAX_CONSTRAINTS = 64, MAX_STOPS = 8 };
+
+typedef enum measure_kind {
+    MEASURE_COUNT,
+    MEASURE_RATIO, ///< A count, with bounds that are given as shares.
+    MEASURE_SYMMETRY,
+    MEASURE_REGIONS,
+    MEASURE_CONNECTED,
+    MEASURE_DIAMETER,
+    MEASURE_DISTANCE,
+    MEASURE_KINDS
+} measure_kind;
+
+/// A whole number about a level. A constraint bounds one, and a feature scales one.
+typedef struct measure {
+    measure_kind kind;
+    kind_set subject;
+    kind_set walkable;
+    mirror axis;
+    int stop_count;
+    uint8_t stops[MAX_STOPS];
+    int least;
+    int most;
+    char name[MEASURE_NAME_CAPACITY];
+} measure;
+
+typedef struct tiles_domain {
+    mlqd_domain base;
+    tile_kind kinds[MAX_DRAFT_KINDS];
+    char kind_names[MAX_DRAFT_KINDS][TILE_NAME_CAPACITY];
+    kind_set passable;
+    int constraint_count;
+    measure constraints[MAX_CONSTRAINTS];
+    measure features[MLQD_MAX_FEATURES];
+    const char *feature_names[MLQD_MAX_FEATURES];
+    grid_rules rules;
+} tiles_domain;
+
+extern const domain_ops tiles_ops;
+
+static inline const tiles_domain *as_tiles(const mlqd_domain *domain) {
+    return (const tiles_domain *)domain;
+}
+
+// Reading a definition. Each adds to it the defaults that it chose.
+bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition);
+bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definition);
+
+/// Fails unless it is an object whose keys are all among `known`, which are joined by ", ".
+bool check_keys(mlqd_context *context, json_t *object, const char *known);
+/// Leaves *value alone if the object lacks the key.
+bool read_whole(mlqd_context *context, const json_t *object, const char *key, int low, int high,
+                int *value);
+/// Letters, digits, '_' and '-', so that it is safe in a command, a table and a file's name.
+bool read_name(mlqd_context *context, const json_t *object, char *name, size_t capacity);
+
+double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level);
+void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity);
+double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index);
+void tiles_features(const mlqd_domain *domain, const uint8_t *level, double *values);
+
+vary_fn tiles_randomize, tiles_mutate;

@@ -1,0 +1,120 @@
+#include "io/domain_file.h"
+
+#include "io/whole_file.h"
+
+#include <ctype.h>
+#include <stdio.h>
+#include <string.h>
+
+enum { MAX_DEFINITION_BYTES = 1 << 20, NAME_LENGTH = 24 };
+
+static bool has_tag(const json_t *tags, const char *wanted) {
+    for (size_t i = 0; i < json_array_size(tags); i++) {
+        const char *tag = json_string_value(json_array_get(tags, i));
+        if (tag && strcmp(tag, wanted) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static json_t *name_for_glyph(const char *stem, int glyph) {
+    return json_sprintf(isalnum(glyph) ? "%s_%c" : "%s_%d", stem, glyph);
+}
+
+// A tile is called after its last tag, which is the most particular, unless that name is taken.
+static json_t *name_from_tags(const json_t *tags, const char *glyph, json_t *taken) {
+    const char *tag = json_string_value(json_array_get(tags, json_array_size(tags) - 1));
+    bool usable = tag && isalpha((unsigned char)*tag) && strcmp(tag, "passable") != 0;
+    char stem[NAME_LENGTH];
+    snprintf(stem, sizeof stem, "%s", usable ? tag : "tile");
+    for (char *c = stem; *c; c++) {
+        *c = isalnum((unsigned char)*c) ? *c : '_';
+    }
+    bool is_new = usable && !json_object_get(taken, stem);
+    json_object_set_new(taken, stem, json_true());
+    return is_new ? json_string(stem) : name_for_glyph(stem, (unsigned char)*glyph);
+}
+
+// Such a legend is {"tiles": {GLYPH: [TAG, ...], ...}}.
+static json_t *definition_from_legend(json_t *legend) {
+    json_t *tiles = json_array();
+    json_t *taken = json_object();
+    const char *glyph = NULL;
+    const json_t *tags = NULL;
+    json_object_foreach(legend, glyph, tags) {
+        json_t *tile = json_pack("{so ss sb}", "name", name_from_tags(tags, glyph, taken), "glyph",
+                                 glyph, "passable", !has_tag(tags, "solid"));
+        json_array_insert_new(tiles, has_tag(tags, "empty") ? 0 : json_array_size(tiles), tile);
+    }
+    json_decref(taken);
+    return json_pack("{ss so}", "name", "corpus", "tiles", tiles);
+}
+
+mlqd_domain *load_domain(mlqd_context *context, const char *path) {
+    json_t *json = read_json_file(context, path, MAX_DEFINITION_BYTES);
+    if (!json) {
+        return NULL;
+    }
+    json_t *tiles = json_object_get(json, "tiles");
+    json_t *definition = json_is_object(tiles) ? definition_from_legend(tiles) : json_incref(json);
+    mlqd_domain *domain = domain_from_json(context, definition);
+    if (!domain) {
+        locate_error(context, "%s", path);
+    }
+    json_decref(definition);
+    json_decref(json);
+    return domain;
+}
+
+bool is_domain_file(const mlqd_context *context, const char *path) {
+    mlqd_context unheard = *context;
+    json_t *json = read_json_file(&unheard, path, MAX_DEFINITION_BYTES);
+    json_t *tiles = json_object_get(json, "tiles");
+    bool is_one = json_is_array(json_object_iter_value(json_object_iter(tiles))) ||
+                  json_object_get(json_array_get(tiles, 0), "glyph");
+    json_decref(json);
+    return is_one;
+}
+
+static int commonest(const uint64_t *counts, int size) {
+    int best = 0;
+    for (int i = 1; i < size; i++) {
+        best = counts[i] > counts[best] ? i : best;
+    }
+    return best;
+}
+
+static json_t *tile_for_id(int id, size_t index) {
+    static const char glyphs[] = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+*";
+    return json_pack("{so ss# si}", "name",
+                     id == EMPTY_CELL_ID ? json_string("empty") : json_sprintf("tile_%d", id),
+                     "glyph", glyphs + index % MAX_DRAFT_KINDS, 1, "id", id);
+}
+
+// Among glyphs the commonest comes first, as the ground. Numbers keep their order.
+mlqd_domain *domain_from_census(mlqd_context *context, const census *census) {
+    json_t *tiles = json_array();
+    int ground = commonest(census->of_glyph, ASCII);
+    for (int glyph = 0; glyph < ASCII; glyph++) {
+        if (census->of_glyph[glyph] > 0) {
+            json_array_insert_new(tiles, glyph == ground ? 0 : json_array_size(tiles),
+                                  json_pack("{so so}", "name", name_for_glyph("tile", glyph),
+                                            "glyph", json_sprintf("%c", glyph)));
+        }
+    }
+    for (int i = 0; census->of_glyph[ground] == 0 && i < TILE_IDS; i++) {
+        if (census->of_id[i] > 0) {
+            json_array_append_new(tiles, tile_for_id(i + EMPTY_CELL_ID, json_array_size(tiles)));
+        }
+    }
+    size_t count = json_array_size(tiles);
+    json_t *definition = json_pack("{ss so}", "name", "corpus", "tiles", tiles);
+    mlqd_domain *domain = count <= MAX_DRAFT_KINDS ? domain_from_json(context, definition) : NULL;
+    if (count > MAX_DRAFT_KINDS) {
+        set_error(context, MLQD_BAD_INPUT, "it has %zu kinds of tile, and the limit is %d", count,
+                  MAX_DRAFT_KINDS);
+    }
+    json_decref(definition);
+    return domain;
+}

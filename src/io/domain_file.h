@@ -1,0 +1,13 @@
+// Domains from users' files: a definition, a legend of the Video Game Level Corpus, or a census.
+#pragma once
+
+#include "io/legend.h"
+
+/// Reads a file that holds a definition or such a legend.
+mlqd_domain *load_domain(mlqd_context *context, const char *path);
+
+/// Whether a file looks like one that load_domain is for. It sets no error.
+bool is_domain_file(const mlqd_context *context, const char *path);
+
+/// A domain of any size and with no constraints, whose tiles are those that were met.
+mlqd_domain *domain_from_census(mlqd_context *context, const census *census);

@@ -1,0 +1,209 @@
+// Levels as a spreadsheet saves them: a tile's number or glyph in each cell, and an empty row or a
+// title between levels.
+#include "io/formats/printed_file.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "io/line_reader.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_TITLE_LINES = 3, MAX_DIGITS = 9, FEWEST_HEADINGS = 4 };
+
+typedef struct cell {
+    int column;
+    int length; // In characters, without the blanks and quotes round them.
+    bool is_number;
+    int value; // Its number, or else its first character.
+} cell;
+
+typedef struct csv_parser {
+    grid_source source;
+    line_reader lines;
+    uint32_t separator;
+    cell cells[MAX_LINE_LENGTH + 1];
+    int cell_count; // Without the empty ones at the end.
+    int width;
+    int height;
+    size_t first_line;
+    int title_lines;
+} csv_parser;
+
+static cell trimmed_cell(const uint32_t *line, int first, int end) {
+    for (; first < end && is_blank_character(line[first]); first++) {
+    }
+    for (; end > first && is_blank_character(line[end - 1]); end--) {
+    }
+    if (end - first >= 2 && line[first] == '"' && line[end - 1] == '"') {
+        first++;
+        end -= end - first == 3 && line[first] == '"' ? 2 : 1; // A doubled quote is one.
+    }
+    int length = max_int(0, end - first);
+    int sign = length > 1 && line[first] == '-';
+    int number = 0;
+    int at = first + sign;
+    for (; at < end && at - first < MAX_DIGITS && line[at] >= '0' && line[at] <= '9'; at++) {
+        number = 10 * number + (int)(line[at] - '0');
+    }
+    bool is_number = length > 0 && at == end;
+    return (cell){first + 1, length, is_number,
+                  is_number    ? (sign ? -number : number)
+                  : length > 0 ? (int)line[first]
+                               : 0};
+}
+
+static void split_cells(csv_parser *parser) {
+    const uint32_t *line = parser->lines.characters;
+    bool quoted = false;
+    parser->cell_count = 0;
+    for (int at = 0, first = 0, count = 0; at <= parser->lines.length; at++) {
+        if (at == parser->lines.length || (line[at] == parser->separator && !quoted)) {
+            parser->cells[count++] = trimmed_cell(line, first, at);
+            parser->cell_count = parser->cells[count - 1].length > 0 ? count : parser->cell_count;
+            first = at + 1;
+        } else {
+            quoted ^= line[at] == '"';
+        }
+    }
+}
+
+// Mostly words, or else headings that count 0, 1, 2 or A, B, C beyond the tiles that there are.
+static bool is_title(const csv_parser *parser) {
+    const cell *cells = parser->cells;
+    const legend *legend = &parser->source.legend;
+    int words = 0;
+    int filled = 0;
+    bool counts =
+        parser->cell_count >= FEWEST_HEADINGS && (cells->value <= 1 || cells->value == 'A');
+    bool has_stray = legend->census != NULL;
+    for (int i = 0; i < parser->cell_count; i++) {
+        words += cells[i].length > 1 && !cells[i].is_number;
+        filled += cells[i].length > 0;
+        counts &= cells[i].value == cells->value + i;
+        has_stray =
+            has_stray || (cells[i].is_number ? kind_of_id(legend, cells[i].value)
+                                             : kind_of_glyph(legend, cells[i].value)) == NOT_A_TILE;
+    }
+    return 2 * words >= filled || (counts && has_stray);
+}
+
+static bool take_cell(csv_parser *parser, const cell *cell, uint8_t *tile) {
+    const legend *legend = &parser->source.legend;
+    mlqd_context *context = parser->lines.context;
+    int kind = cell->is_number     ? kind_of_id(legend, cell->value)
+               : cell->length == 1 ? kind_of_glyph(legend, cell->value)
+                                   : NOT_A_TILE;
+    *tile = (uint8_t)kind;
+    if (kind != NOT_A_TILE) {
+        return true;
+    }
+    if (cell->is_number) {
+        refuse_id(context, cell->value);
+    } else if (cell->length == 1) {
+        refuse_glyph(context, legend, cell->value);
+    } else {
+        set_error(context, MLQD_BAD_INPUT, "this cell must hold one tile, as a number or a glyph");
+    }
+    locate_error(context, "%s:%zu:%d", parser->lines.path, parser->lines.number, cell->column);
+    return false;
+}
+
+static bool take_row(csv_parser *parser) {
+    const line_reader *lines = &parser->lines;
+    if (parser->height++ == 0) {
+        parser->width = parser->cell_count;
+        parser->first_line = lines->number;
+        parser->title_lines = 0;
+    }
+    if (parser->cell_count != parser->width) {
+        return FAIL_WITH(lines->context, MLQD_BAD_INPUT,
+                         "%s:%zu: this row has %d tiles, but line %zu has %d", lines->path,
+                         lines->number, parser->cell_count, parser->first_line, parser->width);
+    }
+    if (!check_grid_size(lines->context, parser->width, parser->height)) {
+        locate_error(lines->context, "%s:%zu", lines->path, parser->first_line);
+        return false;
+    }
+    uint8_t *row = parser->source.tiles + (size_t)(parser->height - 1) * parser->width;
+    bool ok = true;
+    for (int i = 0; ok && i < parser->width; i++) {
+        ok = take_cell(parser, &parser->cells[i], &row[i]);
+    }
+    return ok;
+}
+
+static bool end_level(csv_parser *parser) {
+    int height = parser->height;
+    parser->height = 0;
+    return height == 0 || grid_source_deliver(&parser->source, parser->width, height, "%s:%zu",
+                                              parser->lines.path, parser->first_line);
+}
+
+// A title that is as wide as the level above it is more likely a row with slips in it.
+static bool take_line(csv_parser *parser) {
+    split_cells(parser);
+    bool may_be_title = parser->title_lines < MAX_TITLE_LINES &&
+                        (parser->height == 0 || parser->cell_count < parser->width);
+    if (parser->cell_count == 0 || (may_be_title && is_title(parser))) {
+        parser->title_lines += parser->cell_count > 0;
+        return end_level(parser);
+    }
+    return take_row(parser);
+}
+
+// The one that a line near the start has most of, or 0.
+static bool find_separator(csv_parser *parser) {
+    line_reader *lines = &parser->lines;
+    int most = 0;
+    while (!lines->at_end && lines->number < 4 * (size_t)MAX_TITLE_LINES) {
+        if (!read_line(lines)) {
+            return false;
+        }
+        for (const char *choice = ",;\t"; *choice; choice++) {
+            int count = 0;
+            for (int i = 0; i + 1 < lines->length; i++) {
+                count +=
+                    lines->characters[i] == (uint32_t)*choice && lines->characters[i + 1] != '\t';
+            }
+            parser->separator = count > most ? (uint32_t)*choice : parser->separator;
+            most = max_int(most, count);
+        }
+    }
+    line_reader_close(lines);
+    return line_reader_open(lines, lines->context, lines->path);
+}
+
+static bool read_csv(level_reader *reader, const char *path) {
+    csv_parser *parser = allocate(reader->context, 1, sizeof *parser);
+    if (!parser) {
+        return false;
+    }
+    bool ok = grid_source_open(&parser->source, reader, NULL) &&
+              line_reader_open(&parser->lines, reader->context, path) && find_separator(parser);
+    while (ok && parser->separator && !parser->lines.at_end && !reader_is_full(reader)) {
+        ok = read_line(&parser->lines) && take_line(parser);
+    }
+    ok = ok && (parser->separator ? end_level(parser) : text_format.read(reader, path));
+    line_reader_close(&parser->lines);
+    grid_source_close(&parser->source);
+    free(parser);
+    return ok;
+}
+
+// Numbers, since a spreadsheet would take some glyphs for the start of a formula.
+static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
+    fputs(file->printed > 0 ? "\n" : "", file->stream);
+    // A single column has a separator too, or it would be read as plain text.
+    const char *row_end = domain->width > 1 ? "\n" : ",,\n";
+    print_ids(file->stream, domain, level, 0, row_end);
+    fputs(row_end, file->stream);
+    return true;
+}
+
+static level_writer *create(mlqd_context *context, const level_writer_setup *setup) {
+    static const print_style style = {.level = print_level};
+    return create_printed_file(context, setup, &style);
+}
+
+const level_format csv_format = {{".csv"}, read_csv, create};

@@ -1,0 +1,225 @@
+// Levels as JSON, in one document or a level to a line. A level is a list of rows, and a row is a
+// string of glyphs or a list of numbers or glyphs.
+#include "io/formats/printed_file.h"
+
+#include "io/formats/tiled.h"
+#include "io/whole_file.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct json_source {
+    grid_source grids;
+    mlqd_context *context;
+    char place[MESSAGE_CAPACITY / 2]; // Of the level being read.
+} json_source;
+
+static uint32_t first_character(const char *text) {
+    const unsigned char *bytes = (const unsigned char *)text;
+    int following = (*bytes >= 0xC0) + (*bytes >= 0xE0) + (*bytes >= 0xF0);
+    uint32_t character = following ? *bytes & 0x3FU >> following : *bytes;
+    for (int i = 1; i <= following; i++) {
+        character = character << 6 | (bytes[i] & 0x3FU);
+    }
+    return character;
+}
+
+static int kind_at(const json_source *source, const json_t *row, size_t column) {
+    const legend *legend = &source->grids.legend;
+    const json_t *cell = json_array_get(row, column);
+    const char *glyph = json_is_string(row)             ? json_string_value(row) + column
+                        : json_string_length(cell) == 1 ? json_string_value(cell)
+                                                        : NULL;
+    double number = json_number_value(cell);
+    int kind = NOT_A_TILE;
+    if (glyph) {
+        kind = kind_of_glyph(legend, (unsigned char)*glyph);
+        (void)(kind == NOT_A_TILE && refuse_glyph(source->context, legend, first_character(glyph)));
+    } else if (json_is_number(cell) && number > -1e15 && number < 1e15 &&
+               number == (double)(int64_t)number) {
+        kind = kind_of_id(legend, (int64_t)number);
+        (void)(kind == NOT_A_TILE && refuse_id(source->context, (int64_t)number));
+    } else {
+        set_error(source->context, MLQD_BAD_INPUT, "a tile must be a whole number or one glyph");
+    }
+    return kind;
+}
+
+static size_t width_of(const json_t *row) {
+    return json_is_string(row) ? json_string_length(row) : json_array_size(row);
+}
+
+// An object holds its rows under one of these keys.
+static const json_t *rows_of(const json_t *level) {
+    const char *const keys[] = {"rows", "tiles", "level"};
+    for (int i = 0; i < 3; i++) {
+        if (json_object_get(level, keys[i])) {
+            return json_object_get(level, keys[i]);
+        }
+    }
+    return level;
+}
+
+static bool take_level(json_source *source, const json_t *level) {
+    const json_t *rows = rows_of(level);
+    size_t width = width_of(json_array_get(rows, 0));
+    size_t height = json_array_size(rows);
+    if (width == 0) {
+        return FAIL_WITH(source->context, MLQD_BAD_INPUT,
+                         "%s: a level must be a list of rows, each a string or a list",
+                         source->place);
+    }
+    if (!check_grid_size(source->context, width, height)) {
+        locate_error(source->context, "%s", source->place);
+        return false;
+    }
+    for (size_t y = 0; y < height; y++) {
+        const json_t *row = json_array_get(rows, y);
+        for (size_t x = 0; x < width && x < width_of(row); x++) {
+            int kind = kind_at(source, row, x);
+            if (kind == NOT_A_TILE) {
+                locate_error(source->context, "%s, row %zu, column %zu", source->place, y + 1,
+                             x + 1);
+                return false;
+            }
+            source->grids.tiles[y * width + x] = (uint8_t)kind;
+        }
+        if (width_of(row) != width) {
+            return FAIL_WITH(source->context, MLQD_BAD_INPUT,
+                             "%s: row %zu has %zu tiles, but the first has %zu", source->place,
+                             y + 1, width_of(row), width);
+        }
+    }
+    return grid_source_deliver(&source->grids, (int)width, (int)height, "%s", source->place);
+}
+
+// Lists of rows of single glyphs nest as deep as one level's, and are told apart by their length.
+static bool is_one_level(const json_t *value) {
+    const json_t *first = json_array_get(value, 0);
+    const json_t *inner = json_array_get(first, 0);
+    return !json_is_array(value) || json_is_string(first) || json_is_number(inner) ||
+           json_string_length(inner) == 1;
+}
+
+static bool take_document(level_reader *reader, const char *path, json_t *document) {
+    const json_t *listed = json_object_get(document, "levels");
+    const json_t *levels = listed ? listed : document;
+    const json_t *domain = json_object_get(document, "domain");
+    char *definition = json_is_object(domain) ? json_dumps(domain, 0) : NULL;
+    json_source source = {.context = reader->context};
+    bool ok = grid_source_open(&source.grids, reader, definition);
+    if (!ok) {
+        locate_error(reader->context, "%s: domain", path);
+    }
+    bool alone = !json_is_array(listed) && is_one_level(levels);
+    for (size_t i = 0; ok && i < (alone ? 1 : json_array_size(levels)) && !reader_is_full(reader);
+         i++) {
+        snprintf(source.place, sizeof source.place, "%s: level %zu", path, i + 1);
+        ok = take_level(&source, alone ? levels : json_array_get(levels, i));
+    }
+    grid_source_close(&source.grids);
+    free(definition);
+    return ok;
+}
+
+static bool read_json(level_reader *reader, const char *path) {
+    json_t *document = read_json_file(reader->context, path, MAX_WHOLE_FILE_BYTES);
+    bool ok = document && (json_object_get(document, "layers") ? take_tmj : take_document)(
+                              reader, path, document);
+    json_decref(document);
+    return ok;
+}
+
+static bool take_line(json_source *source, const char *path, size_t number, const char *line,
+                      size_t length) {
+    if (strspn(line, " \t\r") >= length) {
+        return true;
+    }
+    json_error_t problem;
+    json_t *level = json_loadb(line, length, 0, &problem);
+    snprintf(source->place, sizeof source->place, "%s:%zu", path, number);
+    bool ok = level ? take_level(source, level)
+                    : FAIL_WITH(source->context, MLQD_BAD_INPUT, "%s:%d: %s", source->place,
+                                problem.column, problem.text);
+    json_decref(level);
+    return ok;
+}
+
+static bool read_json_lines(level_reader *reader, const char *path) {
+    size_t size = 0;
+    char *text = read_whole_file(reader->context, path, MAX_JSON_LINES_BYTES, &size);
+    json_source source = {.context = reader->context};
+    bool ok = text && grid_source_open(&source.grids, reader, NULL);
+    for (size_t at = 0, number = 1; ok && at < size && !reader_is_full(reader); number++) {
+        size_t length = 0;
+        for (; at + length < size && text[at + length] != '\n' && text[at + length] != '\r';
+             length++) {
+        }
+        ok = take_line(&source, path, number, text + at, length);
+        at += length + (strncmp(text + at + length, "\r\n", 2) == 0 ? 2 : 1);
+    }
+    grid_source_close(&source.grids);
+    free(text);
+    return ok;
+}
+
+static void print_rows(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
+    grid_write_text(domain, level, file->text, grid_text_length(domain));
+    json_t *rows = json_array();
+    for (int y = 0; y < domain->height; y++) {
+        json_array_append_new(rows,
+                              json_stringn(file->text + y * (domain->width + 1), domain->width));
+    }
+    json_dumpf(rows, file->stream, 0);
+    json_decref(rows);
+}
+
+// Refuses a file that could not be read back. A glyph takes at most two characters.
+static bool check_readable(const printed_file *file, size_t limit) {
+    const mlqd_domain *domain = file->setup.domain;
+    size_t most = (limit - strlen(domain->definition) - 64) /
+                  (domain->genome_size * (strpbrk(domain->definition, "\\") ? 2 : 1) +
+                   4 * (size_t)domain->height + 2);
+    return file->setup.count <= most ||
+           FAIL_WITH(file->context, MLQD_BAD_OPTION,
+                     "%s: such a file holds at most %zu of these levels; use .h5 or .txt",
+                     file->setup.path, most);
+}
+
+static bool begin_document(printed_file *file) {
+    fprintf(file->stream, "{\"domain\": %s,\n\"levels\": [\n", file->setup.domain->definition);
+    return check_readable(file, MAX_WHOLE_FILE_BYTES);
+}
+
+static bool print_listed(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
+    fputs(file->printed > 0 ? ",\n" : "", file->stream);
+    print_rows(file, domain, level);
+    return true;
+}
+
+static void end_document(printed_file *file) {
+    fputs("\n]}\n", file->stream);
+}
+
+static bool begin_lines(printed_file *file) {
+    return check_readable(file, MAX_JSON_LINES_BYTES);
+}
+
+static bool print_line(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
+    print_rows(file, domain, level);
+    fputc('\n', file->stream);
+    return true;
+}
+
+static level_writer *create_document(mlqd_context *context, const level_writer_setup *setup) {
+    static const print_style style = {begin_document, print_listed, end_document};
+    return create_printed_file(context, setup, &style);
+}
+
+static level_writer *create_lines(mlqd_context *context, const level_writer_setup *setup) {
+    static const print_style style = {begin_lines, print_line};
+    return create_printed_file(context, setup, &style);
+}
+
+const level_format json_format = {{".json"}, read_json, create_document};
+const level_format json_lines_format = {{".jsonl", ".ndjson"}, read_json_lines, create_lines};

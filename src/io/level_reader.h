@@ -1,0 +1,56 @@
+// What every format's reader hands its levels to, and asks what they must be.
+#pragma once
+
+#include "io/legend.h"
+#include "io/split.h"
+
+typedef struct level_batch {
+    const mlqd_domain *domain; ///< Lasts only as long as the batch.
+    const uint8_t *levels;
+    const uint8_t *split; ///< NULL if the file has none.
+    size_t count;
+} level_batch;
+
+typedef struct level_reader {
+    mlqd_context *context;
+    const mlqd_domain *domain; ///< What the levels must be, or NULL to let each file say.
+    size_t limit;              ///< Stop after this many levels; 0 for all.
+    bool (*on_batch)(void *user, const level_batch *batch);
+    void *user;
+    bool of_templates;  ///< In text, '?' is then MLQD_ANY_TILE.
+    bool cuts;          ///< A level larger than the domain's becomes every window of that size.
+    splitter *splitter; ///< If not NULL, it deals whole levels, and windows follow their level.
+    census *census;     ///< If not NULL, the reader only notes there what tiles it meets.
+
+    size_t count;       ///< Levels read so far.
+    uint64_t discarded; ///< Levels that were generated along with those and not stored.
+} level_reader;
+
+bool reader_is_full(const level_reader *reader);
+
+/// Hands on as much of a batch as the limit allows.
+bool reader_deliver(level_reader *reader, level_batch batch);
+
+/// Fails unless levels of *domain are what the reader asks for. If the reader's own domain has the
+/// same tiles under other rules, *domain becomes that one.
+bool reader_accepts(const level_reader *reader, mlqd_domain **domain);
+
+/// For a format that finds its levels one by one, as grids of any size.
+typedef struct grid_source {
+    level_reader *reader;
+    mlqd_domain *domain; ///< That of the latest level, or at first just the source of the legend.
+    legend legend;
+    uint8_t *tiles; ///< [MAX_GRID_TILES], and then a spare row, for the level being read.
+} grid_source;
+
+/// The legend is that of the file's own definition if that is not NULL, and otherwise the reader's.
+/// Close the source whether or not it opened.
+bool grid_source_open(grid_source *source, level_reader *reader, const char *definition);
+void grid_source_close(grid_source *source);
+
+/// Fails if a level of that size is over the limits.
+bool check_grid_size(mlqd_context *context, size_t width, size_t height);
+
+/// Delivers `tiles`. An error about the level itself starts with `place`.
+bool grid_source_deliver(grid_source *source, int width, int height, const char *place, ...)
+    PRINTF_LIKE(4);
