@@ -80,8 +80,9 @@ TEST_F(Formats, RandomLevelsSurviveEveryFormat) {
         std::string text = random_levels(random);
         Domain game(mlqd_domain_load(context, path("game.json")));
         mlqd_set_domain(context, game.get());
+        std::filesystem::remove(path("tiles-tiles.png"));
         const char *last = write("start.txt", text);
-        for (std::string format : {"csv", "json", "jsonl", "tmx", "tmj", "h5", "txt"}) {
+        for (std::string format : {"csv", "tsv", "json", "jsonl", "tmx", "tmj", "h5", "txt"}) {
             const char *next = path("<a&b>." + format);
             ASSERT_GT(convert(last, next), 0U) << error() << "\n" << text;
             last = next;
@@ -106,6 +107,8 @@ TEST_F(Formats, FilesAsPeopleSaveThemReadLikeCleanOnes) {
               "My map, take 2\n\nA,B,C,D,E,F\n" + spell(" ", R"(".""#""R""B")", " , ", " \n")},
              {"a.csv", "0,1,2,3,4,5\n" + numbers},
              {"a.csv", "c0,c1,c2,c3,c4,c5\n" + numbers},
+             {"a.csv", spell("", "0.01.02.03e0", ",", "\n")},
+             {"a.csv", ",0,1,2,3,4,5\n" + spell("7,", "0123", ",", "\n")},
              {"a.csv", sketch_rows},
              {"a.json", closed(lists)},
              {"a.json", in_utf16("{\"levels\": [" + closed(strings) + "], \"feasible\": 1}\r\n")},
@@ -185,9 +188,53 @@ TEST_F(Formats, ALegendIsInferredButASlipInASketchIsNot) {
     EXPECT_EQ(as_text(path("each")), plain);
     EXPECT_EQ(convert(path("a.txt"), path("a.h5")), 0U);
     EXPECT_THAT(error(), HasSubstr("there are 5x2 and 3x3 ones"));
-    EXPECT_EQ(as_text(write("a.csv", "57,-1\n3,3\n")), "20\n11\n");
+    EXPECT_EQ(as_text(write("a.csv", "57,-1\n3,3\n")), "ba\n33\n");
     EXPECT_THAT(as_text(write("a.txt", "x" + sketch_rows.substr(1))),
                 HasSubstr("1:1: 'x' is not a tile"));
+}
+
+TEST_F(Formats, NoRowOrTileIsLostToAGuess) {
+    for (std::string text : {"0110\n1001\n0110\n\n011101\n100001\n",
+                             "#....#\n......\n......\n......\n......\n#....#\n"}) {
+        EXPECT_EQ(as_text(write("a.txt", text)), text);
+        convert(path("a.txt"), path("a.json"));
+        EXPECT_THAT(read_bytes(path("a.json")), HasSubstr("\"corpus\""));
+    }
+    convert(write("a.txt", "12\n1002\n1111\n"), path("a.csv"));
+    EXPECT_EQ(read_bytes(path("a.csv")), "1,0,0,2\n1,1,1,1\n");
+    EXPECT_EQ(as_text(write("a.txt", "Level 1\n--X-o\n-XXX-\nLevel 22\n-----\nXXXXX\n")),
+              "--X-o\n-XXX-\n\n-----\nXXXXX\n");
+    EXPECT_THAT(as_text(write("a.txt", sketch_rows + sketch_rows)),
+                HasSubstr("a sketch is square"));
+    EXPECT_THAT(as_text(write("a.txt", "#####\n#@  #\n#####\n")),
+                HasSubstr("a.txt:2: a space cannot be a tile"));
+    EXPECT_THAT(as_text(write("a.csv", "0,1\n1,0\n\none,two\n")),
+                HasSubstr("a.csv:4: this is neither a row"));
+
+    Domain legend(mlqd_domain_load(
+        context, write("legend.json", R"({"tiles": {"-": ["empty"], "X": ["solid"]}})")));
+    mlqd_set_domain(context, legend.get());
+    EXPECT_THAT(as_text(write("a.txt", "OOOOO\n--X--\nXXXXX\n")),
+                HasSubstr("a.txt:1:1: 'O' is not a tile"));
+    EXPECT_THAT(as_text(write("a.txt", "--X--\n\nXXXXX\n")),
+                HasSubstr("a.txt:1: this row stands alone"));
+    // A file's own tiles are matched by their glyphs.
+    const char *turned = write(
+        "a.json",
+        R"({"domain": {"tiles": [{"name": "a", "glyph": "X"}]}, "levels": [[[0, 0], [0, 0]]]})");
+    EXPECT_EQ(as_text(turned), "XX\nXX\n");
+    mlqd_set_domain(context, nullptr);
+}
+
+TEST_F(Formats, NeitherTheInputNorAPaintedTilesetIsOverwritten) {
+    convert(write("a.txt", sketch_rows + "\n" + sketch_rows), path("maps/{}.txt"));
+    EXPECT_EQ(convert(path("maps"), path("maps/{}.txt")), 0U);
+    EXPECT_THAT(error(), HasSubstr("1.txt: it would overwrite its own input"));
+    ASSERT_EQ(convert(path("maps"), path("maps/{}.tmx")), 2U);
+    const std::string painted = read_bytes(path("maps/sketch-tiles.png")) + "paint";
+    write("maps/sketch-tiles.png", painted);
+    ASSERT_EQ(convert(path("a.txt"), path("maps/all.tmj")), 2U);
+    EXPECT_EQ(read_bytes(path("maps/sketch-tiles.png")), painted);
 }
 
 TEST_F(Formats, EveryWindowIsCutAndFollowsItsLevelIntoOneSplit) {

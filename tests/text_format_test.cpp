@@ -103,6 +103,7 @@ TEST_F(TextFormat, AFolderIsItsLevelFilesInOrder) {
     write("maps/map9.TXT", first);
     write("maps/notes.md", "not a level");
     write("maps/metrics.csv", "nor,this");
+    write("maps/README.txt", "or this");
     Level evolved = evolve("maps/more.h5", 1)[0];
     EXPECT_EQ(load(path("maps")), (Levels{level_from(first), level_from(second), evolved}));
 

@@ -192,7 +192,7 @@ TEST_F(Tiles, AnUntrainedModelObeysCountsAndConnectivityAndCanTakeNewRules) {
     std::string drawn = run("sample model.h5 -n 10 --domain game.json --device cpu").out;
     EXPECT_EQ(std::count(drawn.begin(), drawn.end(), 'R'), 70);
     EXPECT_THAT(run("sample model.h5 --domain maze").err,
-                HasSubstr("where 14x14 maze levels are needed"));
+                HasSubstr("it makes 9x4 levels, but the domain's are 14x14"));
 }
 
 TEST_F(Tiles, AStudyRemembersItsDomain) {

@@ -1,4 +1,3 @@
-#include "base/path.h"
 #include "io/corpus.h"
 #include "io/level_files.h"
 
@@ -28,11 +27,9 @@ uint64_t mlqd_convert(mlqd_context *context, const char *levels_path, const char
     clear_error(context);
     corpus corpus = {0};
     bool ok = check_seed(context, options->seed) &&
-              (!is_same_file(levels_path, output_path) ||
-               FAIL_WITH(context, MLQD_BAD_OPTION, "%s: it would overwrite its own input",
-                         output_path)) &&
               corpus_open(&corpus, context, levels_path,
-                          (window_request){options->window_width, options->window_height});
+                          (window_request){options->window_width, options->window_height}) &&
+              check_input_is_spared(context, levels_path, output_path, corpus.count);
     level_writer_setup setup = {output_path, corpus.domain, corpus.count, options->seed};
     conversion job = {{.context = context, .on_batch = write_batch, .user = &job},
                       ok ? create_level_file(context, &setup) : NULL,
@@ -41,7 +38,7 @@ uint64_t mlqd_convert(mlqd_context *context, const char *levels_path, const char
          (job.reader.count == job.count || refuse_change(&job));
     if (job.writer) {
         // The tally is kept, so that the levels are measured as before.
-        json_t *tally = job.reader.discarded == 0 || corpus.cuts
+        json_t *tally = job.reader.discarded == 0 || corpus.sizes == SIZES_CUT
                             ? json_object()
                             : json_pack("{sI sI}", "feasible", (json_int_t)job.count, "generated",
                                         (json_int_t)job.count + (json_int_t)job.reader.discarded);

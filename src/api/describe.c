@@ -77,7 +77,8 @@ static bool describe_hdf5(mlqd_context *context, const char *path, json_t *descr
 
 char *mlqd_describe(mlqd_context *context, const char *path) {
     clear_error(context);
-    json_t *description = json_pack("{ss}", "format", is_folder(path) ? "folder" : "text");
+    json_t *description =
+        json_pack("{ss}", "format", is_folder(path) ? "folder" : level_format_name(path));
     bool ok = check_allocated(context, description) &&
               (h5_has_signature(path) ? describe_hdf5(context, path, description)
                                       : describe_levels(context, path, description));

@@ -100,11 +100,10 @@ static bool take_template(void *user, const level_batch *batch) {
 bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_domain *domain,
                         uint8_t *level) {
     clear_error(context);
-    mlqd_domain exact = *domain;
-    exact.size_is_default = false; // The level has room for no other size.
     template_file file = {.path = path, .level = level};
     file.reader = (level_reader){.context = context,
-                                 .domain = &exact,
+                                 .domain = domain,
+                                 .sizes = SIZES_EXACT,
                                  .on_batch = take_template,
                                  .user = &file,
                                  .of_templates = true};

@@ -6,7 +6,6 @@
 
 #include <omp.h>
 #include <stdlib.h>
-#include <string.h>
 
 // Even a request for one level leaves room for this many tries at once.
 enum { RETRY_BATCH = 32 };
@@ -23,41 +22,6 @@ typedef struct sampling {
     uint8_t *levels;
     uint64_t started;
 } sampling;
-
-// A model may serve other rules than it was trained under, but its conditions stay its features.
-static bool adopt_domain(mlqd_context *context, mlqd_model *model, const char *path) {
-    if (!context->domain) {
-        return true;
-    }
-    mlqd_domain *trained = domain_create(context, model->domain->definition);
-    bool ok = trained && reader_accepts(&(level_reader){context, context->domain}, &model->domain);
-    for (int i = 0; ok && i < model->shape.conditions; i++) {
-        ok = (model->domain->feature_count == trained->feature_count &&
-              strcmp(model->domain->feature_names[i], trained->feature_names[i]) == 0) ||
-             FAIL_WITH(context, MLQD_BAD_INPUT,
-                       "it is conditional on other features than the domain's");
-    }
-    if (!ok) {
-        locate_error(context, "%s", path);
-    }
-    mlqd_domain_destroy(trained);
-    return ok;
-}
-
-mlqd_model *mlqd_model_load(mlqd_context *context, const char *path) {
-    clear_error(context);
-    h5_file file;
-    mlqd_model *model = h5_open(&file, context, path, MODEL_FORMAT) ? read_model(&file) : NULL;
-    if (!h5_close(&file, model != NULL) || !adopt_domain(context, model, path)) {
-        mlqd_model_destroy(model);
-        return NULL;
-    }
-    return model;
-}
-
-const mlqd_domain *mlqd_model_domain(const mlqd_model *model) {
-    return model->domain;
-}
 
 mlqd_sample_options mlqd_default_sample_options(void) {
     return (mlqd_sample_options){

@@ -15,7 +15,7 @@ static bool evolve(cli *cli) {
         return false;
     }
     options.seed = cli->seed;
-    mlqd_domain *domain = chosen_domain(cli, side);
+    const mlqd_domain *domain = chosen_domain(cli, side);
     mlqd_yield yield;
     bool ok = domain && mlqd_evolve(cli->context, domain, &options, &yield);
     if (ok) {
@@ -24,7 +24,6 @@ static bool evolve(cli *cli) {
         say(cli, "%s: %s\n", options.path, summary);
         emit_json(cli, yield_json(&yield));
     }
-    mlqd_domain_destroy(domain);
     return ok;
 }
 

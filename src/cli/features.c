@@ -91,7 +91,7 @@ static bool features(cli *cli) {
         return false;
     }
     bool named = side != SIDE_NOT_GIVEN;
-    mlqd_domain *domain = named ? chosen_domain(cli, side) : NULL;
+    const mlqd_domain *domain = named ? chosen_domain(cli, side) : NULL;
     judge judge = {cli, 0};
     // A first pass finds any fault in the file before half of a result is printed.
     bool ok = (domain || !named) &&
@@ -100,7 +100,6 @@ static bool features(cli *cli) {
     if (cli->json && judge.count > 0) {
         puts("\n]");
     }
-    mlqd_domain_destroy(domain);
     return ok;
 }
 

@@ -143,8 +143,11 @@ static bool eval_stage(pipeline *run) {
 
 static bool run_pipeline(cli *cli) {
     pipeline run = {.cli = cli};
-    mlqd_domain *domain =
+    const mlqd_domain *domain =
         read_run_setup(cli, &run.setup) ? chosen_domain(cli, run.setup.side) : NULL;
+    if (run.setup.train.resume && !cli->domain_name && run.setup.side == SIDE_NOT_GIVEN) {
+        mlqd_set_domain(cli->context, NULL); // The earlier run's data knows its own.
+    }
     bool ok = domain && prepare_run_folder(cli, &run.setup);
     if (ok) {
         run.results =
@@ -164,7 +167,6 @@ static bool run_pipeline(cli *cli) {
     for (int i = 0; i < run.preview_count; i++) {
         free(run.previews[i]);
     }
-    mlqd_domain_destroy(domain);
     return ok;
 }
 

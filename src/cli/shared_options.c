@@ -35,18 +35,20 @@ cli_option side_option(int *side) {
                         .integer = side};
 }
 
-mlqd_domain *chosen_domain(cli *cli, int side) {
-    mlqd_domain *domain =
-        side == SIDE_NOT_GIVEN
-            ? mlqd_domain_create(cli->context, cli->domain ? cli->domain->definition : NULL)
-            : domain_for_grid(cli->context, cli->domain, side, side);
-    if (domain && side == SIDE_NOT_GIVEN && cli->domain) {
-        domain->size_is_default = cli->domain->size_is_default;
+const mlqd_domain *chosen_domain(cli *cli, int side) {
+    if (side != SIDE_NOT_GIVEN) {
+        mlqd_domain *sized = domain_for_grid(cli->context, cli->domain, side, side);
+        mlqd_domain_destroy(cli->domain);
+        cli->domain = sized;
+    } else if (!cli->domain) {
+        cli->domain = mlqd_domain_create(cli->context, NULL);
     }
-    if (domain && side != SIDE_NOT_GIVEN && cli->domain) {
-        cli->domain->size_is_default = true; // The files that follow have the side asked for.
-    }
-    return domain;
+    mlqd_set_domain(cli->context, cli->domain);
+    return cli->domain;
+}
+
+bool names_other_domain(const cli *cli) {
+    return cli->domain && strcmp(cli->domain->ops->name, "sketch") != 0;
 }
 
 cli_option window_option(const char **text, const char *help) {

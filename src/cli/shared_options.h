@@ -14,8 +14,10 @@ cli_option reruns_option(mlqd_eval_options *options);
 enum { SIDE_NOT_GIVEN = -1 };
 
 cli_option side_option(int *side);
-/// The domain that --domain and --side name, or the default one. The caller destroys it.
-mlqd_domain *chosen_domain(cli *cli, int side);
+/// Makes cli->domain the one that --domain and --side name, or the default one.
+const mlqd_domain *chosen_domain(cli *cli, int side);
+/// Other than sketches.
+bool names_other_domain(const cli *cli);
 
 cli_option window_option(const char **text, const char *help);
 /// Leaves the size alone if the text is NULL.

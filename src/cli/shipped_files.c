@@ -28,7 +28,7 @@ static char *find_shipped(mlqd_context *context, const char *folder, const char 
 }
 
 char *model_path(cli *cli, const char *given, bool aiming) {
-    if (!given && cli->domain && strcmp(cli->domain->name, "sketch") != 0) {
+    if (!given && names_other_domain(cli)) {
         cli_fail(cli, EXIT_USAGE,
                  "the shipped models make sketches; 'mlqd run --domain' trains one for %s",
                  cli->domain->name);
@@ -64,6 +64,11 @@ bool open_domain(cli *cli) {
     bool is_json = name[strspn(name, " \t\r\n")] == '{';
     bool is_path = !is_json && strpbrk(name, "/.");
     char *shipped = is_json || is_path ? NULL : find_shipped(cli->context, "data", name, ".json");
+    if (!is_json && !is_path && !shipped && strcmp(name, "sketch") != 0) {
+        return cli_fail(
+            cli, EXIT_USAGE,
+            "unknown domain '%.64s'; choose from: sketch, dungeon, maze, or a .json file", name);
+    }
     cli->domain = is_path || shipped ? mlqd_domain_load(cli->context, shipped ? shipped : name)
                                      : mlqd_domain_create(cli->context, name);
     free(shipped);

@@ -61,8 +61,7 @@ static bool settle_domain(cli *cli, const char *path, const json_t *stored, json
             return false;
         }
     }
-    const char *now =
-        cli->domain && strcmp(cli->domain->name, "sketch") != 0 ? cli->domain->definition : "";
+    const char *now = names_other_domain(cli) ? cli->domain->definition : "";
     if (*now) {
         json_object_set_new(settings, "domain", json_string(now));
     }
@@ -92,9 +91,9 @@ static bool settle_options(cli *cli, study_setup *setup, const cli_option *const
     json_object_set_new(settings, "has_models",
                         json_boolean(setup->mode != STUDY_SEARCH ||
                                      json_is_true(json_object_get(stored, "has_models"))));
-    mlqd_domain *domain = ok && settle_domain(cli, path, stored, settings)
-                              ? chosen_domain(cli, setup->run.side)
-                              : NULL;
+    const mlqd_domain *domain = ok && settle_domain(cli, path, stored, settings)
+                                    ? chosen_domain(cli, setup->run.side)
+                                    : NULL;
     ok = domain && check_same_study(cli, path, stored, settings) &&
          finish_run_setup(cli, &setup->run, setup->precision) &&
          check_range(cli->context, "runs", setup->runs, 1, MAX_RUNS);
@@ -103,7 +102,6 @@ static bool settle_options(cli *cli, study_setup *setup, const cli_option *const
         ok = cli->context->team.rank > 0 ||
              (make_parent_folders(cli->context, path) && save_json(cli->context, path, settings));
     }
-    mlqd_domain_destroy(domain);
     json_decref(stored);
     json_decref(settings);
     return ok;
@@ -192,7 +190,7 @@ static void say_summary(cli *cli, const study *study, const json_t *summary) {
 static bool run_study(cli *cli) {
     study_setup setup = {.run.folder = "mlqd-study"};
     const run_setup *run = &setup.run;
-    mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, run->side) : NULL;
+    const mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, run->side) : NULL;
     study study = {run->folder, (study_mode)setup.mode,
                    setup.runs,  domain,
                    run->evolve, run->train,
@@ -209,7 +207,6 @@ static bool run_study(cli *cli) {
         json_decref(summary);
     }
     json_decref(records);
-    mlqd_domain_destroy(domain);
     return ok;
 }
 

@@ -67,6 +67,7 @@ struct mlqd_domain {
     char name[32];
     char *definition;        ///< Complete and canonical JSON: equal text means the same domain.
     bool size_is_default;    ///< The user named no size, so a file's own size may stand.
+    bool is_square;          ///< At any size, so a row too many or too few always shows.
     bool has_no_constraints; ///< So any part of a level is a level too.
     size_t genome_size;
     int group_size; ///< What suits the group entries, or 0 if any size does.
@@ -91,9 +92,6 @@ mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition);
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width, int height);
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other);
-
-/// Whether levels of one mean the same in the other, whatever their size and rules.
-bool domain_shares_tiles(const mlqd_domain *domain, const mlqd_domain *other);
 
 /// For `explain`. A line that does not fit is left out.
 void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);

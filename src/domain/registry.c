@@ -83,14 +83,6 @@ bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other) {
     return strcmp(domain->definition, other->definition) == 0;
 }
 
-bool domain_shares_tiles(const mlqd_domain *domain, const mlqd_domain *other) {
-    bool same = domain->ops == other->ops && domain->tile_kind_count == other->tile_kind_count;
-    for (int kind = 0; same && kind < domain->tile_kind_count; kind++) {
-        same = domain->tile_kinds[kind].glyph == other->tile_kinds[kind].glyph;
-    }
-    return same;
-}
-
 void add_line(char *text, size_t capacity, const char *format, ...) {
     size_t used = strlen(text);
     va_list arguments;

@@ -21,7 +21,6 @@ enum { TILES_PER_SLIP = 50 };
 typedef struct survey {
     level_reader reader;
     mlqd_domain *first;
-    mlqd_domain any_size;
     int narrowest;
     int lowest;
     bool uneven;
@@ -29,13 +28,6 @@ typedef struct survey {
     size_t heights;
     size_t tiles;
 } survey;
-
-// Points the reader at a copy of a domain that takes levels of any size.
-static void accept_any_size(level_reader *reader, mlqd_domain *copy, const mlqd_domain *domain) {
-    *copy = *domain;
-    copy->size_is_default = true;
-    reader->domain = copy;
-}
 
 static bool measure(void *user, const level_batch *batch) {
     survey *survey = user;
@@ -45,7 +37,7 @@ static bool measure(void *user, const level_batch *batch) {
         if (!survey->first) {
             return false;
         }
-        accept_any_size(&survey->reader, &survey->any_size, survey->first);
+        survey->reader.domain = survey->first;
     }
     survey->uneven |=
         domain->width != survey->first->width || domain->height != survey->first->height;
@@ -60,60 +52,47 @@ static bool measure(void *user, const level_batch *batch) {
 static bool take_survey(survey *survey, mlqd_context *context, const char *path,
                         const mlqd_domain *legend) {
     mlqd_domain_destroy(survey->first);
-    *survey = (struct survey){.reader = {.context = context, .on_batch = measure, .user = survey},
+    *survey = (struct survey){.reader = {.context = context,
+                                         .domain = legend,
+                                         .sizes = SIZES_ANY,
+                                         .on_batch = measure,
+                                         .user = survey},
                               .narrowest = INT_MAX,
                               .lowest = INT_MAX};
-    if (legend) {
-        accept_any_size(&survey->reader, &survey->any_size, legend);
-    }
     return read_levels(&survey->reader, path);
 }
 
-// Whether every glyph of the default domain occurs, and all but a few slips are among them.
-static bool looks_like_default(mlqd_context *context, const census *census) {
-    mlqd_domain *usual = domain_create(context, NULL);
+// Whether each of the default domain's tiles occurs, and all but a few slips are among them. So it
+// is too if nothing was counted, as the files then have definitions of their own.
+static bool looks_like_default(const mlqd_domain *usual, const census *census) {
+    legend legend;
+    legend_open(&legend, usual, false, NULL);
     uint64_t all = 0;
-    uint64_t known = 0;
-    bool has_each = usual != NULL;
-    for (int glyph = 0; glyph < ASCII; glyph++) {
-        all += census->of_glyph[glyph];
+    uint64_t strays = 0;
+    kind_set met = 0;
+    for (int i = 0; i < ASCII + TILE_IDS; i++) {
+        uint64_t count = i < ASCII ? census->of_glyph[i] : census->of_id[i - ASCII];
+        int kind = i < ASCII ? legend.of_glyph[i] : legend.of_id[i - ASCII];
+        all += count;
+        strays += kind == NOT_A_TILE ? count : 0;
+        met |= count > 0 && kind != NOT_A_TILE ? only_kind(kind) : 0;
     }
-    for (int kind = 0; has_each && kind < usual->tile_kind_count; kind++) {
-        uint64_t count = census->of_glyph[(unsigned char)usual->tile_kinds[kind].glyph];
-        known += count;
-        has_each = count > 0;
-    }
-    mlqd_domain_destroy(usual);
-    return has_each && all > known && (all - known <= 1 || (all - known) * TILES_PER_SLIP < all);
+    return (all == 0 && !*census->spaced_row) || (count_bits(met) == usual->tile_kind_count &&
+                                                  (strays <= 1 || strays * TILES_PER_SLIP < all));
 }
 
-// For levels that failed to read. It leaves that error if they are no better for it.
-static mlqd_domain *infer_legend(mlqd_context *context, const char *path) {
-    mlqd_context failure = *context;
-    census *census = allocate(context, 1, sizeof *census);
-    level_reader reader = {.context = context, .census = census};
-    clear_error(context);
-    bool read = census && read_levels(&reader, path);
-    mlqd_domain *legend = NULL;
-    if (read && !looks_like_default(context, census)) {
-        legend = domain_from_census(context, census);
-        if (!legend) {
-            locate_error(context, "%s", path);
-        }
-    } else if (read || reader.count == 0) {
-        *context = failure;
+static bool survey_as_inferred(survey *survey, mlqd_context *context, const char *path,
+                               const census *census) {
+    if (*census->spaced_row) {
+        return FAIL_WITH(context, MLQD_BAD_INPUT,
+                         "%s: a space cannot be a tile, so put a glyph in its place; numbers over "
+                         "9 need a .csv file",
+                         census->spaced_row);
     }
-    free(census);
-    return legend;
-}
-
-static bool survey_levels(survey *survey, mlqd_context *context, const char *path,
-                          const mlqd_domain *given) {
-    if (take_survey(survey, context, path, given)) {
-        return true;
+    mlqd_domain *inferred = domain_from_census(context, census);
+    if (!inferred) {
+        locate_error(context, "%s", path);
     }
-    mlqd_domain *inferred =
-        !given && context->status == MLQD_BAD_INPUT ? infer_legend(context, path) : NULL;
     bool ok = inferred && take_survey(survey, context, path, inferred);
     if (ok) {
         legend glyphs;
@@ -122,6 +101,30 @@ static bool survey_levels(survey *survey, mlqd_context *context, const char *pat
                     glyphs.glyphs);
     }
     mlqd_domain_destroy(inferred);
+    return ok;
+}
+
+static bool survey_without_legend(survey *survey, mlqd_context *context, const char *path) {
+    census *census = allocate(context, 1, sizeof *census);
+    mlqd_domain *usual = census ? domain_create(context, NULL) : NULL;
+    bool ok = usual && read_levels(&(level_reader){.context = context, .census = census}, path);
+    bool infers = ok && !looks_like_default(usual, census);
+    if (ok && !infers) {
+        // Any game may number its tiles from 0, so numbers alone must also have the right shape.
+        bool only_numbers = !census_has_glyphs(census) && census_of_id(census, 0) > 0;
+        ok = take_survey(survey, context, path, NULL);
+        infers = !ok && only_numbers && context->status == MLQD_BAD_INPUT;
+        if (ok && only_numbers) {
+            report_note(context, "%s has no legend, so its numbers are taken for a %s's", path,
+                        usual->name);
+        }
+    }
+    if (infers) {
+        clear_error(context);
+        ok = survey_as_inferred(survey, context, path, census);
+    }
+    mlqd_domain_destroy(usual);
+    free(census);
     return ok;
 }
 
@@ -150,15 +153,16 @@ static bool plan_cuts(corpus *corpus, mlqd_context *context, const survey *surve
     // Constraints are about whole levels, so such levels are cut only on request.
     bool may_cut = asked.width > 0 || (first->has_no_constraints &&
                                        (asked.to_learn || (given && !given->size_is_default)));
-    corpus->cuts = !whole && may_cut;
+    bool any_size = !asked.to_learn && (!given || given->size_is_default);
+    corpus->sizes = !whole && may_cut ? SIZES_CUT : any_size ? SIZES_ANY : SIZES_EXACT;
     corpus->count = corpus->level_count = survey->reader.count;
     corpus->domain = domain_for_grid(context, first, window.width, window.height);
-    if (corpus->domain) {
-        corpus->domain->size_is_default =
-            !may_cut && !asked.to_learn && (!given || given->size_is_default);
-    }
-    if (!corpus->domain || !corpus->cuts) {
-        return corpus->domain != NULL;
+    if (!corpus->domain || corpus->sizes != SIZES_CUT) {
+        return corpus->domain && (!survey->uneven || any_size ||
+                                  FAIL_WITH(context, MLQD_BAD_INPUT,
+                                            "%s: its levels differ in size, from %d wide and %d "
+                                            "high up; cut them into windows",
+                                            corpus->path, survey->narrowest, survey->lowest));
     }
     if (window.width > survey->narrowest || window.height > survey->lowest) {
         return FAIL_WITH(context, MLQD_BAD_INPUT,
@@ -183,7 +187,9 @@ bool corpus_open(corpus *corpus, mlqd_context *context, const char *path, window
                check_range(context, "a window's height", window.height, 1, MAX_GRID_SIDE));
     ok = ok && (context->domain || find_folder_legend(context, path, &in_folder));
     const mlqd_domain *given = context->domain ? context->domain : in_folder;
-    ok = ok && survey_levels(&survey, context, path, given) &&
+    ok = ok &&
+         (given ? take_survey(&survey, context, path, given)
+                : survey_without_legend(&survey, context, path)) &&
          plan_cuts(corpus, context, &survey, given, window);
     mlqd_domain_destroy(survey.first);
     mlqd_domain_destroy(in_folder);
@@ -197,7 +203,7 @@ void corpus_close(corpus *corpus) {
 bool corpus_read(const corpus *corpus, level_reader *reader, uint64_t seed) {
     splitter splitter = splitter_open(seed, corpus->level_count);
     reader->domain = corpus->domain;
-    reader->cuts = corpus->cuts;
+    reader->sizes = corpus->sizes;
     reader->splitter = corpus->level_count >= FEWEST_LEVELS_TO_DEAL ? &splitter : NULL;
     bool ok = read_levels(reader, corpus->path);
     reader->splitter = NULL;

@@ -6,7 +6,7 @@
 typedef struct corpus {
     const char *path;
     mlqd_domain *domain; ///< Of the first level, or of the windows.
-    bool cuts;
+    size_rule sizes;
     size_t level_count; ///< Before cutting.
     size_t count;
 } corpus;

@@ -85,27 +85,44 @@ static int commonest(const uint64_t *counts, int size) {
     return best;
 }
 
-static json_t *tile_for_id(int id, size_t index) {
-    static const char glyphs[] = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+*";
-    return json_pack("{so ss# si}", "name",
+static json_t *tile_for_id(int id, size_t *letters_used) {
+    static const char letters[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+*=-~^%&$@!:";
+    int glyph = id >= 0 && id <= 9 ? '0' + id : letters[(*letters_used)++ % MAX_DRAFT_KINDS];
+    return json_pack("{so so si}", "name",
                      id == EMPTY_CELL_ID ? json_string("empty") : json_sprintf("tile_%d", id),
-                     "glyph", glyphs + index % MAX_DRAFT_KINDS, 1, "id", id);
+                     "glyph", json_sprintf("%c", glyph), "id", id);
 }
 
-// Among glyphs the commonest comes first, as the ground. Numbers keep their order.
+bool census_has_glyphs(const census *census) {
+    bool found = false;
+    for (int glyph = 0; glyph < ASCII; glyph++) {
+        found |= census->of_glyph[glyph] > 0 && !isdigit(glyph);
+    }
+    return found;
+}
+
+uint64_t census_of_id(const census *census, int id) {
+    return census->of_id[id - EMPTY_CELL_ID] +
+           (id >= 0 && id <= 9 ? census->of_glyph['0' + id] : 0);
+}
+
+// Among glyphs the commonest comes first, as the ground. Numbers keep their order and their value.
 mlqd_domain *domain_from_census(mlqd_context *context, const census *census) {
     json_t *tiles = json_array();
+    bool has_glyphs = census_has_glyphs(census);
     int ground = commonest(census->of_glyph, ASCII);
-    for (int glyph = 0; glyph < ASCII; glyph++) {
+    for (int glyph = 0; has_glyphs && glyph < ASCII; glyph++) {
         if (census->of_glyph[glyph] > 0) {
             json_array_insert_new(tiles, glyph == ground ? 0 : json_array_size(tiles),
                                   json_pack("{so so}", "name", name_for_glyph("tile", glyph),
                                             "glyph", json_sprintf("%c", glyph)));
         }
     }
-    for (int i = 0; census->of_glyph[ground] == 0 && i < TILE_IDS; i++) {
-        if (census->of_id[i] > 0) {
-            json_array_append_new(tiles, tile_for_id(i + EMPTY_CELL_ID, json_array_size(tiles)));
+    size_t letters_used = 0;
+    for (int id = EMPTY_CELL_ID; !has_glyphs && id <= MAX_TILE_ID; id++) {
+        if (census_of_id(census, id) > 0) {
+            json_array_append_new(tiles, tile_for_id(id, &letters_used));
         }
     }
     size_t count = json_array_size(tiles);

@@ -54,7 +54,7 @@ int kind_of_id(const legend *legend, int64_t id) {
     return legend->of_id[id - EMPTY_CELL_ID];
 }
 
-bool refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character) {
+void refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character) {
     char shown[16];
     if (character == ' ' || could_be_glyph(character)) {
         snprintf(shown, sizeof shown, "'%c'", (int)character);
@@ -62,17 +62,18 @@ bool refuse_glyph(mlqd_context *context, const legend *legend, uint32_t characte
         snprintf(shown, sizeof shown, "U+%04X", character);
     }
     if (legend->census) {
-        return FAIL_WITH(context, MLQD_BAD_INPUT, "%s cannot be a tile: a glyph is visible ASCII",
-                         shown);
+        set_error(context, MLQD_BAD_INPUT, "%s cannot be a tile: a glyph is visible ASCII", shown);
+    } else {
+        set_error(context, MLQD_BAD_INPUT, "%s is not a tile; the tiles are%s", shown,
+                  legend->glyphs);
     }
-    return FAIL_WITH(context, MLQD_BAD_INPUT, "%s is not a tile; the tiles are%s", shown,
-                     legend->glyphs);
 }
 
-bool refuse_id(mlqd_context *context, int64_t id) {
+void refuse_id(mlqd_context *context, int64_t id) {
     if (id < EMPTY_CELL_ID || id > MAX_TILE_ID) {
-        return FAIL_WITH(context, MLQD_BAD_INPUT, "a tile's number is from %d to %d, not %" PRId64,
-                         EMPTY_CELL_ID, MAX_TILE_ID, id);
+        set_error(context, MLQD_BAD_INPUT, "a tile's number is from %d to %d, not %" PRId64,
+                  EMPTY_CELL_ID, MAX_TILE_ID, id);
+    } else {
+        set_error(context, MLQD_BAD_INPUT, "no tile has the number %" PRId64, id);
     }
-    return FAIL_WITH(context, MLQD_BAD_INPUT, "no tile has the number %" PRId64, id);
 }

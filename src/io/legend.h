@@ -8,7 +8,8 @@ enum { ASCII = 128, NOT_A_TILE = -1, TILE_IDS = MAX_TILE_ID - EMPTY_CELL_ID + 1 
 /// How often each glyph and number occurs in levels whose tiles are not known.
 typedef struct census {
     uint64_t of_glyph[ASCII];
-    uint64_t of_id[TILE_IDS]; ///< From EMPTY_CELL_ID up.
+    uint64_t of_id[TILE_IDS];              ///< From EMPTY_CELL_ID up.
+    char spaced_row[MESSAGE_CAPACITY / 2]; ///< Where spaces first seemed to be tiles, if they did.
 } census;
 
 typedef struct legend {
@@ -29,6 +30,6 @@ static inline bool could_be_glyph(uint32_t character) {
 int kind_of_glyph(const legend *legend, uint32_t character);
 int kind_of_id(const legend *legend, int64_t id);
 
-/// These set the error and are false.
-bool refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character);
-bool refuse_id(mlqd_context *context, int64_t id);
+/// These set the error.
+void refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character);
+void refuse_id(mlqd_context *context, int64_t id);

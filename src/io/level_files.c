@@ -32,19 +32,45 @@ static const level_format *format_named_by(const char *path) {
     return NULL;
 }
 
+const char *level_format_name(const char *path) {
+    const level_format *format = format_named_by(path);
+    return !format || format == &text_format ? "text" : format->extensions[0] + 1;
+}
+
 static const char *number_place(const char *path) {
     const char *slash = strrchr(path, '/');
     return strstr(slash ? slash : path, "{}");
 }
 
-char *fill_pattern(mlqd_context *context, const char *pattern, const char *word) {
+static char *fill_pattern(mlqd_context *context, const char *pattern, size_t number) {
     const char *place = number_place(pattern);
-    return format_text(context, "%.*s%s%s", (int)(place - pattern), pattern, word, place + 2);
+    return place ? format_text(context, "%.*s%zu%s", (int)(place - pattern), pattern, number,
+                               place + 2)
+                 : format_text(context, "%s", pattern);
+}
+
+bool check_input_is_spared(mlqd_context *context, const char *input, const char *output,
+                           size_t count) {
+    char *folder = format_text(context, "%.*s.", (int)(basename(output) - output), output);
+    bool ok = folder != NULL;
+    bool is_inside = ok && is_same_file(folder, input);
+    for (size_t number = 1;
+         ok && number <= (number_place(output) ? min_size(count, MAX_NUMBERED_FILES) : 1);
+         number++) {
+        char *path = fill_pattern(context, output, number);
+        ok = path &&
+             (!(is_inside ? path_exists(path) : is_same_file(path, input)) ||
+              FAIL_WITH(context, MLQD_BAD_OPTION, "%s: it would overwrite its own input", path));
+        free(path);
+    }
+    free(folder);
+    return ok;
 }
 
 typedef struct numbered_files {
     level_writer base;
     mlqd_context *context;
+    const char *pattern;
     level_writer_setup next;
 } numbered_files;
 
@@ -53,9 +79,7 @@ static bool append_numbered(level_writer *base, const level_batch *batch) {
     level_writer_setup *setup = &files->next;
     bool ok = true;
     for (size_t i = 0; ok && i < batch->count; i++) {
-        char number[24];
-        snprintf(number, sizeof number, "%zu", ++setup->number);
-        char *path = fill_pattern(files->context, setup->pattern, number);
+        char *path = fill_pattern(files->context, files->pattern, ++setup->number);
         setup->path = path;
         setup->domain = batch->domain;
         level_writer *writer = path ? format_named_by(path)->create(files->context, setup) : NULL;
@@ -94,7 +118,8 @@ level_writer *create_level_file(mlqd_context *context, const level_writer_setup 
     if (files) {
         *files = (numbered_files){{append_numbered, finish_numbered},
                                   context,
-                                  {.count = 1, .seed = setup->seed, .pattern = setup->path}};
+                                  setup->path,
+                                  {.count = 1, .seed = setup->seed}};
     }
     return (level_writer *)files;
 }
@@ -135,7 +160,9 @@ static bool for_each_file(mlqd_context *context, const char *folder,
 }
 
 static const level_format *format_of(const struct dirent *entry) {
-    return entry->d_name[0] == '.' ? NULL : format_named_by(entry->d_name);
+    bool is_about_levels =
+        strncasecmp(entry->d_name, "readme", 6) == 0 || strncasecmp(entry->d_name, "licen", 5) == 0;
+    return entry->d_name[0] == '.' || is_about_levels ? NULL : format_named_by(entry->d_name);
 }
 
 static int is_level_file(const struct dirent *entry) {
@@ -198,7 +225,7 @@ bool read_levels(level_reader *reader, const char *path) {
     bool ok = reader->domain || find_folder_legend(reader->context, path, &legend);
     reader->domain = legend ? legend : reader->domain;
     ok = ok && (is_folder(path) ? read_folder(reader, path) : read_file(reader, path)) &&
-         (reader->count > 0 ||
+         (reader->count > 0 || reader->census ||
           FAIL_WITH(reader->context, MLQD_BAD_INPUT, "%s: it holds no levels", path));
     reader->domain = reader->domain == legend ? NULL : reader->domain;
     mlqd_domain_destroy(legend);

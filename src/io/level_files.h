@@ -7,6 +7,9 @@
 /// A reader with no domain takes the context's, or else that of a legend in the folder.
 bool read_levels(level_reader *reader, const char *path);
 
+/// For a file that is not HDF5.
+const char *level_format_name(const char *path);
+
 /// Sets *legend to the domain of the folder's one legend or definition; NULL if there is none.
 bool find_folder_legend(mlqd_context *context, const char *path, mlqd_domain **legend);
 
@@ -17,5 +20,6 @@ level_writer *create_level_file(mlqd_context *context, const level_writer_setup 
 bool check_same_size(mlqd_context *context, const level_writer_setup *setup,
                      const mlqd_domain *domain);
 
-/// The path with a word in place of its {}. The caller frees it.
-char *fill_pattern(mlqd_context *context, const char *pattern, const char *word);
+/// Fails if writing so many levels would replace the input, or a file in it if it is a folder.
+bool check_input_is_spared(mlqd_context *context, const char *input, const char *output,
+                           size_t count);

@@ -8,8 +8,7 @@ typedef struct level_writer_setup {
     const mlqd_domain *domain; ///< Of the first level. Later ones may differ in size.
     size_t count;              ///< Exactly this many levels will come.
     uint64_t seed;
-    const char *pattern; ///< For one of a numbered series of files: the path with {} in it.
-    size_t number;       ///< In that series, from 1.
+    size_t number; ///< For one of a series of files, from 1.
 } level_writer_setup;
 
 /// The start of each format's own writer.

@@ -2,9 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "io/line_reader.h"
 
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -42,7 +40,7 @@ static bool hand_on_windows(level_reader *reader, grid_view level, const uint8_t
 }
 
 bool reader_deliver(level_reader *reader, level_batch batch) {
-    if (!reader->cuts) {
+    if (reader->sizes != SIZES_CUT) {
         return hand_on(reader, batch);
     }
     const mlqd_domain *domain = batch.domain;
@@ -58,45 +56,54 @@ bool reader_deliver(level_reader *reader, level_batch batch) {
     return ok;
 }
 
-static bool replace_domain(mlqd_context *context, mlqd_domain **domain, const mlqd_domain *like,
-                           int width, int height) {
-    mlqd_domain *resized = domain_for_grid(context, like, width, height);
-    if (resized) {
-        mlqd_domain_destroy(*domain);
-        *domain = resized;
-    }
-    return resized != NULL;
-}
-
-bool reader_accepts(const level_reader *reader, mlqd_domain **domain) {
+bool reader_takes_size(const level_reader *reader, const mlqd_domain *found) {
     const mlqd_domain *wanted = reader->domain;
-    const mlqd_domain *found = *domain;
-    if (!wanted || domain_equal(wanted, found)) {
+    if (!wanted || reader->sizes == SIZES_ANY ||
+        (reader->sizes == SIZES_AS_DEFINED && wanted->size_is_default)) {
         return true;
     }
-    bool same_tiles = domain_shares_tiles(wanted, found);
-    bool fits = reader->cuts ? found->width >= wanted->width && found->height >= wanted->height
-                             : wanted->size_is_default || (found->width == wanted->width &&
-                                                           found->height == wanted->height);
-    if (same_tiles && fits) {
-        return reader->cuts ||
-               replace_domain(reader->context, domain, wanted, found->width, found->height);
+    bool cuts = reader->sizes == SIZES_CUT;
+    return (cuts ? found->width >= wanted->width && found->height >= wanted->height
+                 : found->width == wanted->width && found->height == wanted->height) ||
+           FAIL_WITH(reader->context, MLQD_BAD_INPUT,
+                     "found %dx%d %s levels where %s%dx%d %s levels are needed", found->width,
+                     found->height, found->name, cuts ? "at least " : "", wanted->width,
+                     wanted->height, wanted->name);
+}
+
+bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds) {
+    const mlqd_domain *wanted = reader->domain ? reader->domain : own;
+    for (int kind = 0; kind < own->tile_kind_count; kind++) {
+        const tile_kind *tile = &own->tile_kinds[kind];
+        for (kinds[kind] = 0; wanted->tile_kinds[kinds[kind]].glyph != tile->glyph;) {
+            if (++kinds[kind] == wanted->tile_kind_count) {
+                return FAIL_WITH(reader->context, MLQD_BAD_INPUT,
+                                 "its %s levels have the tile '%c' (%s), which the %s levels that "
+                                 "are needed lack",
+                                 own->name, tile->glyph, tile->name, wanted->name);
+            }
+        }
     }
-    return FAIL_WITH(reader->context, MLQD_BAD_INPUT,
-                     "found %dx%d %s levels where %s%dx%d %s levels are needed%s", found->width,
-                     found->height, found->name, reader->cuts ? "at least " : "", wanted->width,
-                     wanted->height, wanted->name, same_tiles ? "" : ", with other tiles");
+    return true;
+}
+
+void translate(const translation kinds, uint8_t *tiles, size_t count) {
+    for (size_t i = 0; i < count; i++) {
+        tiles[i] = tiles[i] == MLQD_ANY_TILE ? MLQD_ANY_TILE : kinds[tiles[i]];
+    }
 }
 
 bool grid_source_open(grid_source *source, level_reader *reader, const char *definition) {
-    const char *of_reader = reader->domain ? reader->domain->definition : NULL;
-    *source =
-        (grid_source){reader, domain_create(reader->context, definition ? definition : of_reader)};
-    source->tiles =
-        source->domain ? allocate(reader->context, MAX_GRID_TILES + MAX_LINE_LENGTH, 1) : NULL;
-    if (source->tiles) {
-        legend_open(&source->legend, source->domain, reader->of_templates, reader->census);
+    mlqd_context *context = reader->context;
+    const char *wanted = reader->domain ? reader->domain->definition : definition;
+    *source = (grid_source){reader, domain_create(context, wanted)};
+    mlqd_domain *own = source->domain && definition ? domain_create(context, definition) : NULL;
+    const mlqd_domain *written = definition ? own : source->domain;
+    if (written && find_translation(reader, written, source->kinds)) {
+        legend_open(&source->legend, written, reader->of_templates, own ? NULL : reader->census);
+        source->tiles = allocate(context, MAX_GRID_TILES + MAX_LINE_LENGTH, 1);
     }
+    mlqd_domain_destroy(own);
     return source->tiles != NULL;
 }
 
@@ -113,24 +120,58 @@ bool check_grid_size(mlqd_context *context, size_t width, size_t height) {
                      width, height, MAX_GRID_SIDE, MAX_GRID_TILES);
 }
 
-bool grid_source_deliver(grid_source *source, int width, int height, const char *place, ...) {
-    level_reader *reader = source->reader;
-    mlqd_context *context = reader->context;
-    if (reader->census) {
-        reader->count++;
+static bool resize_domain(grid_source *source, int width, int height) {
+    if (source->domain->width == width && source->domain->height == height) {
         return true;
     }
-    bool same_size = source->domain->width == width && source->domain->height == height;
-    if ((!same_size && !replace_domain(context, &source->domain, source->domain, width, height)) ||
-        !reader_accepts(reader, &source->domain)) {
-        char text[MESSAGE_CAPACITY];
-        va_list arguments;
-        va_start(arguments, place);
-        vsnprintf(text, sizeof text, place, arguments);
-        va_end(arguments);
-        locate_error(context, "%s", text);
+    mlqd_domain *resized = domain_for_grid(source->reader->context, source->domain, width, height);
+    if (resized) {
+        mlqd_domain_destroy(source->domain);
+        source->domain = resized;
+    }
+    return resized != NULL;
+}
+
+bool grid_source_deliver(grid_source *source, int width, int height, const char *place) {
+    level_reader *reader = source->reader;
+    if (reader->census) {
+        return true;
+    }
+    if (!resize_domain(source, width, height) || !reader_takes_size(reader, source->domain)) {
+        locate_error(reader->context, "%s", place);
         return false;
     }
+    translate(source->kinds, source->tiles, source->domain->genome_size);
     return reader_deliver(reader, (level_batch){source->domain, source->tiles, NULL, 1}) &&
-           report_progress(context, "reading", reader->count, 0);
+           report_progress(reader->context, "reading", reader->count, 0);
+}
+
+bool grid_source_add_row(grid_source *source, const line_reader *lines, int width) {
+    if (source->height++ == 0) {
+        source->width = width;
+        source->first_line = lines->number;
+    }
+    if (width != source->width) {
+        return FAIL_WITH(lines->context, MLQD_BAD_INPUT,
+                         "%s:%zu: this row has %d tiles, but line %zu has %d", lines->path,
+                         lines->number, width, source->first_line, source->width);
+    }
+    return check_grid_size(lines->context, width, source->height) ||
+           FAIL_WITH(lines->context, MLQD_BAD_INPUT,
+                     "%s:%zu: %s, so put a blank line between levels", lines->path,
+                     source->first_line, lines->context->message);
+}
+
+bool grid_source_end_rows(grid_source *source, const line_reader *lines) {
+    int height = source->height;
+    source->height = 0;
+    char place[MESSAGE_CAPACITY];
+    snprintf(place, sizeof place, "%s:%zu", lines->path, source->first_line);
+    if (height == 1 && source->domain->height > 1) {
+        return FAIL_WITH(lines->context, MLQD_BAD_INPUT,
+                         "%s: this row stands alone; a blank line ends a level, so there must be "
+                         "none inside one",
+                         place);
+    }
+    return height == 0 || grid_source_deliver(source, source->width, height, place);
 }

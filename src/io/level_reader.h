@@ -2,6 +2,7 @@
 #pragma once
 
 #include "io/legend.h"
+#include "io/line_reader.h"
 #include "io/split.h"
 
 typedef struct level_batch {
@@ -11,14 +12,22 @@ typedef struct level_batch {
     size_t count;
 } level_batch;
 
+/// What sizes a reader with a domain takes.
+typedef enum size_rule {
+    SIZES_AS_DEFINED, ///< Any if the domain's size is only a default, and otherwise that one.
+    SIZES_EXACT,
+    SIZES_ANY,
+    SIZES_CUT ///< A larger level becomes every window of the domain's size.
+} size_rule;
+
 typedef struct level_reader {
     mlqd_context *context;
     const mlqd_domain *domain; ///< What the levels must be, or NULL to let each file say.
     size_t limit;              ///< Stop after this many levels; 0 for all.
     bool (*on_batch)(void *user, const level_batch *batch);
     void *user;
-    bool of_templates;  ///< In text, '?' is then MLQD_ANY_TILE.
-    bool cuts;          ///< A level larger than the domain's becomes every window of that size.
+    bool of_templates; ///< In text, '?' is then MLQD_ANY_TILE.
+    size_rule sizes;
     splitter *splitter; ///< If not NULL, it deals whole levels, and windows follow their level.
     census *census;     ///< If not NULL, the reader only notes there what tiles it meets.
 
@@ -31,16 +40,24 @@ bool reader_is_full(const level_reader *reader);
 /// Hands on as much of a batch as the limit allows.
 bool reader_deliver(level_reader *reader, level_batch batch);
 
-/// Fails unless levels of *domain are what the reader asks for. If the reader's own domain has the
-/// same tiles under other rules, *domain becomes that one.
-bool reader_accepts(const level_reader *reader, mlqd_domain **domain);
+/// Fails unless the reader takes levels of this size.
+bool reader_takes_size(const level_reader *reader, const mlqd_domain *found);
+
+/// From the kinds of a file's own domain to those of the reader's that have the same glyphs.
+typedef uint8_t translation[MAX_DRAFT_KINDS];
+bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds);
+void translate(const translation kinds, uint8_t *tiles, size_t count);
 
 /// For a format that finds its levels one by one, as grids of any size.
 typedef struct grid_source {
     level_reader *reader;
-    mlqd_domain *domain; ///< That of the latest level, or at first just the source of the legend.
+    mlqd_domain *domain; ///< That of the latest level.
     legend legend;
+    translation kinds;
     uint8_t *tiles; ///< [MAX_GRID_TILES], and then a spare row, for the level being read.
+    int width;      ///< Of that level so far, in a format that has a row on each line.
+    int height;
+    size_t first_line;
 } grid_source;
 
 /// The legend is that of the file's own definition if that is not NULL, and otherwise the reader's.
@@ -52,5 +69,9 @@ void grid_source_close(grid_source *source);
 bool check_grid_size(mlqd_context *context, size_t width, size_t height);
 
 /// Delivers `tiles`. An error about the level itself starts with `place`.
-bool grid_source_deliver(grid_source *source, int width, int height, const char *place, ...)
-    PRINTF_LIKE(4);
+bool grid_source_deliver(grid_source *source, int width, int height, const char *place);
+
+/// Counts the current line as the level's next row.
+bool grid_source_add_row(grid_source *source, const line_reader *lines, int width);
+/// Delivers those rows, if there are any.
+bool grid_source_end_rows(grid_source *source, const line_reader *lines);

@@ -74,7 +74,8 @@ bool level_set_load(level_set *set, mlqd_context *context, const char *path,
 bool level_set_load_like(level_set *set, mlqd_context *context, const char *path,
                          const mlqd_domain *domain) {
     collector collector;
-    open_collector(&collector, set, context, domain)->cuts = domain->has_no_constraints;
+    open_collector(&collector, set, context, domain)->sizes =
+        domain->has_no_constraints ? SIZES_CUT : SIZES_EXACT;
     return read_into(set, &collector.reader, path);
 }
 

@@ -63,6 +63,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     grid_describe(&sketch->base, side, side, sketch_tiles, COUNT_OF(sketch_tiles));
     sketch->rules = grid_rules_for(side, side, sketch_rules, COUNT_OF(sketch_rules));
     sketch->base.rules = &sketch->rules;
+    sketch->base.is_square = true;
     sketch->base.size_is_default = size_is_default;
     sketch->base.feature_count = SKETCH_FEATURES;
     sketch->base.feature_names = sketch_feature_names;

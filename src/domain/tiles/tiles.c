@@ -67,7 +67,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     json_object_update_missing_new(definition, json_pack("{ss}", "name", tiles_ops.name));
     if (!tiles ||
         !check_keys(context, definition,
-                    "name, description, width, height, tiles, constraints, features") ||
+                    "name, description, width, height, tiles, constraints, features, $schema") ||
         !read_name(context, definition, tiles->base.name, sizeof tiles->base.name) ||
         !read_tile_kinds(tiles, context, definition) || !read_size(tiles, context, definition) ||
         !read_measures(tiles, context, definition)) {

@@ -4,12 +4,14 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/path.h"
 #include "io/line_reader.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_TITLE_LINES = 3, MAX_DIGITS = 9, FEWEST_HEADINGS = 4 };
+enum { MAX_TITLE_LINES = 3, NUMBER_CAPACITY = 32, FEWEST_HEADINGS = 4 };
 
 typedef struct cell {
     int column;
@@ -24,11 +26,27 @@ typedef struct csv_parser {
     uint32_t separator;
     cell cells[MAX_LINE_LENGTH + 1];
     int cell_count; // Without the empty ones at the end.
-    int width;
-    int height;
-    size_t first_line;
+    bool has_index; // Each row starts with its own number, as pandas writes it.
     int title_lines;
+    size_t first_title;
 } csv_parser;
+
+// In any form, since NumPy writes 1 as 1.000000000000000000e+00.
+static bool parse_whole(const uint32_t *characters, int length, int *value) {
+    char text[NUMBER_CAPACITY] = "";
+    for (int i = 0; i < length && length < NUMBER_CAPACITY; i++) {
+        text[i] = (char)(could_be_glyph(characters[i]) ? characters[i] : '?');
+    }
+    json_t *parsed =
+        text[strspn(text, "0123456789")] ? json_loads(text, JSON_DECODE_ANY, NULL) : NULL;
+    double number = parsed ? json_number_value(parsed) : (double)strtoll(text, NULL, 10);
+    bool is_whole =
+        (parsed ? json_is_number(parsed) : *text && !text[strspn(text, "0123456789")]) &&
+        fabs(number) < 1e9 && number == floor(number);
+    *value = is_whole ? (int)number : *value;
+    json_decref(parsed);
+    return is_whole;
+}
 
 static cell trimmed_cell(const uint32_t *line, int first, int end) {
     for (; first < end && is_blank_character(line[first]); first++) {
@@ -39,18 +57,9 @@ static cell trimmed_cell(const uint32_t *line, int first, int end) {
         first++;
         end -= end - first == 3 && line[first] == '"' ? 2 : 1; // A doubled quote is one.
     }
-    int length = max_int(0, end - first);
-    int sign = length > 1 && line[first] == '-';
-    int number = 0;
-    int at = first + sign;
-    for (; at < end && at - first < MAX_DIGITS && line[at] >= '0' && line[at] <= '9'; at++) {
-        number = 10 * number + (int)(line[at] - '0');
-    }
-    bool is_number = length > 0 && at == end;
-    return (cell){first + 1, length, is_number,
-                  is_number    ? (sign ? -number : number)
-                  : length > 0 ? (int)line[first]
-                               : 0};
+    cell cell = {first + 1, max_int(0, end - first), .value = end > first ? (int)line[first] : 0};
+    cell.is_number = parse_whole(line + first, cell.length, &cell.value);
+    return cell;
 }
 
 static void split_cells(csv_parser *parser) {
@@ -66,6 +75,14 @@ static void split_cells(csv_parser *parser) {
             quoted ^= line[at] == '"';
         }
     }
+}
+
+static bool heads_an_index(const csv_parser *parser) {
+    bool counts = parser->cell_count > 1 && parser->cells[0].length == 0;
+    for (int i = 1; counts && i < parser->cell_count; i++) {
+        counts = parser->cells[i].is_number && parser->cells[i].value == i - 1;
+    }
+    return counts;
 }
 
 // Mostly words, or else headings that count 0, 1, 2 or A, B, C beyond the tiles that there are.
@@ -110,46 +127,37 @@ static bool take_cell(csv_parser *parser, const cell *cell, uint8_t *tile) {
 }
 
 static bool take_row(csv_parser *parser) {
-    const line_reader *lines = &parser->lines;
-    if (parser->height++ == 0) {
-        parser->width = parser->cell_count;
-        parser->first_line = lines->number;
-        parser->title_lines = 0;
-    }
-    if (parser->cell_count != parser->width) {
-        return FAIL_WITH(lines->context, MLQD_BAD_INPUT,
-                         "%s:%zu: this row has %d tiles, but line %zu has %d", lines->path,
-                         lines->number, parser->cell_count, parser->first_line, parser->width);
-    }
-    if (!check_grid_size(lines->context, parser->width, parser->height)) {
-        locate_error(lines->context, "%s:%zu", lines->path, parser->first_line);
-        return false;
-    }
-    uint8_t *row = parser->source.tiles + (size_t)(parser->height - 1) * parser->width;
-    bool ok = true;
-    for (int i = 0; ok && i < parser->width; i++) {
-        ok = take_cell(parser, &parser->cells[i], &row[i]);
+    grid_source *source = &parser->source;
+    parser->title_lines = 0;
+    bool ok = grid_source_add_row(source, &parser->lines, parser->cell_count - parser->has_index);
+    uint8_t *row = source->tiles + (size_t)(source->height - 1) * source->width;
+    for (int i = 0; ok && i < source->width; i++) {
+        ok = take_cell(parser, &parser->cells[parser->has_index + i], &row[i]);
     }
     return ok;
-}
-
-static bool end_level(csv_parser *parser) {
-    int height = parser->height;
-    parser->height = 0;
-    return height == 0 || grid_source_deliver(&parser->source, parser->width, height, "%s:%zu",
-                                              parser->lines.path, parser->first_line);
 }
 
 // A title that is as wide as the level above it is more likely a row with slips in it.
 static bool take_line(csv_parser *parser) {
     split_cells(parser);
-    bool may_be_title = parser->title_lines < MAX_TITLE_LINES &&
-                        (parser->height == 0 || parser->cell_count < parser->width);
-    if (parser->cell_count == 0 || (may_be_title && is_title(parser))) {
-        parser->title_lines += parser->cell_count > 0;
-        return end_level(parser);
+    bool may_be_title = parser->cell_count > 0 && parser->title_lines < MAX_TITLE_LINES &&
+                        (parser->source.height == 0 || parser->cell_count < parser->source.width);
+    if (may_be_title && (heads_an_index(parser) || is_title(parser))) {
+        parser->has_index = heads_an_index(parser);
+        parser->first_title =
+            parser->title_lines++ == 0 ? parser->lines.number : parser->first_title;
+    } else if (parser->cell_count > 0) {
+        return take_row(parser);
     }
-    return take_row(parser);
+    return grid_source_end_rows(&parser->source, &parser->lines);
+}
+
+static bool end_file(csv_parser *parser) {
+    return grid_source_end_rows(&parser->source, &parser->lines) &&
+           (parser->title_lines == 0 || reader_is_full(parser->source.reader) ||
+            FAIL_WITH(parser->lines.context, MLQD_BAD_INPUT,
+                      "%s:%zu: this is neither a row of tiles nor the title of a level below it",
+                      parser->lines.path, parser->first_title));
 }
 
 // The one that a line near the start has most of, or 0.
@@ -184,7 +192,7 @@ static bool read_csv(level_reader *reader, const char *path) {
     while (ok && parser->separator && !parser->lines.at_end && !reader_is_full(reader)) {
         ok = read_line(&parser->lines) && take_line(parser);
     }
-    ok = ok && (parser->separator ? end_level(parser) : text_format.read(reader, path));
+    ok = ok && (parser->separator ? end_file(parser) : text_format.read(reader, path));
     line_reader_close(&parser->lines);
     grid_source_close(&parser->source);
     free(parser);
@@ -195,8 +203,9 @@ static bool read_csv(level_reader *reader, const char *path) {
 static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
     fputs(file->printed > 0 ? "\n" : "", file->stream);
     // A single column has a separator too, or it would be read as plain text.
-    const char *row_end = domain->width > 1 ? "\n" : ",,\n";
-    print_ids(file->stream, domain, level, 0, row_end);
+    const char *between = has_extension(file->setup.path, ".tsv") ? "\t" : ",";
+    const char *row_end = domain->width > 1 ? "\n" : *between == ',' ? ",,\n" : "\t \n";
+    print_ids(file->stream, domain, level, 0, between, row_end);
     fputs(row_end, file->stream);
     return true;
 }
@@ -206,4 +215,4 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     return create_printed_file(context, setup, &style);
 }
 
-const level_format csv_format = {{".csv"}, read_csv, create};
+const level_format csv_format = {{".csv", ".tsv"}, read_csv, create};

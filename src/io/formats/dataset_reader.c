@@ -15,6 +15,9 @@ typedef struct dataset {
     h5_array tiles;
     h5_array split;
     mlqd_domain *domain;
+    int stored_kinds;
+    bool is_translated;
+    translation kinds;
 } dataset;
 
 static bool open_arrays(dataset *data) {
@@ -38,6 +41,22 @@ static bool open_arrays(dataset *data) {
                      (size_t)data->split.shape.sizes[0], count);
 }
 
+// Levels come under the reader's own rules and tiles, if it has any.
+static bool adopt_domain(dataset *data, const level_reader *reader) {
+    mlqd_domain *own = data->domain;
+    data->stored_kinds = own->tile_kind_count;
+    if (!reader->domain || domain_equal(reader->domain, own)) {
+        return true;
+    }
+    data->is_translated =
+        reader_takes_size(reader, own) && find_translation(reader, own, data->kinds);
+    data->domain = data->is_translated
+                       ? domain_for_grid(reader->context, reader->domain, own->width, own->height)
+                       : NULL;
+    mlqd_domain_destroy(own);
+    return data->domain != NULL;
+}
+
 static bool find_domain(dataset *data, const level_reader *reader) {
     int height = (int)min_size(data->tiles.shape.sizes[1], INT_MAX);
     int width = (int)min_size(data->tiles.shape.sizes[2], INT_MAX);
@@ -47,7 +66,7 @@ static bool find_domain(dataset *data, const level_reader *reader) {
     if (!data->domain) {
         data->domain = domain_for_grid(reader->context, reader->domain, width, height);
     }
-    if (!data->domain || !reader_accepts(reader, &data->domain)) {
+    if (!data->domain || !adopt_domain(data, reader)) {
         locate_error(reader->context, "%s: /tiles", data->file.path);
         return false;
     }
@@ -92,13 +111,16 @@ static bool stream_levels(dataset *data, level_reader *reader) {
     bool ok = levels && split && wide;
     for (size_t first = 0; ok && first < count && !reader_is_full(reader); first += stride) {
         size_t rows = min_size(stride, count - first);
-        ok = report_progress(reader->context, "reading", first, count) &&
-             read_small_numbers(&data->tiles, first, rows, size, data->domain->tile_kind_count,
-                                levels, wide) &&
-             (!has_split ||
-              read_small_numbers(&data->split, first, rows, 1, SPLIT_KINDS, split, wide)) &&
-             reader_deliver(reader,
-                            (level_batch){data->domain, levels, has_split ? split : NULL, rows});
+        ok =
+            report_progress(reader->context, "reading", first, count) &&
+            read_small_numbers(&data->tiles, first, rows, size, data->stored_kinds, levels, wide) &&
+            (!has_split ||
+             read_small_numbers(&data->split, first, rows, 1, SPLIT_KINDS, split, wide));
+        if (ok && data->is_translated) {
+            translate(data->kinds, levels, rows * size);
+        }
+        ok = ok && reader_deliver(
+                       reader, (level_batch){data->domain, levels, has_split ? split : NULL, rows});
     }
     free(levels);
     free(split);

@@ -34,11 +34,15 @@ static int kind_at(const json_source *source, const json_t *row, size_t column) 
     int kind = NOT_A_TILE;
     if (glyph) {
         kind = kind_of_glyph(legend, (unsigned char)*glyph);
-        (void)(kind == NOT_A_TILE && refuse_glyph(source->context, legend, first_character(glyph)));
+        if (kind == NOT_A_TILE) {
+            refuse_glyph(source->context, legend, first_character(glyph));
+        }
     } else if (json_is_number(cell) && number > -1e15 && number < 1e15 &&
                number == (double)(int64_t)number) {
         kind = kind_of_id(legend, (int64_t)number);
-        (void)(kind == NOT_A_TILE && refuse_id(source->context, (int64_t)number));
+        if (kind == NOT_A_TILE) {
+            refuse_id(source->context, (int64_t)number);
+        }
     } else {
         set_error(source->context, MLQD_BAD_INPUT, "a tile must be a whole number or one glyph");
     }
@@ -90,7 +94,7 @@ static bool take_level(json_source *source, const json_t *level) {
                              y + 1, width_of(row), width);
         }
     }
-    return grid_source_deliver(&source->grids, (int)width, (int)height, "%s", source->place);
+    return grid_source_deliver(&source->grids, (int)width, (int)height, source->place);
 }
 
 // Lists of rows of single glyphs nest as deep as one level's, and are told apart by their length.

@@ -59,9 +59,9 @@ level_writer *create_printed_file(mlqd_context *context, const level_writer_setu
 }
 
 void print_ids(FILE *stream, const mlqd_domain *domain, const uint8_t *level, int offset,
-               const char *row_end) {
+               const char *between, const char *row_end) {
     for (size_t i = 0; i < domain->genome_size; i++) {
-        const char *before = i == 0 ? "" : i % domain->width ? "," : row_end;
+        const char *before = i == 0 ? "" : i % domain->width ? between : row_end;
         fprintf(stream, "%s%d", before, domain->tile_kinds[level[i]].id + offset);
     }
 }

@@ -29,6 +29,6 @@ struct printed_file {
 level_writer *create_printed_file(mlqd_context *context, const level_writer_setup *setup,
                                   const print_style *style);
 
-/// Prints tile numbers plus `offset`, with commas between them and `row_end` between rows.
+/// Prints tile numbers plus `offset`, with `row_end` between rows.
 void print_ids(FILE *stream, const mlqd_domain *domain, const uint8_t *level, int offset,
-               const char *row_end);
+               const char *between, const char *row_end);

@@ -15,11 +15,9 @@ enum { MAX_NUMBER_TITLE = 4 };
 typedef struct text_parser {
     grid_source source;
     line_reader lines;
-    int width;
-    int height;
-    size_t first_line;
+    bool may_be_number; // The level's one row so far would do for a title such as "12".
     int title_lines;
-    int suspect_width; // Of a title that has glyphs and is spaced like a row, and so may be one.
+    int suspect_width; // Of a title that is spaced like a row, and so may be one.
     char title_complaint[MESSAGE_CAPACITY]; // Why the first of those lines was not a row.
 } text_parser;
 
@@ -31,10 +29,9 @@ static void complain_of_character(text_parser *parser, int column) {
 }
 
 static bool end_level(text_parser *parser) {
-    int height = parser->height;
-    parser->height = 0;
-    return height == 0 || grid_source_deliver(&parser->source, parser->width, height, "%s:%zu",
-                                              parser->lines.path, parser->first_line);
+    parser->source.height *= !parser->may_be_number;
+    parser->may_be_number = false;
+    return grid_source_end_rows(&parser->source, &parser->lines);
 }
 
 typedef struct line_summary {
@@ -52,7 +49,7 @@ static bool is_separator(uint32_t character) {
 
 // Stores the line's tiles as the next row, in case that is what it turns out to be.
 static line_summary scan_line(text_parser *parser) {
-    uint8_t *row = parser->source.tiles + (size_t)parser->height * parser->width;
+    uint8_t *row = parser->source.tiles + (size_t)parser->source.height * parser->source.width;
     line_summary line = {0};
     for (int column = 0; column < parser->lines.length; column++) {
         uint32_t character = parser->lines.characters[column];
@@ -75,42 +72,33 @@ static bool refuse_titles(const text_parser *parser) {
     return FAIL_WITH(parser->lines.context, MLQD_BAD_INPUT, "%s", parser->title_complaint);
 }
 
-static bool take_row(text_parser *parser, int width) {
-    const line_reader *lines = &parser->lines;
+static bool take_row(text_parser *parser, int width, bool may_be_number) {
+    grid_source *source = &parser->source;
     if (parser->title_lines > 0 && parser->suspect_width == width) {
         return refuse_titles(parser);
     }
-    if (parser->height++ == 0) {
-        parser->width = width;
-        parser->first_line = lines->number;
-        parser->title_lines = parser->suspect_width = 0;
+    if (parser->may_be_number && width != source->width) {
+        memmove(source->tiles, source->tiles + source->width, width);
+        source->height = 0;
     }
-    if (width != parser->width) {
-        return FAIL_WITH(lines->context, MLQD_BAD_INPUT,
-                         "%s:%zu: this row has %d tiles, but line %zu has %d", lines->path,
-                         lines->number, width, parser->first_line, parser->width);
-    }
-    if (!check_grid_size(lines->context, width, parser->height)) {
-        set_error(lines->context, MLQD_BAD_INPUT, "%s:%zu: %s, so put a blank line between levels",
-                  lines->path, parser->first_line, lines->context->message);
-        return false;
-    }
-    return true;
+    parser->may_be_number = may_be_number && source->height == 0 && source->domain->height > 1;
+    parser->title_lines = parser->suspect_width = 0;
+    return grid_source_add_row(source, &parser->lines, width);
 }
 
 static bool take_line(text_parser *parser) {
+    const grid_source *source = &parser->source;
     line_summary line = scan_line(parser);
     int width = line.tiles + line.strays;
+    bool is_square = source->domain->is_square;
+    bool mid_level = source->height > 0 && (is_square ? source->height < source->width
+                                                      : width == source->width && line.words == 1);
+    bool is_number = line.has_digit && width <= MAX_NUMBER_TITLE;
     // A title is mostly other characters; a row with a slip in it is mostly tiles.
-    const mlqd_domain *latest = parser->source.domain;
-    bool mid_level =
-        parser->height > 0 &&
-        parser->height < (parser->width == latest->width ? latest->height : parser->width);
-    bool is_title =
-        !mid_level && ((line.strays >= 2 && 2 * line.strays >= line.tiles) ||
-                       (line.has_digit && width <= MAX_NUMBER_TITLE && width != latest->width));
+    bool is_title = !mid_level && ((line.strays >= 2 && 2 * line.strays >= line.tiles) ||
+                                   (is_number && (is_square || line.strays > 0)));
     if (!is_title && line.strays == 0) {
-        return width > 0 ? take_row(parser, width) : end_level(parser);
+        return width > 0 ? take_row(parser, width, is_number) : end_level(parser);
     }
     if (line.strays > 0 && (!is_title || parser->title_lines == 0)) {
         complain_of_character(parser, line.first_stray);
@@ -122,7 +110,7 @@ static bool take_line(text_parser *parser) {
     if (!is_title || ++parser->title_lines > MAX_TITLE_LINES) {
         return refuse_titles(parser);
     }
-    if (line.has_glyph && (line.words == 1 || line.words == width)) {
+    if ((line.has_glyph || !is_square) && (line.words == 1 || line.words == width)) {
         parser->suspect_width = width;
     }
     return end_level(parser);
@@ -131,16 +119,26 @@ static bool take_line(text_parser *parser) {
 typedef struct line_shape {
     int glyphs;
     int words;
+    int span; // From the first glyph to the last.
 } line_shape;
 
 static line_shape shape_of_line(const line_reader *lines) {
     line_shape shape = {0};
-    for (int i = 0; i < lines->length; i++) {
-        bool filled = !is_blank_character(lines->characters[i]);
-        shape.glyphs += filled;
-        shape.words += filled && (i == 0 || is_blank_character(lines->characters[i - 1]));
+    for (int i = 0, first = 0; i < lines->length; i++) {
+        if (!is_blank_character(lines->characters[i])) {
+            first = shape.glyphs++ == 0 ? i : first;
+            shape.words += i == 0 || is_blank_character(lines->characters[i - 1]);
+            shape.span = i + 1 - first;
+        }
     }
     return shape;
+}
+
+// Rather than none between tiles, or one between each two.
+static bool has_odd_spaces(line_shape shape) {
+    bool has_commas = 2 * shape.words == shape.glyphs + 1;
+    return shape.words > 1 && (shape.span != shape.glyphs + shape.words - 1 ||
+                               (shape.words < shape.glyphs && !has_commas));
 }
 
 // A comma or semicolon is a tile too, unless it stands between all the others.
@@ -172,10 +170,14 @@ static bool take_census(text_parser *parser) {
                       (shape.words == 1 || 2 * shape.words >= shape.glyphs);
         if (is_row && !above_is_counted) {
             count_glyphs(&parser->source.legend, &above);
-            parser->source.reader->count++;
         }
         if (is_row) {
             count_glyphs(&parser->source.legend, &parser->lines);
+        }
+        char *spaced_row = parser->source.reader->census->spaced_row;
+        if (!*spaced_row && shape.span == before.span && has_odd_spaces(shape)) {
+            snprintf(spaced_row, sizeof parser->source.reader->census->spaced_row, "%s:%zu",
+                     parser->lines.path, parser->lines.number);
         }
         above_is_counted = is_row;
         above.length = parser->lines.length;

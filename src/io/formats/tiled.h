@@ -47,7 +47,7 @@ enum { TILESET_TILE_SIZE = 32 };
 
 /// A picture with a tile for each number up to the domain's highest.
 typedef struct tileset {
-    char image[256]; ///< Its file's name, beside the map.
+    char image[64]; ///< Its file's name, beside the map.
     int count;
     int columns;
     int width;

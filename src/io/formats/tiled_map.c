@@ -148,7 +148,7 @@ static bool deliver_level(const tiled_map *map, grid_source *source, size_t leve
         }
         source->tiles[cell] = (uint8_t)kind;
     }
-    return grid_source_deliver(source, (int)map->width, (int)map->height, "%s", path);
+    return grid_source_deliver(source, (int)map->width, (int)map->height, path);
 }
 
 static bool deliver_levels(const tiled_map *map, level_reader *reader, const char *path) {

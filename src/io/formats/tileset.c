@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "io/level_files.h"
+#include "base/path.h"
 
 #include <math.h>
 #include <png.h>
@@ -70,15 +70,24 @@ static bool save_picture(mlqd_context *context, const mlqd_domain *domain, const
     return atomic_file_close(&file, ok);
 }
 
-// maps.tmx has maps-tiles.png, and all of level-{}.tmx share level-tiles.png.
-static char *picture_path(mlqd_context *context, const level_writer_setup *setup) {
-    char *named = setup->pattern ? fill_pattern(context, setup->pattern, "tiles") : NULL;
-    const char *path = setup->pattern ? named : setup->path;
-    char *picture = path ? format_text(context, "%.*s%s.png", (int)(strrchr(path, '.') - path),
-                                       path, setup->pattern ? "" : "-tiles")
-                         : NULL;
-    free(named);
-    return picture;
+// The user may have painted one that is there already.
+static bool provide_picture(mlqd_context *context, const mlqd_domain *domain,
+                            const tileset *tileset, const char *path) {
+    if (!path_exists(path)) {
+        return save_picture(context, domain, tileset, path);
+    }
+    png_image image = {.version = PNG_IMAGE_VERSION};
+    bool fits = png_image_begin_read_from_file(&image, path) &&
+                (int)image.width == tileset->width && (int)image.height == tileset->height;
+    png_image_free(&image);
+    if (fits) {
+        report_note(context, "%s is kept as it is; delete it for a new one", path);
+    }
+    return fits ||
+           FAIL_WITH(
+               context, MLQD_BAD_INPUT,
+               "%s: these tiles need a picture of %dx%d pixels; move this one away to get one",
+               path, tileset->width, tileset->height);
 }
 
 bool tiled_begin_writing(const printed_file *file, tileset *tileset) {
@@ -98,12 +107,11 @@ bool tiled_begin_writing(const printed_file *file, tileset *tileset) {
     tileset->count = (int)round_up(tileset->count, tileset->columns);
     tileset->width = tileset->columns * TILESET_TILE_SIZE;
     tileset->height = tileset->count / tileset->columns * TILESET_TILE_SIZE;
-    char *path = picture_path(file->context, setup);
+    snprintf(tileset->image, sizeof tileset->image, "%s-tiles.png", setup->domain->name);
+    int folder_length = (int)(basename(setup->path) - setup->path);
+    char *path = format_text(file->context, "%.*s%s", folder_length, setup->path, tileset->image);
     bool ok =
-        path && (setup->number > 1 || save_picture(file->context, setup->domain, tileset, path));
-    if (ok) {
-        snprintf(tileset->image, sizeof tileset->image, "%s", basename(path));
-    }
+        path && (setup->number > 1 || provide_picture(file->context, setup->domain, tileset, path));
     free(path);
     return ok;
 }

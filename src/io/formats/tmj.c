@@ -2,6 +2,7 @@
 #include "io/formats/tiled.h"
 
 #include "base/json.h"
+#include "base/memory.h"
 #include "io/level_files.h"
 #include "io/whole_file.h"
 
@@ -110,8 +111,7 @@ static bool begin_map(printed_file *file) {
     fputc('{', file->stream);
     json_dumpf(map, file->stream, JSON_EMBED);
     fputs(",\n\"layers\": [\n", file->stream);
-    bool ok = map || FAIL_WITH(file->context, MLQD_BAD_OPTION, "%s: its name must be UTF-8",
-                               file->setup.path);
+    bool ok = check_allocated(file->context, map);
     json_decref(map);
     return ok;
 }
@@ -122,7 +122,7 @@ static bool print_layer(printed_file *file, const mlqd_domain *domain, const uin
             "\"width\": %d, \"height\": %d, \"opacity\": 1, \"visible\": %s, \"data\": [\n",
             file->printed > 0 ? ",\n" : "", file->printed + 1, file->printed + 1, domain->width,
             domain->height, file->printed > 0 ? "false" : "true");
-    print_ids(file->stream, domain, level, 1, ",\n");
+    print_ids(file->stream, domain, level, 1, ",", ",\n");
     fputs("]}", file->stream);
     return check_same_size(file->context, &file->setup, domain);
 }

@@ -19,6 +19,8 @@ typedef struct tmx_parser {
     int hidden_at; // The depth of the outermost hidden group or layer that is open, or 0.
     int layer_at;  // Likewise, for a layer whose data is still to come or being read.
     bool in_data;
+    bool has_data;
+    bool in_definition; // Tiled saves a property of several lines as its element's text.
     char encoding[24];
     char compression[24];
     size_t cell_count; // For data as <tile> elements.
@@ -52,7 +54,7 @@ static size_t number(const char **attributes, const char *name) {
 static bool open_within_layer(tmx_parser *parser, const char *name, const char **attributes) {
     tiled_map *map = &parser->map;
     if (strcmp(name, "data") == 0 && parser->depth == parser->layer_at + 1) {
-        parser->in_data = true;
+        parser->in_data = parser->has_data = true;
         parser->cell_count = parser->length = 0;
         snprintf(parser->encoding, sizeof parser->encoding, "%s",
                  attribute(attributes, "encoding"));
@@ -91,9 +93,15 @@ static bool open_element(tmx_parser *parser, const char *name, const char **attr
     }
     if (strcmp(name, "layer") == 0) {
         parser->layer_at = parser->depth;
+        parser->has_data = false;
         return tiled_add_layer(map, !parser->hidden_at) != NULL;
     }
-    return strcmp(name, "property") != 0 || parser->depth != 3 ||
+    bool is_property = strcmp(name, "property") == 0 && parser->depth == 3;
+    parser->in_definition = is_property &&
+                            strcmp(attribute(attributes, "name"), DOMAIN_PROPERTY) == 0 &&
+                            !*attribute(attributes, "value");
+    parser->length = 0;
+    return !is_property ||
            tiled_set_property(map, attribute(attributes, "name"), attribute(attributes, "value"));
 }
 
@@ -113,6 +121,14 @@ static void on_end(void *user, const char *name) {
                                                             parser->encoding, parser->compression)
                                        : tiled_check_cell_count(&parser->map, parser->cell_count));
     }
+    if (parser->in_definition && !parser->failed) {
+        parser->in_definition = false;
+        parser->text[parser->length] = '\0';
+        heed(parser, tiled_set_property(&parser->map, DOMAIN_PROPERTY, parser->text));
+    }
+    if (parser->layer_at == parser->depth && !parser->has_data && !parser->failed) {
+        heed(parser, tiled_check_cell_count(&parser->map, 0));
+    }
     parser->layer_at *= parser->layer_at != parser->depth;
     parser->hidden_at *= parser->hidden_at != parser->depth;
     parser->depth--;
@@ -121,7 +137,7 @@ static void on_end(void *user, const char *name) {
 // With no entities of its own, a file holds at least as many bytes as its text.
 static void on_text(void *user, const char *text, int length) {
     tmx_parser *parser = user;
-    if (parser->in_data && !parser->failed) {
+    if ((parser->in_data || parser->in_definition) && !parser->failed) {
         memcpy(parser->text + parser->length, text, length);
         parser->length += length;
     }
@@ -203,7 +219,7 @@ static bool print_layer(printed_file *file, const mlqd_domain *domain, const uin
             "  <data encoding=\"csv\">\n",
             file->printed + 1, file->printed + 1, domain->width, domain->height,
             file->printed > 0 ? " visible=\"0\"" : "");
-    print_ids(file->stream, domain, level, 1, ",\n");
+    print_ids(file->stream, domain, level, 1, ",", ",\n");
     fputs("\n</data>\n </layer>\n", file->stream);
     return check_same_size(file->context, &file->setup, domain);
 }
