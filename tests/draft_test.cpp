@@ -24,21 +24,24 @@ bool obeys(const Level &grid, int width, const std::array<kind_rule, 4> &kinds) 
     auto is_special = [](uint8_t tile) { return tile >= 2; };
     Level rest = grid;
     int size = static_cast<int>(rest.size());
-    auto erase_from = [&](auto &self, int tile) -> void {
+    std::vector<int> pending = {
+        static_cast<int>(std::find_if(rest.begin(), rest.end(), is_special) - rest.begin())};
+    while (!pending.empty()) {
+        int tile = pending.back();
+        pending.pop_back();
         if (tile >= 0 && tile < size && std::exchange(rest[tile], 1) != 1) {
-            for (int next : {tile - width, tile + width, tile % width > 0 ? tile - 1 : -1,
-                             tile % width < width - 1 ? tile + 1 : -1}) {
-                self(self, next);
-            }
+            pending.insert(pending.end(),
+                           {tile - width, tile + width, tile % width > 0 ? tile - 1 : -1,
+                            tile % width < width - 1 ? tile + 1 : -1});
         }
-    };
-    erase_from(erase_from, std::find_if(rest.begin(), rest.end(), is_special) - rest.begin());
+    }
     return std::none_of(rest.begin(), rest.end(), is_special);
 }
 
 // Tries every way to fill the free tiles from `tile` on, checks the mask at each step that can be
 // completed, and returns how many grids are feasible.
 template <class Judge>
+// NOLINTNEXTLINE(misc-no-recursion): as deep as there are free tiles.
 size_t enumerate(Level &grid, size_t tile, const grid_rules &rules, const Judge &is_feasible) {
     tile =
         std::find(grid.begin() + static_cast<long>(tile), grid.end(), MLQD_ANY_TILE) - grid.begin();

@@ -50,7 +50,7 @@ mlqd_model *mlqd_model_load(mlqd_context *context, const char *path) {
     clear_error(context);
     h5_file file;
     mlqd_model *model = h5_open(&file, context, path, MODEL_FORMAT) ? read_model(&file) : NULL;
-    if (!h5_close(&file, model != NULL) || !adopt_domain(context, model, path)) {
+    if (!h5_close(&file, model != NULL) || !model || !adopt_domain(context, model, path)) {
         mlqd_model_destroy(model);
         return NULL;
     }

@@ -122,7 +122,7 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
 
 void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {
     const grid_rules *rules = domain->rules;
-    draft draft;
+    draft draft = {0};
     draft_clear(&draft, rules);
     for (int tile = 0; tile < rules->tiles; tile++) {
         if (level[tile] != MLQD_ANY_TILE) {

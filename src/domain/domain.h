@@ -17,10 +17,10 @@ enum { EMPTY_CELL_ID = -1, MAX_TILE_ID = 4095 };
 
 typedef struct tile_kind {
     char glyph;
+    int id; ///< Its number in CSV, JSON and Tiled's files.
     const char *name;
     uint32_t colour;
     tile_mark mark; ///< A disc or square stands on the colour of the first kind.
-    int id;         ///< Its number in CSV, JSON and Tiled's files.
 } tile_kind;
 
 typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);

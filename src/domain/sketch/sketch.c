@@ -6,10 +6,10 @@
 #include "domain/grid.h"
 
 static const tile_kind sketch_tiles[] = {
-    [SKETCH_FLOOR] = {'.', "floor", 0xEFE6D2, MARK_FILL, SKETCH_FLOOR},
-    [SKETCH_WALL] = {'#', "wall", 0x4A4540, MARK_FILL, SKETCH_WALL},
-    [SKETCH_RESOURCE] = {'R', "resource", 0xE08A00, MARK_DISC, SKETCH_RESOURCE},
-    [SKETCH_BASE] = {'B', "base", 0x1F6FC4, MARK_SQUARE, SKETCH_BASE},
+    [SKETCH_FLOOR] = {'.', SKETCH_FLOOR, "floor", 0xEFE6D2, MARK_FILL},
+    [SKETCH_WALL] = {'#', SKETCH_WALL, "wall", 0x4A4540, MARK_FILL},
+    [SKETCH_RESOURCE] = {'R', SKETCH_RESOURCE, "resource", 0xE08A00, MARK_DISC},
+    [SKETCH_BASE] = {'B', SKETCH_BASE, "base", 0x1F6FC4, MARK_SQUARE},
 };
 
 static const kind_rule sketch_rules[] = {

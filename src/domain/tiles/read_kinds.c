@@ -79,8 +79,8 @@ static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry,
     }
     tiles->passable |= json_is_false(passable) ? 0 : only_kind(index);
     tile_kind *kind = &tiles->kinds[index];
-    *kind = (tile_kind){*glyph, tiles->kind_names[index], default_colour(tiles, index), MARK_FILL,
-                        index};
+    *kind = (tile_kind){*glyph, index, tiles->kind_names[index], default_colour(tiles, index),
+                        MARK_FILL};
     return read_colour(context, entry, &kind->colour) && read_shape(context, entry, &kind->mark) &&
            read_whole(context, entry, "id", EMPTY_CELL_ID, MAX_TILE_ID, &kind->id) &&
            check_distinct(tiles, context, index);
