@@ -57,9 +57,10 @@ glob_sources(core_sources
   src/base src/domain src/domain/* src/search src/model src/model/cpu src/metrics src/io src/io/formats
   src/api)
 add_library(mlqd STATIC ${core_sources})
-# The resolver's library is there for its base64 decoder.
-target_link_libraries(mlqd PRIVATE mlqd_settings PkgConfig::FORMATS resolv)
 target_include_directories(mlqd INTERFACE src)
+set(core_objects $<TARGET_OBJECTS:mlqd>)
+# The resolver's library is there for its base64 decoder.
+set(core_libraries mlqd_settings PkgConfig::FORMATS resolv ${CMAKE_DL_LIBS})
 
 # Kernels are compiled once for each instruction set, and one is chosen at run time.
 glob_sources(kernel_sources src/*/kernels src/domain/*/kernels src/model/cpu/kernels)
@@ -68,6 +69,7 @@ function(add_kernels name)
   target_compile_options(kernels_${name} PRIVATE ${ARGN})
   target_link_libraries(kernels_${name} PRIVATE mlqd_settings)
   target_sources(mlqd PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
+  set(core_objects ${core_objects} $<TARGET_OBJECTS:kernels_${name}> PARENT_SCOPE)
 endfunction()
 add_kernels(portable)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -80,10 +82,12 @@ list(FILTER cuda_host_sources EXCLUDE REGEX absent.c)
 if(has_cuda)
   add_subdirectory(cuda)
   target_sources(mlqd PRIVATE $<TARGET_OBJECTS:mlqd_cuda>)
-  target_link_libraries(mlqd PRIVATE CUDA::cudart_static stdc++ ${CMAKE_DL_LIBS})
+  list(APPEND core_objects $<TARGET_OBJECTS:mlqd_cuda>)
+  list(APPEND core_libraries CUDA::cudart_static stdc++)
 else()
   target_sources(mlqd PRIVATE cuda/absent.c)
 endif()
+target_link_libraries(mlqd PRIVATE ${core_libraries})
 
 glob_sources(report_sources src/report)
 add_library(mlqd_report STATIC ${report_sources})
@@ -106,25 +110,31 @@ if(MLQD_MPI AND OPEN_MPI_FOUND)
   set_property(SOURCE src/cli/ranks.c APPEND PROPERTY COMPILE_DEFINITIONS MLQD_MPI)
 endif()
 
-# The program finds the shipped models and domains from its own place, installed or not.
+# The code finds the shipped models and domains from its own place, installed or not.
 include(GNUInstallDirs)
-file(RELATIVE_PATH share_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_DATADIR}/mlqd)
-target_compile_definitions(mlqd_cli PRIVATE MLQD_SHARE_FROM_PROGRAM="${share_from_program}")
+set(share ${CMAKE_INSTALL_FULL_DATADIR}/mlqd)
+file(RELATIVE_PATH share_from_program ${CMAKE_INSTALL_FULL_BINDIR} ${share})
+file(RELATIVE_PATH share_from_library ${CMAKE_INSTALL_FULL_LIBDIR} ${share})
+set_property(SOURCE src/io/shipped.c PROPERTY COMPILE_DEFINITIONS MLQD_SHARE="${share}"
+  MLQD_SHARE_FROM_PROGRAM="${share_from_program}" MLQD_SHARE_FROM_LIBRARY="${share_from_library}")
 if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
   foreach(folder models data)
     file(CREATE_LINK ${PROJECT_SOURCE_DIR}/${folder} ${PROJECT_BINARY_DIR}/${folder} SYMBOLIC)
   endforeach()
 endif()
 
-install(TARGETS mlqd_cli mlqd mlqd_report)
-install(FILES src/mlqd.h TYPE INCLUDE)
-install(DIRECTORY models data DESTINATION ${CMAKE_INSTALL_DATADIR}/mlqd)
+if(NOT MLQD_SANITIZE)
+  include(tools/packaging/install.cmake)
+endif()
 
 if(MLQD_PEER_BENCHMARKS)
   pkg_check_modules(OPENBLAS REQUIRED IMPORTED_TARGET openblas)
   add_executable(matmul_peers tools/bench/matmul_peers.c)
   target_link_libraries(matmul_peers PRIVATE mlqd mlqd_settings PkgConfig::OPENBLAS dnnl)
 endif()
+
+add_executable(example EXCLUDE_FROM_ALL docs/example.c)
+target_link_libraries(example PRIVATE mlqd)
 
 add_executable(fuzz_readers EXCLUDE_FROM_ALL tests/fuzz/readers.c)
 target_link_libraries(fuzz_readers PRIVATE mlqd mlqd_settings)

@@ -1,9 +1,11 @@
 // Machine Learning of Quality Diversity: evolve levels, learn them, sample more, measure them.
 //
 // A function that can fail takes a context and returns false or NULL; the context then holds the
-// reason. Start every options struct from its mlqd_default_* function: structs and enums gain
-// members at the end. The library never prints and never exits, and it calls back only on the
-// calling thread.
+// reason. The library never prints and never exits. It calls back only on the calling thread,
+// except for a domain's mlqd_callbacks.
+//
+// Start every options struct from its mlqd_default_* function, and leave `reserved` alone. New
+// members take their room from it, so a compiled program keeps working with a later library.
 #ifndef MLQD_H
 #define MLQD_H
 
@@ -14,6 +16,7 @@
 #ifdef __cplusplus
 extern "C" {
 #endif
+#pragma GCC visibility push(default)
 
 /// Returns the library's version, such as "1.2.3".
 const char *mlqd_version(void);
@@ -82,13 +85,15 @@ typedef struct mlqd_verdict {
     double feasibility_score;           ///< From 0 to 1, and 1 exactly when feasible.
     char problems[512];                 ///< A line for each broken constraint.
     double features[MLQD_MAX_FEATURES]; ///< Each from 0 to 1; set only when feasible.
+    uint64_t reserved[16];
 } mlqd_verdict;
 
 /// Receives `count` levels laid end to end, and cancels the work by returning false.
 typedef bool mlqd_levels_fn(void *user, const mlqd_domain *domain, const uint8_t *levels,
                             size_t count);
 
-/// Makes a domain from a name or from JSON such as {"name": "sketch", "side": 12}.
+/// Makes a domain from a name such as "dungeon", or from JSON such as {"name": "sketch", "side":
+/// 12}.
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition);
 /// Makes a domain from a JSON file: a definition, or a legend of the Video Game Level Corpus.
 mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path);
@@ -98,6 +103,14 @@ void mlqd_set_domain(mlqd_context *context, const mlqd_domain *domain);
 void mlqd_domain_destroy(mlqd_domain *domain);
 /// Returns the bytes in one level; a tile map has one a tile, row by row.
 size_t mlqd_level_size(const mlqd_domain *domain);
+/// Returns the tiles in a row of a level.
+int mlqd_level_width(const mlqd_domain *domain);
+/// Returns the rows in a level.
+int mlqd_level_height(const mlqd_domain *domain);
+/// Returns the name of the tile that a byte stands for, or NULL past the last.
+const char *mlqd_tile_name(const mlqd_domain *domain, int tile);
+/// Returns the whole definition as JSON, which lasts as long as the domain.
+const char *mlqd_domain_definition(const mlqd_domain *domain);
 /// Returns how many features describe a level.
 int mlqd_feature_count(const mlqd_domain *domain);
 /// Returns a feature's name, or NULL past the last.
@@ -110,16 +123,42 @@ size_t mlqd_level_text(const mlqd_domain *domain, const uint8_t *level, char *te
 /// Streams the levels of a file or folder; with a NULL domain each file decides its own.
 bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
                       mlqd_levels_fn *on_levels, void *user);
+/// Writes levels laid end to end, in the format of the path's extension.
+bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
+                       const uint8_t *levels, size_t count);
 /// Reads a file's one level, with MLQD_ANY_TILE for each '?', and checks that it can be completed.
 bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_domain *domain,
                         uint8_t *level);
 /// Checks a whole file or folder and describes it as a JSON object, which the caller frees.
 char *mlqd_describe(mlqd_context *context, const char *path);
 
+/// A program's own rules for a grid of tiles. Start it zeroed: what is NULL stays as in the base
+/// domain. The functions run on all of a context's threads at once, and the same arguments must
+/// always give the same result.
+typedef struct mlqd_callbacks {
+    void *user;
+    /// For a level that meets the base's constraints: 1 if feasible, or else from 0 up as it nears.
+    double (*feasibility)(void *user, const uint8_t *level);
+    /// Sets each feature of a feasible level, from 0 to 1.
+    void (*features)(void *user, const uint8_t *level, double *values);
+    const char *const *feature_names;
+    int feature_count;
+    /// Fills in a level at random.
+    void (*randomize)(void *user, uint8_t *level, uint64_t seed);
+    /// Changes a level a little.
+    void (*mutate)(void *user, uint8_t *level, uint64_t seed);
+    uint64_t reserved[16];
+} mlqd_callbacks;
+
+/// Makes a domain with the size, tiles and constraints of `base`, and the callbacks on top.
+mlqd_domain *mlqd_domain_customize(mlqd_context *context, const mlqd_domain *base,
+                                   const mlqd_callbacks *callbacks);
+
 typedef struct mlqd_convert_options {
     int window_width; ///< If not 0, each level becomes every window of this size.
     int window_height;
     uint64_t seed; ///< For a dataset's split.
+    uint64_t reserved[16];
 } mlqd_convert_options;
 
 /// Returns the options for whole levels.
@@ -138,6 +177,7 @@ typedef struct mlqd_yield {
     uint64_t passed_over; ///< Sampled but left out as repeats or misses, and not counted above.
     uint64_t off_target;  ///< Delivered although they miss the targets.
     double worst_miss;    ///< Of those: how far outside its targets a level is, summed over them.
+    uint64_t reserved[8];
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
@@ -148,6 +188,7 @@ typedef struct mlqd_evolve_options {
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     int islands; ///< Independent searches that share the count, recorded one after another.
+    uint64_t reserved[16];
 } mlqd_evolve_options;
 
 /// Returns the options for a million levels by FI-CPA.
@@ -174,6 +215,7 @@ typedef struct mlqd_train_options {
     bool conditional; ///< Also learn from the features, so that sampling can aim at targets.
     int window_width; ///< As in converting; 0 cuts only large or uneven levels with no constraints.
     int window_height;
+    uint64_t reserved[16];
 } mlqd_train_options;
 
 typedef struct mlqd_train_result {
@@ -185,6 +227,7 @@ typedef struct mlqd_train_result {
     bool stopped_early;
     double maps_per_second; ///< Over this call's training steps.
     double seconds;
+    uint64_t reserved[8];
 } mlqd_train_result;
 
 /// Returns the options for the paper's model.
@@ -229,9 +272,10 @@ typedef struct mlqd_sample_options {
     const mlqd_target *targets;
     int target_count;
     int polish_steps; ///< The most edits with which local search may mend a miss.
+    uint64_t reserved[16];
 } mlqd_sample_options;
 
-/// Reads a model file.
+/// Reads a model file, or a shipped model by its name, such as "paper".
 mlqd_model *mlqd_model_load(mlqd_context *context, const char *path);
 /// Frees a model, or ignores NULL.
 void mlqd_model_destroy(mlqd_model *model);
@@ -268,6 +312,7 @@ char *mlqd_selftest(mlqd_context *context);
 typedef struct mlqd_eval_options {
     int reruns; ///< Density estimates to average.
     uint64_t seed;
+    uint64_t reserved[16];
 } mlqd_eval_options;
 
 /// What docs/metrics.md defines; a figure that cannot be computed is NaN.
@@ -284,6 +329,7 @@ typedef struct mlqd_metrics {
     uint64_t train_count;
     double train_hypervolume;
     double train_uniformity;
+    uint64_t reserved[16];
 } mlqd_metrics;
 
 /// Returns the paper's options.
@@ -298,6 +344,7 @@ typedef struct mlqd_render_options {
     int count;      ///< Draw at most this many levels, from the first.
     int columns;    ///< 0 to choose.
     int level_size; ///< Pixels along a level's longer side.
+    uint64_t reserved[16];
 } mlqd_render_options;
 
 /// Returns the options for a sheet of 48 levels.
@@ -306,6 +353,7 @@ mlqd_render_options mlqd_default_render_options(void);
 int mlqd_render(mlqd_context *context, const char *levels_path, const char *picture_path,
                 const mlqd_render_options *options);
 
+#pragma GCC visibility pop
 #ifdef __cplusplus
 }
 #endif

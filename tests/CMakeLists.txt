@@ -34,3 +34,9 @@ endfunction()
 discover_tests(mlqd_tests)
 
 add_subdirectory(gpu)
+
+if(NOT MLQD_SANITIZE)
+  add_test(NAME Installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed ${PROJECT_BINARY_DIR})
+  add_test(NAME Python COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run ${PROJECT_BINARY_DIR} tests/python)
+  set_tests_properties(Installed Python PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
+endif()

@@ -293,7 +293,7 @@ TEST_F(Sketch, WrongCountsAreNamedAndScoreBelowOne) {
 }
 
 TEST_F(Sketch, BadDefinitionsAreRefused) {
-    for (auto [definition, cause] : {std::pair{"maze", "unknown domain 'maze'"},
+    for (auto [definition, cause] : {std::pair{"castle", "unknown domain 'castle'"},
                                      {R"({"name": "sketch", "side": 33})", "from 6 to 32"},
                                      {R"({"name": "sketch", "sides": 8})", "sides"},
                                      {R"({"side": 8})", "no \"name\""},

@@ -18,7 +18,7 @@ bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_
     uint8_t *levels = allocate(context, set->count, size);
     bool *feasible = allocate(context, set->count, sizeof(bool));
     set->conditions = allocate(context, set->count * width, sizeof(float));
-    bool ok = levels && feasible && set->conditions;
+    bool ok = levels && feasible && set->conditions && check_can_judge(context, domain);
     size_t kept = 0;
     for (size_t i = 0; ok && i < set->count; i++) {
         tokens_to_level(domain, set->tokens + i * (1 + domain->symbol_count), levels + kept * size);

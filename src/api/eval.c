@@ -27,7 +27,8 @@ bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train
     level_set data = {0};
     bool ok = check_range(context, "reruns", options->reruns, 1, MAX_RERUNS) &&
               check_seed(context, options->seed) &&
-              load_both(context, &levels, levels_path, &data, train_path);
+              load_both(context, &levels, levels_path, &data, train_path) &&
+              check_can_judge(context, levels.domain);
     if (ok) {
         level_array measured = {levels.levels, levels.count};
         level_array train = {data.levels, level_set_keep_training(&data)};

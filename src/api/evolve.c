@@ -103,7 +103,8 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
                        {.on_levels = options->on_levels, .user = options->user},
                        yield};
     level_writer_setup setup = {options->path, domain, options->count, options->seed};
-    bool ok = all.search && output_open(&all.output, context, &setup) &&
+    bool ok = all.search && check_can_judge(context, domain) &&
+              output_open(&all.output, context, &setup) &&
               check_range(context, "islands", options->islands, 1, (double)options->count) &&
               search_all(&all);
     ok = output_close(&all.output, ok, yield,

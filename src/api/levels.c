@@ -1,7 +1,6 @@
-// Domains, judging levels and reading them.
+// Judging, reading and writing levels.
 #include "domain/completion.h"
 #include "domain/grid.h"
-#include "io/domain_file.h"
 #include "io/level_files.h"
 
 #include "base/numbers.h"
@@ -9,40 +8,22 @@
 #include <stdio.h>
 #include <string.h>
 
-const char *mlqd_version(void) {
-    return MLQD_VERSION;
-}
-
-mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
-    clear_error(context);
-    return domain_create(context, definition);
-}
-
-mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path) {
-    clear_error(context);
-    return load_domain(context, path);
-}
-
-size_t mlqd_level_size(const mlqd_domain *domain) {
-    return domain->genome_size;
-}
-
-int mlqd_feature_count(const mlqd_domain *domain) {
-    return domain->feature_count;
-}
-
-const char *mlqd_feature_name(const mlqd_domain *domain, int feature) {
-    return feature >= 0 && feature < domain->feature_count ? domain->feature_names[feature] : NULL;
+static bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level) {
+    for (size_t i = 0; i < domain->genome_size; i++) {
+        if (level[i] >= domain->tile_kind_count) {
+            return FAIL_WITH(context, MLQD_BAD_INPUT, "tile %zu is %d, which is no kind of tile", i,
+                             level[i]);
+        }
+    }
+    return true;
 }
 
 void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *verdict) {
     *verdict = (mlqd_verdict){0};
-    for (size_t i = 0; i < domain->genome_size; i++) {
-        if (level[i] >= domain->tile_kind_count) {
-            snprintf(verdict->problems, sizeof verdict->problems,
-                     "tile %zu is %d, which is no kind of tile\n", i, level[i]);
-            return;
-        }
+    mlqd_context refusal = {0};
+    if (!check_can_judge(&refusal, domain) || !check_genome(&refusal, domain, level)) {
+        add_line(verdict->problems, sizeof verdict->problems, "%s\n", refusal.message);
+        return;
     }
     verdict->feasibility_score = domain->ops->feasibility(domain, level);
     verdict->feasible = verdict->feasibility_score == 1;
@@ -81,6 +62,28 @@ bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain
     level_reader reader = {
         .context = context, .domain = domain, .on_batch = pass_on, .user = &listener};
     return read_levels(&reader, path);
+}
+
+bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
+                       const uint8_t *levels, size_t count) {
+    clear_error(context);
+    if (!check_range(context, "count", (double)count, 1, MLQD_MAX_LEVELS)) {
+        return false;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!check_genome(context, domain, levels + i * domain->genome_size)) {
+            locate_error(context, "level %zu", i);
+            return false;
+        }
+    }
+    level_writer *writer = create_level_file(context, &(level_writer_setup){path, domain, count});
+    json_t *nothing = json_object();
+    bool ok =
+        writer &&
+        writer->finish(writer, writer->append(writer, &(level_batch){domain, levels, NULL, count}),
+                       nothing);
+    json_decref(nothing);
+    return ok;
 }
 
 typedef struct template_file {

@@ -1,7 +1,9 @@
 // Loading a model, under its own domain or the context's.
 #include "io/legend.h"
 #include "io/model_file.h"
+#include "io/shipped.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static bool check_same_levels(mlqd_context *context, const mlqd_domain *trained,
@@ -46,14 +48,21 @@ static bool adopt_domain(mlqd_context *context, mlqd_model *model, const char *p
     return ok;
 }
 
-mlqd_model *mlqd_model_load(mlqd_context *context, const char *path) {
-    clear_error(context);
+static mlqd_model *load_model(mlqd_context *context, const char *path) {
     h5_file file;
     mlqd_model *model = h5_open(&file, context, path, MODEL_FORMAT) ? read_model(&file) : NULL;
     if (!h5_close(&file, model != NULL) || !model || !adopt_domain(context, model, path)) {
         mlqd_model_destroy(model);
         return NULL;
     }
+    return model;
+}
+
+mlqd_model *mlqd_model_load(mlqd_context *context, const char *path) {
+    clear_error(context);
+    char *shipped = find_shipped_model(context, path);
+    mlqd_model *model = load_model(context, shipped ? shipped : path);
+    free(shipped);
     return model;
 }
 

@@ -51,7 +51,8 @@ static bool make_draft(request *request, mlqd_context *context) {
 bool request_open(request *request, mlqd_context *context, const mlqd_model *model,
                   const mlqd_sample_options *options) {
     *request = (struct request){model->domain, options};
-    if (!check_sample_options(context, options) || !make_draft(request, context) ||
+    if (!check_sample_options(context, options) || !check_can_judge(context, model->domain) ||
+        !make_draft(request, context) ||
         !goal_from_targets(&request->goal, context, model->domain, options->targets,
                            options->target_count)) {
         return false;

@@ -25,6 +25,10 @@ const char *text_in(const json_t *object, const char *key) {
     return text ? text : "";
 }
 
+bool is_json_text(const char *text) {
+    return text[strspn(text, " \t\r\n")] == '{';
+}
+
 bool save_json(mlqd_context *context, const char *path, const json_t *value) {
     char *text = json_dumps(value, JSON_STYLE | JSON_INDENT(2));
     bool ok = save_text(context, path, text, "\n");

@@ -14,6 +14,9 @@ json_t *json_figure(double value);
 double number_in(const json_t *object, const char *key);
 const char *text_in(const json_t *object, const char *key);
 
+/// Whether it starts as an object does.
+bool is_json_text(const char *text);
+
 bool save_json(mlqd_context *context, const char *path, const json_t *value);
 
 /// Reads an object of up to a megabyte. A missing file gives NULL and is no error.

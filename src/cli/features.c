@@ -1,5 +1,7 @@
 #include "cli/shared_options.h"
 
+#include "domain/domain.h"
+
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -75,13 +77,11 @@ static bool judge_levels(void *user, const mlqd_domain *domain, const uint8_t *l
     return !ferror(stdout) && !was_interrupted();
 }
 
-static bool skip_levels(void *user, const mlqd_domain *domain, const uint8_t *levels,
-                        size_t count) {
-    (void)user;
-    (void)domain;
+static bool check_levels(void *context, const mlqd_domain *domain, const uint8_t *levels,
+                         size_t count) {
     (void)levels;
     (void)count;
-    return true;
+    return check_can_judge(context, domain);
 }
 
 static bool features(cli *cli) {
@@ -94,9 +94,10 @@ static bool features(cli *cli) {
     const mlqd_domain *domain = named ? chosen_domain(cli, side) : NULL;
     judge judge = {cli, 0};
     // A first pass finds any fault in the file before half of a result is printed.
-    bool ok = (domain || !named) &&
-              mlqd_read_levels(cli->context, cli->arguments[0], domain, skip_levels, NULL) &&
-              mlqd_read_levels(cli->context, cli->arguments[0], domain, judge_levels, &judge);
+    bool ok =
+        (domain || !named) &&
+        mlqd_read_levels(cli->context, cli->arguments[0], domain, check_levels, cli->context) &&
+        mlqd_read_levels(cli->context, cli->arguments[0], domain, judge_levels, &judge);
     if (cli->json && judge.count > 0) {
         puts("\n]");
     }

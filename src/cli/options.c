@@ -1,6 +1,7 @@
 #include "cli/options.h"
 
 #include "base/numbers.h"
+#include "io/shipped.h"
 
 #include <errno.h>
 #include <getopt.h>
@@ -230,7 +231,7 @@ bool parse_option_tables(cli *cli, const cli_option *const *tables) {
     bool help = false;
     const cli_option common[] = {
         {"seed", "N", "the same seed gives the same result [0]", .count = &cli->seed},
-        {"domain", "NAME|FILE", "the kind of level: sketch, dungeon, maze or a .json file",
+        {"domain", "NAME|FILE", "the kind of level: " DOMAIN_NAMES " or a .json file",
          .text = &cli->domain_name, .yields = !cli->command->has_own_domain},
         {"threads", "N", "threads to use [one a core]", .integer = &cli->threads},
         {"device", "auto|cpu|cuda", "where models run [auto]", .choice = &cli->device},

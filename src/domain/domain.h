@@ -28,8 +28,10 @@ typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *
 /// Every function may run on many threads at once.
 typedef struct domain_ops {
     const char *name;
-    /// Makes the domain in one allocation, and adds to the definition the defaults it chose.
+    /// Allocates the domain, and adds to the definition the defaults it chose.
     mlqd_domain *(*create)(mlqd_context *context, json_t *definition);
+    /// Optional: frees what the domain holds beyond its own allocation.
+    void (*release)(mlqd_domain *domain);
     /// Adds a grid's size to a definition, for levels whose file does not name their domain.
     bool (*define_grid)(mlqd_context *context, json_t *definition, int width, int height);
 
@@ -80,6 +82,8 @@ struct mlqd_domain {
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
     const grid_rules *rules; ///< Which tiles may come next.
+    bool lacks_callbacks;    ///< It is a program's own, and was read from a file without them.
+    mlqd_callbacks callbacks;
 };
 
 /// From a name or JSON text; NULL gives the default domain.
@@ -87,6 +91,17 @@ mlqd_domain *domain_create(mlqd_context *context, const char *definition);
 
 /// The same from JSON, to which it adds the defaults.
 mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition);
+
+/// From a definition that may be that of `like`, whose callbacks it then shares. That may be NULL.
+mlqd_domain *domain_create_like(mlqd_context *context, const char *definition,
+                                const mlqd_domain *like);
+mlqd_domain *domain_copy(mlqd_context *context, const mlqd_domain *domain);
+
+/// Whether a domain of this name needs no definition.
+bool is_built_in_domain(const char *name);
+
+/// Fails if the domain lacks its callbacks.
+bool check_can_judge(mlqd_context *context, const mlqd_domain *domain);
 
 /// The domain of the same kind as `like`, or of the default kind, for grids of this size.
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width, int height);

@@ -33,7 +33,7 @@ static bool measure(void *user, const level_batch *batch) {
     survey *survey = user;
     const mlqd_domain *domain = batch->domain;
     if (!survey->first) {
-        survey->first = domain_create(survey->reader.context, domain->definition);
+        survey->first = domain_copy(survey->reader.context, domain);
         if (!survey->first) {
             return false;
         }

@@ -115,9 +115,9 @@ bool h5_write_attributes(h5_file *file, json_t *attributes) {
     return ok;
 }
 
-bool h5_read_domain(h5_file *file, mlqd_domain **domain) {
+bool h5_read_domain(h5_file *file, const mlqd_domain *like, mlqd_domain **domain) {
     const char *definition = json_string_value(json_object_get(file->attributes, "domain"));
-    *domain = definition ? domain_create(file->context, definition) : NULL;
+    *domain = definition ? domain_create_like(file->context, definition, like) : NULL;
     if (definition && !*domain) {
         locate_error(file->context, "%s: attribute domain", file->path);
         return false;

@@ -10,5 +10,6 @@ bool h5_read_attributes(h5_file *file);
 /// Takes over the object, and treats NULL as memory having run out. Booleans become 0 and 1.
 bool h5_write_attributes(h5_file *file, json_t *attributes);
 
-/// Sets *domain from the `domain` attribute, or to NULL if there is none.
-bool h5_read_domain(h5_file *file, mlqd_domain **domain);
+/// Sets *domain from the `domain` attribute, as domain_create_like would, or to NULL if it has
+/// none.
+bool h5_read_domain(h5_file *file, const mlqd_domain *like, mlqd_domain **domain);

@@ -96,7 +96,7 @@ void translate(const translation kinds, uint8_t *tiles, size_t count) {
 bool grid_source_open(grid_source *source, level_reader *reader, const char *definition) {
     mlqd_context *context = reader->context;
     const char *wanted = reader->domain ? reader->domain->definition : definition;
-    *source = (grid_source){reader, domain_create(context, wanted)};
+    *source = (grid_source){reader, domain_create_like(context, wanted, reader->domain)};
     mlqd_domain *own = source->domain && definition ? domain_create(context, definition) : NULL;
     const mlqd_domain *written = definition ? own : source->domain;
     if (written && find_translation(reader, written, source->kinds)) {

@@ -25,7 +25,7 @@ static bool collect(void *user, const level_batch *batch) {
     mlqd_context *context = collector->reader.context;
     if (!set->domain) {
         // The first levels decide what the rest must be.
-        collector->reader.domain = set->domain = domain_create(context, batch->domain->definition);
+        collector->reader.domain = set->domain = domain_copy(context, batch->domain);
         if (!set->domain) {
             return false;
         }

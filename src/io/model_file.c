@@ -100,7 +100,7 @@ static bool find_conditions(h5_file *file, mlqd_model *model) {
 
 // A model from another program may name no domain; it is then taken to be for square grids.
 static bool find_domain(h5_file *file, mlqd_model *model) {
-    if (!h5_read_domain(file, &model->domain)) {
+    if (!h5_read_domain(file, NULL, &model->domain)) {
         return false;
     }
     int side = (int)lround(sqrt(model->shape.positions - 1));

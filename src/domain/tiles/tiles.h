@@ -1,6 +1,7 @@
 // Grids of tiles under rules from a JSON file. docs/tiles.md has the format.
 #pragma once
 
+#include "domain/definition.h"
 #include "domain/grid.h"
 
 enum { TILE_NAME_CAPACITY = 32, MEASURE_NAME_CAPACITY = 80, MAX_CONSTRAINTS = 64, MAX_STOPS = 8 };
@@ -50,14 +51,6 @@ static inline const tiles_domain *as_tiles(const mlqd_domain *domain) {
 // Reading a definition. Each adds to it the defaults that it chose.
 bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition);
 bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definition);
-
-/// Fails unless it is an object whose keys are all among `known`, which are joined by ", ".
-bool check_keys(mlqd_context *context, json_t *object, const char *known);
-/// Leaves *value alone if the object lacks the key.
-bool read_whole(mlqd_context *context, const json_t *object, const char *key, int low, int high,
-                int *value);
-/// Letters, digits, '_' and '-', so that it is safe in a command, a table and a file's name.
-bool read_name(mlqd_context *context, const json_t *object, char *name, size_t capacity);
 
 double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level);
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity);

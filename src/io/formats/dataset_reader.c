@@ -60,7 +60,7 @@ static bool adopt_domain(dataset *data, const level_reader *reader) {
 static bool find_domain(dataset *data, const level_reader *reader) {
     int height = (int)min_size(data->tiles.shape.sizes[1], INT_MAX);
     int width = (int)min_size(data->tiles.shape.sizes[2], INT_MAX);
-    if (!h5_read_domain(&data->file, &data->domain)) {
+    if (!h5_read_domain(&data->file, reader->domain, &data->domain)) {
         return false;
     }
     if (!data->domain) {

@@ -1,5 +1,4 @@
-// The plain values of a definition, with errors that say what was expected.
-#include "domain/tiles/tiles.h"
+#include "domain/definition.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,0 +1,68 @@
+// Making domains, and what a program may ask of one.
+#include "base/json.h"
+#include "domain/custom/custom.h"
+#include "io/domain_file.h"
+#include "io/shipped.h"
+
+#include <stdlib.h>
+
+const char *mlqd_version(void) {
+    return MLQD_VERSION;
+}
+
+mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
+    clear_error(context);
+    if (!definition || is_json_text(definition)) {
+        return domain_create(context, definition);
+    }
+    char *shipped = find_shipped(context, "data", definition, ".json");
+    if (!shipped && !is_built_in_domain(definition)) {
+        set_error(context, MLQD_BAD_OPTION,
+                  "unknown domain '%.64s'; choose from: " DOMAIN_NAMES ", or a .json file",
+                  definition);
+        return NULL;
+    }
+    mlqd_domain *domain =
+        shipped ? load_domain(context, shipped) : domain_create(context, definition);
+    free(shipped);
+    return domain;
+}
+
+mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path) {
+    clear_error(context);
+    return load_domain(context, path);
+}
+
+mlqd_domain *mlqd_domain_customize(mlqd_context *context, const mlqd_domain *base,
+                                   const mlqd_callbacks *callbacks) {
+    clear_error(context);
+    return customize_domain(context, base, callbacks);
+}
+
+const char *mlqd_domain_definition(const mlqd_domain *domain) {
+    return domain->definition;
+}
+
+size_t mlqd_level_size(const mlqd_domain *domain) {
+    return domain->genome_size;
+}
+
+int mlqd_level_width(const mlqd_domain *domain) {
+    return domain->width;
+}
+
+int mlqd_level_height(const mlqd_domain *domain) {
+    return domain->height;
+}
+
+const char *mlqd_tile_name(const mlqd_domain *domain, int tile) {
+    return tile >= 0 && tile < domain->tile_kind_count ? domain->tile_kinds[tile].name : NULL;
+}
+
+int mlqd_feature_count(const mlqd_domain *domain) {
+    return domain->feature_count;
+}
+
+const char *mlqd_feature_name(const mlqd_domain *domain, int feature) {
+    return feature >= 0 && feature < domain->feature_count ? domain->feature_names[feature] : NULL;
+}

@@ -1,0 +1,146 @@
+import concurrent.futures
+import os
+import signal
+import threading
+
+import numpy as np
+import pytest
+
+import mlqd
+
+TINY = {"dim": 16, "ffn": 16, "epochs": 1, "device": "cpu"}
+CAVE = {
+    "name": "cave",
+    "width": 6,
+    "height": 4,
+    "tiles": [{"name": "air", "glyph": "."}, {"name": "rock", "glyph": "#", "passable": False}],
+    "constraints": [{"regions": "passable", "max": 1}],
+}
+
+
+def floored_cave():
+    return mlqd.Domain(CAVE).customize(
+        feasibility=lambda level: level[-1].mean(),
+        features={"rock": np.mean, "ceiling": lambda level: level[0].mean()},
+    )
+
+
+def test_the_shipped_model_gives_feasible_maps_that_follow_the_seed():
+    model = mlqd.Model()
+    maps = model.sample(20, seed=3)
+    assert (maps.shape, maps.dtype) == ((20, 8, 8), np.uint8)
+    assert model.domain.judge(maps).feasible.all()
+    with concurrent.futures.ThreadPoolExecutor() as pool:
+        same, other = pool.map(lambda seed: model.sample(20, seed=seed), [3, 4])
+    assert (same == maps).all()
+    assert (other != maps).any()
+
+
+def test_features_agree_with_numpy():
+    sketch = mlqd.Domain()
+    maps = mlqd.evolve(sketch, 200)
+    walls = (maps == sketch.tiles.index("wall")).mean(axis=(1, 2))
+    assert sketch.judge(maps).features["wall_ratio"] == pytest.approx(walls)
+    empty = sketch.judge(np.zeros((8, 8), int))
+    assert not empty.feasible[0]
+    assert "base" in empty.problems[0][0]
+
+
+def test_templates_and_targets_steer():
+    model = mlqd.Model("conditional")
+    template = np.full((8, 8), mlqd.ANY_TILE)
+    template[0] = 1
+    maps = model.sample(4, template=template, targets={"wall_ratio": (0.3, 0.4)})
+    assert (maps[:, 0] == 1).all()
+    assert (abs((maps == 1).mean(axis=(1, 2)) - 0.35) <= 0.05).all()
+    with pytest.warns(UserWarning, match="miss the targets"):
+        model.sample(targets={"wall_ratio": 1}, polish_steps=0)
+
+
+def test_a_python_domain_goes_through_the_whole_pipeline(tmp_path):
+    cave = floored_cave()
+    data = mlqd.evolve(cave, 1500)
+    assert data[:, -1].all()
+    assert cave.judge(data).features["ceiling"] == pytest.approx(data[:, 0].mean(axis=1))
+    result = mlqd.train(data, tmp_path / "cave.h5", cave, conditional=True, **TINY)
+    model = mlqd.Model(tmp_path / "cave.h5", cave)
+    assert model.score(data) == pytest.approx(result["validation_loss"], abs=0.1)
+    maps = model.sample(30, top_p=1, targets={"ceiling": (0.5, 1)})
+    assert maps[:, -1].all()
+    assert (maps[:, 0].mean(axis=1) >= 0.5).all()
+    assert mlqd.evaluate(maps, cave, train=data, reruns=2)["feasibility_ratio"] == 1
+    with pytest.raises(mlqd.BadInput, match="callbacks"):
+        mlqd.Model(tmp_path / "cave.h5").sample()
+
+
+def test_python_variation_repeats_for_a_seed():
+    def dig(level, random):
+        level[random.integers(4), random.integers(6)] ^= 1
+
+    def fill(level, random):
+        level[: random.integers(4)] = 1
+
+    cave = mlqd.Domain(CAVE).customize(randomize=fill, mutate=dig)
+    levels = mlqd.evolve(cave, 600, seed=1)
+    assert (levels[0] == levels[0, :, :1]).all()
+    assert (levels == mlqd.evolve(cave, 600, seed=1, threads=2)).all()
+
+
+@pytest.mark.parametrize("extension", ["h5", "txt", "csv", "json", "tmx"])
+def test_files_round_trip(tmp_path, extension):
+    dungeon = mlqd.Domain("dungeon")
+    levels = mlqd.evolve(dungeon, 1)
+    dungeon.write(levels[::-1].astype(np.int64), tmp_path / f"a.{extension}")
+    again, domain = mlqd.read(tmp_path / f"a.{extension}", dungeon)
+    assert (again == levels).all()
+    assert domain.text(again) == dungeon.text(levels[0])
+
+
+def test_render_writes_a_picture(tmp_path):
+    cave = floored_cave()
+    cave.render(mlqd.evolve(cave, 3), tmp_path / "sheet.png")
+    assert (tmp_path / "sheet.png").read_bytes().startswith(b"\x89PNG")
+
+
+@pytest.mark.parametrize(
+    ("action", "error", "cause"),
+    [
+        (lambda: mlqd.Model("missing.h5"), mlqd.BadInput, "missing.h5"),
+        (lambda: mlqd.Domain("castle"), mlqd.BadOption, "castle"),
+        (lambda: mlqd.Model("narrow").sample(-1), mlqd.BadOption, "count"),
+        (lambda: mlqd.Model("narrow").sample(top_p=2), ValueError, "top-p"),
+        (lambda: mlqd.Model("narrow").sample(device="tpu"), mlqd.BadOption, "auto, cpu, cuda"),
+        (lambda: mlqd.Domain().judge(np.zeros((3, 3), int)), mlqd.BadInput, "shaped"),
+        (lambda: mlqd.Domain().judge(np.full((8, 8), 256)), mlqd.BadInput, "0 to 255"),
+        (lambda: mlqd.Domain().write(np.full((8, 8), 9), "a.txt"), mlqd.BadInput, "no kind"),
+        (lambda: mlqd.train(np.zeros((9, 8, 8), int), "m.h5"), mlqd.BadInput, "their domain"),
+    ],
+)
+def test_mistakes_raise(action, error, cause):
+    with pytest.raises(error, match=cause):
+        action()
+
+
+def test_an_exception_in_a_callback_reaches_the_caller():
+    broken = mlqd.Domain(CAVE).customize(feasibility=lambda level: 1 // 0)
+    with pytest.raises(ZeroDivisionError):
+        mlqd.evolve(broken, 10)
+    with pytest.raises(ZeroDivisionError):
+        broken.judge(np.zeros((4, 6), int))
+
+
+def test_ctrl_c_stops_training_and_it_resumes(tmp_path):
+    sketch = mlqd.Domain()
+    data = mlqd.evolve(sketch, 400)
+    once = threading.Lock()
+
+    def interrupt(stage, done, total):
+        if stage == "training" and done > 0 and once.acquire(blocking=False):
+            threading.Thread(target=os.kill, args=(os.getpid(), signal.SIGINT)).start()
+
+    with pytest.raises(KeyboardInterrupt):
+        mlqd.train(data, tmp_path / "m.h5", sketch, progress=interrupt, **TINY | {"epochs": 9999})
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
+    assert (tmp_path / "m.h5.checkpoint").exists()
+    resumed = mlqd.train(data, tmp_path / "m.h5", sketch, resume=True, epochs=1)
+    assert resumed["parameters"] < 10_000

@@ -1,0 +1,72 @@
+"""The C library, declared by its own header."""
+
+import functools
+import os
+import re
+from pathlib import Path
+from typing import Any
+
+import cffi
+
+from ._errors import BadOption
+
+FilePath = str | os.PathLike[str]
+
+_FOLDER = Path(__file__).parent
+_NOT_DECLARATIONS = re.compile(r"^#ifdef __cplusplus$.*?^#endif$|^#.*?$", re.M | re.S)
+
+ffi: Any = cffi.FFI()
+ffi.cdef(_NOT_DECLARATIONS.sub("", (_FOLDER / "mlqd.h").read_text()))
+lib: Any = ffi.dlopen(str(_FOLDER / "libmlqd.so"))
+
+ANY_TILE: int = lib.MLQD_ANY_TILE
+
+
+@functools.cache
+def report_lib() -> Any:
+    """Loaded on demand, since it brings in Cairo."""
+    return ffi.dlopen(str(_FOLDER / "libmlqd_report.so"))
+
+
+def text_of(pointer: Any) -> str:
+    return str(ffi.string(pointer).decode(errors="replace"))
+
+
+def c_text(text: FilePath) -> Any:
+    encoded = os.fsencode(text)
+    if b"\0" in encoded:
+        raise BadOption(f"{text!r} holds a null character")
+    return ffi.new("char[]", encoded)
+
+
+def enum_value(kind: str, name: str) -> int:
+    prefix = f"MLQD_{kind.upper()}_"
+    values = ffi.typeof(f"mlqd_{kind}").relements
+    choices = {key.removeprefix(prefix).lower(): value for key, value in values.items()}
+    if name not in choices:
+        raise BadOption(f"{kind} must be one of {', '.join(sorted(choices))}, not {name!r}")
+    return int(choices[name])
+
+
+def options_for(job: str, source: Any = None, **values: Any) -> Any:
+    """The default options of a job, with those values that are not None."""
+    defaults = getattr(source or lib, f"mlqd_default_{job}_options")()
+    return set_options(ffi.new(f"mlqd_{job}_options *", defaults), **values)
+
+
+def set_options(options: Any, **values: Any) -> Any:
+    for name, value in values.items():
+        try:
+            if value is not None:
+                setattr(options, name, value)
+        except (OverflowError, TypeError):
+            raise BadOption(f"{name} cannot be {value!r}") from None
+    return options
+
+
+def figures_of(result: Any) -> dict[str, float]:
+    fields = ffi.typeof(result).item.fields
+    return {name: getattr(result, name) for name, _ in fields if name != "reserved"}
+
+
+__version__ = text_of(lib.mlqd_version())
