@@ -75,7 +75,7 @@ const char *mlqd_error_message(const mlqd_context *context);
 /// A kind of content with its rules; immutable, so threads may share one.
 typedef struct mlqd_domain mlqd_domain;
 
-enum { MLQD_MAX_FEATURES = 32, MLQD_MAX_LEVELS = 1000000000 };
+enum { MLQD_MAX_FEATURES = 32, MLQD_MAX_OBJECTIVES = 8, MLQD_MAX_LEVELS = 1000000000 };
 
 /// In a template, a tile that the model may choose.
 enum { MLQD_ANY_TILE = 255 };
@@ -103,7 +103,7 @@ void mlqd_set_domain(mlqd_context *context, const mlqd_domain *domain);
 void mlqd_domain_destroy(mlqd_domain *domain);
 /// Returns the bytes in one level; a tile map has one a tile, row by row.
 size_t mlqd_level_size(const mlqd_domain *domain);
-/// Returns the tiles in a row of a level.
+/// Returns the tiles in a row of a level. A level that is no tile map counts as one row of bytes.
 int mlqd_level_width(const mlqd_domain *domain);
 /// Returns the rows in a level.
 int mlqd_level_height(const mlqd_domain *domain);
@@ -120,6 +120,8 @@ void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *v
 /// Writes a level as lines of text, with the truncation and return value of snprintf.
 size_t mlqd_level_text(const mlqd_domain *domain, const uint8_t *level, char *text,
                        size_t capacity);
+/// Returns a level as it stands in a .json file; the caller frees it.
+char *mlqd_level_json(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level);
 /// Streams the levels of a file or folder; with a NULL domain each file decides its own.
 bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
                       mlqd_levels_fn *on_levels, void *user);
@@ -196,6 +198,105 @@ mlqd_evolve_options mlqd_default_evolve_options(void);
 /// Searches until enough feasible levels are recorded.
 bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
                  const mlqd_evolve_options *options, mlqd_yield *yield);
+
+// ---- Illuminating ----
+
+/// A grid over some features, with the best level found for each cell, and the search that fills
+/// it. It belongs to one thread at a time.
+typedef struct mlqd_archive mlqd_archive;
+
+enum { MLQD_MAX_AXES = 4, MLQD_ALTERNATIVES = 4 };
+
+/// What is 0 is left to the domain. A value beyond the range falls in the nearest bin.
+typedef struct mlqd_axis {
+    const char *feature;
+    int bins;
+    bool measured; ///< Take the range from the first, random levels.
+    double low;
+    double high;
+} mlqd_axis;
+
+/// What is 0 or NULL is left to the domain.
+typedef struct mlqd_archive_options {
+    const char *algorithm; ///< "map-elites", "fi-map-elites", "t-domino" or "uc-me".
+    const mlqd_axis *axes;
+    const char *const *objectives; ///< Objectives or features to maximise. Fitness is their sum.
+    int axis_count;
+    int objective_count;
+    int initial; ///< Random levels to start from.
+    int batch;   ///< Levels made and evaluated at once.
+    int window;  ///< The side of UC-ME's window, in cells; odd.
+    bool keep_history;
+    uint64_t seed;
+    uint64_t reserved[16];
+} mlqd_archive_options;
+
+typedef struct mlqd_illuminate_options {
+    uint64_t evaluations; ///< How many more to make.
+    const char *path;     ///< If not NULL, the archive is saved there as it grows and at the end.
+    double checkpoint_seconds;
+    uint64_t reserved[16];
+} mlqd_illuminate_options;
+
+typedef struct mlqd_archive_summary {
+    uint64_t evaluations;
+    uint64_t unfinished; ///< What the last mlqd_illuminate had left to do when it was stopped.
+    int cells;
+    int elites; ///< The cells that hold a feasible level.
+    double coverage;
+    double qd_score;    ///< The sum of the elites' fitness.
+    double max_fitness; ///< NaN with no elite.
+    int window_centre;  ///< A cell, or -1 if there is no window.
+    int axis_count;
+    mlqd_axis axes[MLQD_MAX_AXES];
+    int objective_count;
+    const char *objectives[MLQD_MAX_OBJECTIVES];
+    const char *algorithm;
+    uint64_t reserved[16];
+} mlqd_archive_summary;
+
+/// Its pointers last until the archive next grows.
+typedef struct mlqd_elite {
+    const uint8_t *level;
+    const double *features; ///< All of the domain's.
+    const double *objectives;
+    double fitness;
+    int cell; ///< The bins as the digits of a number, with the last axis changing fastest.
+    int bins[MLQD_MAX_AXES];
+    uint64_t reserved[8];
+} mlqd_elite;
+
+/// Returns the options that leave everything to the domain.
+mlqd_archive_options mlqd_default_archive_options(void);
+/// Makes an empty archive.
+mlqd_archive *mlqd_archive_create(mlqd_context *context, const mlqd_domain *domain,
+                                  const mlqd_archive_options *options);
+/// Reads an archive, which carries on exactly as if it had never been saved.
+mlqd_archive *mlqd_archive_load(mlqd_context *context, const char *path);
+/// Writes a whole archive as .h5, or a table of its elites as .csv.
+bool mlqd_archive_save(mlqd_context *context, const mlqd_archive *archive, const char *path);
+/// Frees an archive, or ignores NULL.
+void mlqd_archive_destroy(mlqd_archive *archive);
+/// Returns the options for 10,000 evaluations.
+mlqd_illuminate_options mlqd_default_illuminate_options(void);
+/// Grows an archive. Cancelling keeps, and saves, what was found.
+bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
+                     const mlqd_illuminate_options *options);
+/// Returns the kind of level in an archive, which lasts as long as the archive.
+const mlqd_domain *mlqd_archive_domain(const mlqd_archive *archive);
+/// Returns an archive's shape and figures.
+mlqd_archive_summary mlqd_archive_summarize(const mlqd_archive *archive);
+/// Finds a cell's elite; false if it has none.
+bool mlqd_archive_elite(const mlqd_archive *archive, int cell, mlqd_elite *elite);
+/// Returns every feasible level evaluated so far, end to end, if the archive keeps its history.
+const uint8_t *mlqd_archive_history(const mlqd_archive *archive, size_t *count);
+/// For UC-ME: picks up to MLQD_ALTERNATIVES elites of the window and returns how many, or 0 on
+/// failure. The method is "random", "quadrants", "squares", "edges", "corners" or "medoids". If
+/// there is no window yet, it first searches until 1% of the cells are filled.
+int mlqd_archive_offer(mlqd_context *context, mlqd_archive *archive, const char *method,
+                       mlqd_elite *alternatives);
+/// For UC-ME: centres the window, from which parents are taken, on any cell that has an elite.
+bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell);
 
 // ---- Training ----
 
@@ -343,7 +444,7 @@ bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train
 typedef struct mlqd_render_options {
     int count;      ///< Draw at most this many levels, from the first.
     int columns;    ///< 0 to choose.
-    int level_size; ///< Pixels along a level's longer side.
+    int level_size; ///< Pixels along a level's longer side; 0 to suit the domain.
     uint64_t reserved[16];
 } mlqd_render_options;
 

@@ -52,6 +52,11 @@ TEST_F(Library, StructsKeepTheirSizes) {
     EXPECT_EQ(sizeof(mlqd_convert_options), 144);
     EXPECT_EQ(sizeof(mlqd_yield), 112);
     EXPECT_EQ(sizeof(mlqd_evolve_options), 184);
+    EXPECT_EQ(sizeof(mlqd_axis), 32);
+    EXPECT_EQ(sizeof(mlqd_archive_options), 184);
+    EXPECT_EQ(sizeof(mlqd_illuminate_options), 152);
+    EXPECT_EQ(sizeof(mlqd_archive_summary), 392);
+    EXPECT_EQ(sizeof(mlqd_elite), 120);
     EXPECT_EQ(sizeof(mlqd_train_options), 216);
     EXPECT_EQ(sizeof(mlqd_train_result), 128);
     EXPECT_EQ(sizeof(mlqd_target), 32);

@@ -1,3 +1,5 @@
+#include "base/path.h"
+#include "io/archive_file.h"
 #include "io/corpus.h"
 #include "io/level_files.h"
 
@@ -22,9 +24,20 @@ static bool write_batch(void *user, const level_batch *batch) {
                                            : refuse_change(job);
 }
 
+static uint64_t tabulate(mlqd_context *context, const char *archive_path, const char *table_path) {
+    mlqd_archive *archive = load_archive(context, archive_path);
+    bool ok = archive && save_archive_table(context, archive, table_path);
+    int count = ok ? archive->feasible.count : 0;
+    mlqd_archive_destroy(archive);
+    return count;
+}
+
 uint64_t mlqd_convert(mlqd_context *context, const char *levels_path, const char *output_path,
                       const mlqd_convert_options *options) {
     clear_error(context);
+    if (has_extension(output_path, ".csv") && is_archive_file(context, levels_path)) {
+        return tabulate(context, levels_path, output_path);
+    }
     corpus corpus = {0};
     bool ok = check_seed(context, options->seed) &&
               corpus_open(&corpus, context, levels_path,

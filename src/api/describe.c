@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "base/path.h"
+#include "io/archive_file.h"
 #include "io/h5_array.h"
 #include "io/level_files.h"
 #include "io/model_file.h"
@@ -64,13 +65,25 @@ static bool describe_model(h5_file *file, json_t *description) {
     return true;
 }
 
+static bool describe_archive(mlqd_context *context, const char *path, json_t *description) {
+    mlqd_archive *archive = load_archive(context, path);
+    if (archive) {
+        json_object_set_new(description, "format", json_string(ARCHIVE_FORMAT));
+        json_object_set_new(description, "domain", json_string(archive->domain->definition));
+        json_object_set_new(description, "count", json_integer(archive->feasible.count));
+    }
+    mlqd_archive_destroy(archive);
+    return archive != NULL;
+}
+
 static bool describe_hdf5(mlqd_context *context, const char *path, json_t *description) {
     h5_file file;
     bool is_model = false;
     bool ok = h5_open(&file, context, path, NULL) && h5_exists(&file, "token_embedding", &is_model);
     json_object_set_new(description, "format", json_string(DATASET_FORMAT));
-    ok = ok && (is_model ? describe_model(&file, description)
-                         : describe_levels(context, path, description));
+    ok = ok && (is_model                         ? describe_model(&file, description)
+                : is_archive_file(context, path) ? describe_archive(context, path, description)
+                                                 : describe_levels(context, path, description));
     json_object_update_missing(description, file.attributes);
     return h5_close(&file, ok);
 }

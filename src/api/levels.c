@@ -3,20 +3,13 @@
 #include "domain/grid.h"
 #include "io/level_files.h"
 
+#include "base/json.h"
+#include "base/memory.h"
 #include "base/numbers.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-
-static bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level) {
-    for (size_t i = 0; i < domain->genome_size; i++) {
-        if (level[i] >= domain->tile_kind_count) {
-            return FAIL_WITH(context, MLQD_BAD_INPUT, "tile %zu is %d, which is no kind of tile", i,
-                             level[i]);
-        }
-    }
-    return true;
-}
 
 void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *verdict) {
     *verdict = (mlqd_verdict){0};
@@ -34,8 +27,36 @@ void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *v
     }
 }
 
+static size_t text_by_codec(const mlqd_domain *domain, const uint8_t *level, char *text,
+                            size_t capacity) {
+    char *whole = NULL;
+    size_t length = 0;
+    FILE *stream = open_memstream(&whole, &length);
+    if (stream && check_genome(&(mlqd_context){0}, domain, level)) {
+        domain->ops->codec->print(domain, level, stream);
+    }
+    bool ok = stream && fclose(stream) == 0;
+    length = (size_t)snprintf(text, capacity, "%s", ok ? whole : "");
+    free(whole);
+    return length;
+}
+
+char *mlqd_level_json(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level) {
+    clear_error(context);
+    if (!check_genome(context, domain, level)) {
+        return NULL;
+    }
+    json_t *value = level_as_json(domain, level);
+    char *text = json_dumps(value, JSON_STYLE);
+    json_decref(value);
+    return check_allocated(context, text) ? text : NULL;
+}
+
 size_t mlqd_level_text(const mlqd_domain *domain, const uint8_t *level, char *text,
                        size_t capacity) {
+    if (domain->ops->codec) {
+        return text_by_codec(domain, level, text, capacity);
+    }
     size_t length = grid_text_length(domain);
     if (capacity > 0) {
         size_t written = min_size(length, capacity - 1);
@@ -110,5 +131,6 @@ bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_doma
                                  .on_batch = take_template,
                                  .user = &file,
                                  .of_templates = true};
-    return read_levels(&file.reader, path) && check_completable(context, domain, level, path);
+    return check_has_tiles(context, domain, "a template") && read_levels(&file.reader, path) &&
+           check_completable(context, domain, level, path);
 }

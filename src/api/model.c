@@ -1,5 +1,5 @@
 // Loading a model, under its own domain or the context's.
-#include "io/legend.h"
+#include "io/level_reader.h"
 #include "io/model_file.h"
 #include "io/shipped.h"
 
@@ -8,6 +8,9 @@
 
 static bool check_same_levels(mlqd_context *context, const mlqd_domain *trained,
                               const mlqd_domain *wanted) {
+    if (trained->ops->codec || wanted->ops->codec) {
+        return check_same_definition(context, trained, wanted);
+    }
     if (!wanted->size_is_default &&
         (wanted->width != trained->width || wanted->height != trained->height)) {
         return FAIL_WITH(context, MLQD_BAD_INPUT,

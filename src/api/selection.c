@@ -28,9 +28,10 @@ static bool is_complete(const selection *selection) {
     return selection->delivered == selection->request->options->count;
 }
 
+// Where each edit would cost a whole evaluation, another draw is the better bet.
 static bool polishes(const request *request) {
-    return request->goal.count > 0 && request->options->polish_steps > 0 &&
-           !request->options->keep_infeasible;
+    return request->goal.count > 0 && !request->domain->ops->evaluate &&
+           request->options->polish_steps > 0 && !request->options->keep_infeasible;
 }
 
 bool selection_open(selection *selection, mlqd_context *context, const request *request,
@@ -64,6 +65,20 @@ void selection_close(selection *selection) {
     free(selection->candidates);
     free(selection->polished);
     free(selection->scratch);
+}
+
+static void measure_candidates(const selection *selection, int count, double *misses) {
+    const request *request = selection->request;
+    const mlqd_domain *domain = request->domain;
+    if (!domain->ops->evaluate) {
+        measure_misses(domain, &request->goal, selection->candidates, count, misses);
+        return;
+    }
+#pragma omp parallel for num_threads(selection->context->threads) schedule(dynamic)
+    for (int i = 0; i < count; i++) {
+        measure_misses(domain, &request->goal, selection->candidates + i * domain->genome_size, 1,
+                       &misses[i]);
+    }
 }
 
 static void polish_candidates(const selection *selection, int count, double *misses) {
@@ -192,7 +207,7 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
             tokens_to_level(domain, drawn, selection->candidates + i * size);
         }
         double misses[MAX_GROUP_SIZE];
-        measure_misses(domain, &request->goal, selection->candidates, group, misses);
+        measure_candidates(selection, group, misses);
         double polished_misses[MAX_GROUP_SIZE];
         if (polishes(request)) {
             if (!report_progress(selection->context, "sampling", selection->delivered,

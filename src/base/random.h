@@ -26,7 +26,10 @@ typedef enum random_purpose {
     RANDOM_ISLANDS,
     RANDOM_CONDITIONS,
     RANDOM_VARIATIONS,
-    RANDOM_POLISH
+    RANDOM_POLISH,
+    RANDOM_ILLUMINATION,
+    RANDOM_ALTERNATIVES,
+    RANDOM_DOMAIN
 } random_purpose;
 
 typedef struct random_stream {

@@ -19,9 +19,9 @@ typedef struct command {
     bool (*run)(cli *cli);
 } command;
 
-extern const command run_command, evolve_command, train_command, sample_command, score_command,
-    features_command, eval_command, render_command, convert_command, info_command, study_command,
-    bench_command, selftest_command;
+extern const command run_command, evolve_command, illuminate_command, train_command, sample_command,
+    score_command, features_command, eval_command, render_command, convert_command, info_command,
+    study_command, bench_command, selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {

@@ -5,20 +5,17 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&run_command,      &evolve_command,
-                                          &train_command,    &sample_command,
-                                          &eval_command,     &score_command,
-                                          &features_command, &render_command,
-                                          &convert_command,  &info_command,
-                                          &study_command,    &bench_command,
-                                          &selftest_command, NULL};
+static const command *const commands[] = {
+    &run_command,  &evolve_command, &illuminate_command, &train_command,    &sample_command,
+    &eval_command, &score_command,  &features_command,   &render_command,   &convert_command,
+    &info_command, &study_command,  &bench_command,      &selftest_command, NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,
             "mlqd evolves game levels, learns them with a small Transformer and samples more.\n\n"
             "Usage: mlqd COMMAND [options]\n\nCommands:\n");
     for (const command *const *each = commands; *each; each++) {
-        fprintf(stream, "  %-10s%s\n", (*each)->name, (*each)->summary);
+        fprintf(stream, "  %-12s%s\n", (*each)->name, (*each)->summary);
     }
     fprintf(stream,
             "\n'mlqd COMMAND --help' lists a command's options, and 'mlqd --version' the version.\n"

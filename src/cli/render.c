@@ -2,12 +2,14 @@
 
 static bool render(cli *cli) {
     mlqd_render_options options = mlqd_default_render_options();
+    options.level_size = 0;
     const char *path = NULL;
     const cli_option table[] = {
         output_option(&path, "FILE", "the picture to write: .png or .svg"),
         {"count", "N", "draw at most the first N levels", .integer = &options.count, .letter = 'n'},
         {"columns", "N", "levels in a row [to suit the count]", .integer = &options.columns},
-        {"size", "PIXELS", "the side of one level", .integer = &options.level_size},
+        {"size", "PIXELS", "the side of one level [128 for a tile map]",
+         .integer = &options.level_size},
         {0}};
     if (!parse_options(cli, table) || !require_output(cli, path, "sheet.png")) {
         return false;

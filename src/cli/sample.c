@@ -3,6 +3,7 @@
 #include "cli/results.h"
 #include "cli/shared_options.h"
 #include "cli/targets.h"
+#include "io/level_format.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
@@ -23,9 +24,9 @@ static bool print_levels(void *user, const mlqd_domain *domain, const uint8_t *l
             return false;
         }
         if (printer->cli->json) {
-            json_t *rows = json_lines(text);
+            json_t *rows = level_as_json(domain, levels + i * mlqd_level_size(domain));
             fputs(printer->started ? ",\n" : "{\"levels\": [\n", stdout);
-            json_dumpf(rows, stdout, 0);
+            json_dumpf(rows, stdout, JSON_STYLE);
             json_decref(rows);
         } else {
             printf("%s%s", printer->started ? "\n" : "", text);

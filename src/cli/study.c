@@ -1,7 +1,6 @@
 #include "base/atomic_file.h"
 #include "base/memory.h"
-#include "cli/run_setup.h"
-#include "domain/domain.h"
+#include "cli/user_study.h"
 #include "study/figures.h"
 
 #include <stdlib.h>
@@ -12,7 +11,10 @@ typedef struct study_setup {
     int runs;
     int mode;
     int precision;
+    user_study_setup users;
 } study_setup;
+
+enum { MODE_NOT_GIVEN = -1, MODE_USERS = STUDY_GRID + 1 };
 
 static void apply_study_preset(study_setup *setup) {
     apply_preset(&setup->run);
@@ -84,7 +86,8 @@ static bool settle_options(cli *cli, study_setup *setup, const cli_option *const
     ok = ok && (setup->run.preset != begun || options_from_json(cli, tables, stored, path));
     ok = ok && parse_option_tables(cli, tables);
     json_t *settings = options_as_json(cli, tables);
-    const char *const passing[] = {"output", "resume", "checkpoint-every"};
+    const char *const passing[] = {"output", "resume", "checkpoint-every", "selections",
+                                   "evaluations"};
     for (size_t i = 0; i < sizeof passing / sizeof *passing; i++) {
         json_object_del(settings, passing[i]);
     }
@@ -111,19 +114,30 @@ static bool read_setup(cli *cli, study_setup *setup) {
     run_setup *run = &setup->run;
     const cli_option own[] = {
         {"runs", "N", "runs of each algorithm", .integer = &setup->runs},
-        {"mode", "full|search|grid",
-         "everything, the searches alone, or the search for a model's shape [full]",
+        {"mode", "full|search|grid|users",
+         "everything, the searches alone, the search for a model's shape, or UC-ME's artificial "
+         "users [full, or users for floor plans]",
          .choice = &setup->mode},
         {0}};
     cli_option pipeline[PIPELINE_OPTION_COUNT];
     cli_option training[TRAINING_OPTION_COUNT];
     pipeline_options(pipeline, run);
     training_options(training, &run->train, &setup->precision);
-    const cli_option *const tables[] = {pipeline, own, training, NULL};
+    cli_option users[USER_OPTION_COUNT];
+    user_study_options(users, &setup->users);
+    const cli_option *const tables[] = {pipeline, own, training, users, NULL};
     apply_study_preset(setup);
     run->preset = -1;
+    setup->mode = MODE_NOT_GIVEN;
     if (!parse_option_tables(cli, tables)) {
         return false;
+    }
+    bool of_plans = cli->domain && strcmp(cli->domain->ops->name, "floorplan") == 0;
+    setup->mode = setup->mode != MODE_NOT_GIVEN ? setup->mode : of_plans ? MODE_USERS : STUDY_FULL;
+    if (setup->mode == MODE_USERS) {
+        apply_study_preset(setup);
+        setup->users.methods.count = 0;
+        return parse_option_tables(cli, tables);
     }
     char *path = format_text(cli->context, "%s/study.json", run->folder);
     bool ok = path && settle_options(cli, setup, tables, path);
@@ -190,7 +204,13 @@ static void say_summary(cli *cli, const study *study, const json_t *summary) {
 static bool run_study(cli *cli) {
     study_setup setup = {.run.folder = "mlqd-study"};
     const run_setup *run = &setup.run;
-    const mlqd_domain *domain = read_setup(cli, &setup) ? chosen_domain(cli, run->side) : NULL;
+    if (!read_setup(cli, &setup)) {
+        return false;
+    }
+    if (setup.mode == MODE_USERS) {
+        return run_user_study(cli, &setup.users, run, setup.runs);
+    }
+    const mlqd_domain *domain = chosen_domain(cli, run->side);
     study study = {run->folder, (study_mode)setup.mode,
                    setup.runs,  domain,
                    run->evolve, run->train,

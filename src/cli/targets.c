@@ -17,8 +17,7 @@ cli_option tolerance_option(target_list *list) {
                         .real = &list->tolerance, .yields = true};
 }
 
-// One end of a range may be left out.
-static bool parse_range(const char *given, double tolerance, mlqd_target *target) {
+bool parse_range(const char *given, double tolerance, mlqd_target *target) {
     char text[RANGE_CAPACITY];
     if (snprintf(text, sizeof text, "%s", given) >= RANGE_CAPACITY) {
         return false;

@@ -3,9 +3,25 @@
 
 #include <stdint.h>
 
+/// How far a label's baseline is below its centre, as a share of its size.
+#define BASELINE_DROP 0.35
+
+typedef struct point {
+    double x;
+    double y;
+} point;
+
 /// Coordinates are the domain's own, with y growing downward; colours are 0xRRGGBB.
 typedef struct canvas {
     void (*rectangle)(struct canvas *canvas, double x, double y, double width, double height,
                       uint32_t colour);
     void (*disc)(struct canvas *canvas, double x, double y, double radius, uint32_t colour);
+    /// It covers a hair more than its corners say, so that neighbours leave no seam.
+    void (*polygon)(struct canvas *canvas, const point *corners, int count, uint32_t colour);
+    /// With round ends and joints.
+    void (*line)(struct canvas *canvas, const point *points, int count, double width,
+                 uint32_t colour);
+    /// Text of height `size` around a centre.
+    void (*label)(struct canvas *canvas, point centre, double size, uint32_t colour,
+                  const char *text);
 } canvas;

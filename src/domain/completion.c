@@ -94,7 +94,8 @@ static bool refuse_infeasible(const inquiry *asked) {
 
 bool check_completable(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
                        const char *name) {
-    if (!check_range(context, "the number of tiles in a template", (double)domain->genome_size, 1,
+    if (!check_has_tiles(context, domain, name) ||
+        !check_range(context, "the number of tiles in a template", (double)domain->genome_size, 1,
                      MAX_DRAFT_TILES)) {
         return false;
     }

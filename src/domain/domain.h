@@ -9,6 +9,7 @@
 #include "domain/group/member_set.h"
 
 #include <jansson.h>
+#include <stdio.h>
 
 typedef enum tile_mark { MARK_FILL, MARK_DISC, MARK_SQUARE } tile_mark;
 
@@ -25,6 +26,21 @@ typedef struct tile_kind {
 
 typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
 
+typedef struct evaluation evaluation;
+
+/// How a genome that is no grid of tiles is checked, stored and shown.
+typedef struct genome_codec {
+    /// Fails for bytes that the other functions cannot take.
+    bool (*check)(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome);
+    /// An object. The numbers at its top level get columns in tables, and heat maps.
+    json_t *(*to_json)(const mlqd_domain *domain, const uint8_t *genome);
+    /// The genome starts zeroed.
+    bool (*from_json)(mlqd_context *context, const mlqd_domain *domain, json_t *object,
+                      uint8_t *genome);
+    /// Lines for people.
+    void (*print)(const mlqd_domain *domain, const uint8_t *genome, FILE *stream);
+} genome_codec;
+
 /// Every function may run on many threads at once.
 typedef struct domain_ops {
     const char *name;
@@ -32,7 +48,8 @@ typedef struct domain_ops {
     mlqd_domain *(*create)(mlqd_context *context, json_t *definition);
     /// Optional: frees what the domain holds beyond its own allocation.
     void (*release)(mlqd_domain *domain);
-    /// Adds a grid's size to a definition, for levels whose file does not name their domain.
+    const genome_codec *codec; ///< NULL for a grid of tiles.
+    /// For grids: adds a size to a definition, for levels whose file does not name their domain.
     bool (*define_grid)(mlqd_context *context, json_t *definition, int width, int height);
 
     vary_fn *randomize;
@@ -45,6 +62,10 @@ typedef struct domain_ops {
     /// One feature of a feasible genome, from 0 to 1, at the cost of that feature alone.
     double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
     void (*features)(const mlqd_domain *domain, const uint8_t *genome, double *values);
+
+    /// Optional, for a domain that has objectives, or whose figures all come from one costly
+    /// computation. The result starts zeroed. Call it through evaluation.h.
+    void (*evaluate)(const mlqd_domain *domain, const uint8_t *genome, evaluation *result);
 
     /// Optional, for a domain that is faster on a group of genomes than on each in turn. The
     /// results must be exactly those of the entries above. Call them through group.h.
@@ -60,9 +81,21 @@ typedef struct domain_ops {
     void (*to_symbols)(const mlqd_domain *domain, const uint8_t *genome, uint16_t *symbols);
     void (*from_symbols)(const mlqd_domain *domain, const uint16_t *symbols, uint8_t *genome);
 
-    /// Draws within `width` by `height`.
+    /// Draws within the domain's `view`.
     void (*draw)(const mlqd_domain *domain, const uint8_t *genome, canvas *canvas);
 } domain_ops;
+
+/// What a feature's value of 1 stands for, in a report.
+typedef struct feature_unit {
+    double scale;
+    const char *name;
+} feature_unit;
+
+typedef struct picture_view {
+    double width;
+    double height;
+    int pixels; ///< Along the longer side, for its details to show.
+} picture_view;
 
 struct mlqd_domain {
     const domain_ops *ops;
@@ -75,9 +108,14 @@ struct mlqd_domain {
     int group_size; ///< What suits the group entries, or 0 if any size does.
     int feature_count;
     const char *const *feature_names;
+    const feature_unit *feature_units; ///< NULL if the values speak for themselves.
+    int objective_count;
+    const char *const *objective_names;
+    mlqd_archive_options illumination; ///< The defaults, where they are not 0.
+    picture_view view;
     int symbol_count;
     int symbol_kinds;
-    int width;
+    int width; ///< A genome that has a codec counts as one row of bytes, with no kinds of tile.
     int height;
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
@@ -107,6 +145,15 @@ bool check_can_judge(mlqd_context *context, const mlqd_domain *domain);
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width, int height);
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other);
+
+/// Fails for bytes that are no genome of the domain.
+bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome);
+
+/// Fails, naming `what` as the thing that needs them, unless the levels are grids of tiles.
+bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const char *what);
+
+/// The error lists the choices.
+bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name, int *feature);
 
 /// For `explain`. A line that does not fit is left out.
 void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);

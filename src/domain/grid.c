@@ -31,6 +31,7 @@ void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *
                    int kind_count) {
     domain->width = width;
     domain->height = height;
+    domain->view = (picture_view){width, height, GRID_PICTURE_PIXELS};
     domain->tile_kinds = kinds;
     domain->tile_kind_count = domain->symbol_kinds = kind_count;
     domain->symbol_count = width * height;

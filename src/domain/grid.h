@@ -3,7 +3,12 @@
 
 #include "domain/domain.h"
 
-enum { ANY_TILE_GLYPH = '?', MAX_GRID_SIDE = 1024, MAX_GRID_TILES = 32768 };
+enum {
+    ANY_TILE_GLYPH = '?',
+    MAX_GRID_SIDE = 1024,
+    MAX_GRID_TILES = 32768,
+    GRID_PICTURE_PIXELS = 128
+};
 
 typedef struct grid_view {
     const uint8_t *tiles;

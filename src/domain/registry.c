@@ -4,16 +4,19 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/custom/custom.h"
+#include "domain/floorplan/floorplan.h"
+#include "domain/site/site.h"
 #include "domain/sketch/sketch.h"
+#include "domain/swing/swing.h"
 #include "domain/tiles/tiles.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 // The first is the default.
-static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops};
+static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops, &floorplan_ops, &swing_ops,
+                                             &site_ops};
 
 static const domain_ops *find_ops(mlqd_context *context, const char *name) {
     char known[128] = "";
@@ -56,6 +59,10 @@ mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition) {
         return NULL;
     }
     domain->ops = ops;
+    if (ops->codec) {
+        domain->width = (int)domain->genome_size;
+        domain->height = 1;
+    }
     snprintf(domain->name, sizeof domain->name, "%s",
              json_string_value(json_object_get(definition, "name")));
     domain->definition = json_dumps(definition, JSON_SORT_KEYS);
@@ -98,17 +105,15 @@ mlqd_domain *domain_copy(mlqd_context *context, const mlqd_domain *domain) {
     return domain_create_like(context, domain->definition, domain);
 }
 
-bool check_can_judge(mlqd_context *context, const mlqd_domain *domain) {
-    return !domain->lacks_callbacks ||
-           FAIL_WITH(context, MLQD_BAD_INPUT,
-                     "these %s levels are judged by a program's callbacks; give that domain, or "
-                     "the one it was made from to go by its constraints alone",
-                     domain->name);
-}
-
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width,
                              int height) {
     const domain_ops *ops = like ? like->ops : registry[0];
+    if (like && ops->codec) {
+        bool fits = width == like->width && height == like->height;
+        return fits || check_has_tiles(context, like, "a size in tiles")
+                   ? domain_copy(context, like)
+                   : NULL;
+    }
     json_t *json =
         like ? json_loads(like->definition, 0, NULL) : json_pack("{ss}", "name", ops->name);
     bool defined = check_allocated(context, json) && ops->define_grid(context, json, width, height);
@@ -119,16 +124,6 @@ mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other) {
     return strcmp(domain->definition, other->definition) == 0;
-}
-
-void add_line(char *text, size_t capacity, const char *format, ...) {
-    size_t used = strlen(text);
-    va_list arguments;
-    va_start(arguments, format);
-    if ((size_t)vsnprintf(text + used, capacity - used, format, arguments) >= capacity - used) {
-        text[used] = '\0';
-    }
-    va_end(arguments);
 }
 
 void mlqd_domain_destroy(mlqd_domain *domain) {

@@ -156,9 +156,8 @@ static bool read_curve(h5_file *file, training_state *state) {
         return false;
     }
     state->curve_count = shape.sizes[0];
-    return state->curve_count == 0 ||
-           h5_load_reals(file, "loss_curve", H5T_NATIVE_DOUBLE,
-                         (h5_shape){2, {state->curve_count, 2}}, state->curve);
+    return state->curve_count == 0 || h5_load(file, "loss_curve", H5T_NATIVE_DOUBLE,
+                                              (h5_shape){2, {state->curve_count, 2}}, state->curve);
 }
 
 static bool read_history(h5_file *file, training_state *state) {
@@ -168,9 +167,8 @@ static bool read_history(h5_file *file, training_state *state) {
     }
     state->history = allocate(file->context, shape.sizes[0], sizeof(validation_record));
     state->history_count = state->history ? shape.sizes[0] : 0;
-    if (!state->history ||
-        (shape.rank > 0 && !h5_load_reals(file, "history", H5T_NATIVE_DOUBLE, history_shape(state),
-                                          state->history))) {
+    if (!state->history || (shape.rank > 0 && !h5_load(file, "history", H5T_NATIVE_DOUBLE,
+                                                       history_shape(state), state->history))) {
         return false;
     }
     for (size_t i = 0; i < state->history_count; i++) {

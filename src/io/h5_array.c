@@ -58,7 +58,7 @@ bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t
 }
 
 size_t h5_chunk_rows(size_t row_bytes) {
-    return max_size(1, CHUNK_BYTES / row_bytes);
+    return max_size(1, CHUNK_BYTES / max_size(1, row_bytes));
 }
 
 // Made here, not by HDF5 along with the array, so that they carry no times.
@@ -85,8 +85,10 @@ bool h5_array_create(h5_array *array, h5_file *file, const char *name, hid_t typ
     create_parents(array, file->id);
     hid_t space = H5Screate_simple(shape.rank, shape.sizes, NULL);
     hid_t creation = H5Pcreate(H5P_DATASET_CREATE);
-    H5Pset_chunk(creation, chunk.rank, chunk.sizes);
-    H5Pset_fletcher32(creation);
+    if (H5Sget_simple_extent_npoints(space) > 0) {
+        H5Pset_chunk(creation, chunk.rank, chunk.sizes);
+        H5Pset_fletcher32(creation);
+    }
     H5Pset_obj_track_times(creation, false);
     hid_t access = H5Pcreate(H5P_DATASET_ACCESS);
     H5Pset_chunk_cache(access, 0, 0, H5D_CHUNK_CACHE_W0_DEFAULT);
@@ -152,9 +154,9 @@ static bool check_shape(const h5_array *array, h5_shape wanted) {
     return true;
 }
 
-bool h5_load_reals(h5_file *file, const char *name, hid_t type, h5_shape shape, void *values) {
+bool h5_load(h5_file *file, const char *name, hid_t type, h5_shape shape, void *values) {
     h5_array array;
-    bool ok = h5_array_open(&array, file, name, H5T_FLOAT, shape.rank) &&
+    bool ok = h5_array_open(&array, file, name, H5Tget_class(type), shape.rank) &&
               check_shape(&array, shape) && h5_array_read(&array, type, 0, shape.sizes[0], values);
     return h5_array_close(&array, ok);
 }

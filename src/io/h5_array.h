@@ -37,8 +37,8 @@ bool h5_array_read(h5_array *array, hid_t type, size_t first, size_t rows, void 
 /// take. The buffer needs FLETCHER32_SIZE bytes to spare.
 bool h5_array_write_chunk(h5_array *array, size_t first, size_t rows, uint8_t *chunk, size_t size);
 
-/// Reads a whole array of reals, which must have this shape.
-bool h5_load_reals(h5_file *file, const char *name, hid_t type, h5_shape shape, void *values);
+/// Reads a whole array, which must have this shape, and hold integers or reals as `type` does.
+bool h5_load(h5_file *file, const char *name, hid_t type, h5_shape shape, void *values);
 bool h5_save(h5_file *file, const char *name, hid_t type, h5_shape shape, const void *values);
 
 /// Finds the shape of an array of reals.

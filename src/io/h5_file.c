@@ -81,6 +81,9 @@ static const char *kind_of(const char *format) {
     if (strcmp(format, DATASET_FORMAT) == 0) {
         return "a dataset";
     }
+    if (strcmp(format, ARCHIVE_FORMAT) == 0) {
+        return "an archive";
+    }
     return strcmp(format, MODEL_FORMAT) == 0 ? "a model" : NULL;
 }
 
@@ -92,7 +95,8 @@ static bool check_stamp(h5_file *file, const char *wanted) {
     if (!kind_of(format)) {
         return H5_REJECT(file, "its format, '%.40s', is not one that this mlqd reads", format);
     }
-    if (wanted && strcmp(format, wanted) != 0) {
+    if (wanted && strcmp(format, wanted) != 0 &&
+        (strcmp(format, ARCHIVE_FORMAT) != 0 || strcmp(wanted, DATASET_FORMAT) != 0)) {
         return H5_REJECT(file, "this is %s, but %s is needed", kind_of(format), kind_of(wanted));
     }
     json_t *version = json_object_get(file->attributes, "format_version");

@@ -8,6 +8,7 @@
 
 #define DATASET_FORMAT "mlqd-dataset"
 #define MODEL_FORMAT "mlqd-model"
+#define ARCHIVE_FORMAT "mlqd-archive"
 
 enum { FORMAT_VERSION = 1, MAX_RANK = 3 };
 
@@ -24,7 +25,8 @@ typedef struct h5_file {
 /// Whether the file starts as HDF5 does.
 bool h5_has_signature(const char *path);
 
-/// Opens a file to read. Unless `format` is NULL, a file stamped otherwise is refused.
+/// Opens a file to read. Unless `format` is NULL, a file stamped otherwise is refused, but an
+/// archive passes for a dataset of its elites.
 bool h5_open(h5_file *file, mlqd_context *context, const char *path, const char *format);
 
 /// Starts a file that will hold about `bytes` of data.

@@ -98,17 +98,24 @@ static bool finish_numbered(level_writer *base, bool ok, json_t *provenance) {
     return ok;
 }
 
-level_writer *create_level_file(mlqd_context *context, const level_writer_setup *setup) {
-    const level_format *format = format_named_by(setup->path);
+bool check_level_path(mlqd_context *context, const char *path, const mlqd_domain *domain) {
+    const level_format *format = format_named_by(path);
     if (!format) {
-        set_error(context, MLQD_BAD_OPTION, "%s: a file of levels must end in " EXTENSIONS "%s",
-                  setup->path,
-                  is_folder(setup->path) ? "; for a file each, give a name such as level-{}.txt"
-                                         : "");
+        return FAIL_WITH(
+            context, MLQD_BAD_OPTION, "%s: a file of levels must end in " EXTENSIONS "%s", path,
+            is_folder(path) ? "; for a file each, give a name such as level-{}.txt" : "");
+    }
+    return !domain->ops->codec || format->holds_any_domain ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "%s: %s levels go in .h5, .json or .jsonl", path,
+                     domain->name);
+}
+
+level_writer *create_level_file(mlqd_context *context, const level_writer_setup *setup) {
+    if (!check_level_path(context, setup->path, setup->domain)) {
         return NULL;
     }
     if (!number_place(setup->path)) {
-        return format->create(context, setup);
+        return format_named_by(setup->path)->create(context, setup);
     }
     numbered_files *files =
         check_range(context, "the number of files", (double)setup->count, 1, MAX_NUMBERED_FILES) &&

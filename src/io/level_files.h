@@ -13,6 +13,9 @@ const char *level_format_name(const char *path);
 /// Sets *legend to the domain of the folder's one legend or definition; NULL if there is none.
 bool find_folder_legend(mlqd_context *context, const char *path, mlqd_domain **legend);
 
+/// Fails unless the extension names a format that holds the domain's levels.
+bool check_level_path(mlqd_context *context, const char *path, const mlqd_domain *domain);
+
 /// With {} in the file's name, each level gets a file of its own, numbered from 1.
 level_writer *create_level_file(mlqd_context *context, const level_writer_setup *setup);
 

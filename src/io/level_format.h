@@ -23,9 +23,13 @@ typedef struct level_format {
     /// Must also serve a reader that takes a census.
     bool (*read)(level_reader *reader, const char *path);
     level_writer *(*create)(mlqd_context *context, const level_writer_setup *setup);
+    bool holds_any_domain; ///< And not only grids of tiles.
 } level_format;
 
 extern const level_format dataset_format, text_format, csv_format, json_format, json_lines_format,
     tmx_format, tmj_format;
 
 bool read_dataset(level_reader *reader, const char *path);
+
+/// A list of rows, or what the domain's codec gives.
+json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level);

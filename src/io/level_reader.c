@@ -71,6 +71,14 @@ bool reader_takes_size(const level_reader *reader, const mlqd_domain *found) {
                      wanted->height, wanted->name);
 }
 
+bool check_same_definition(mlqd_context *context, const mlqd_domain *found,
+                           const mlqd_domain *wanted) {
+    return domain_equal(found, wanted) ||
+           FAIL_WITH(context, MLQD_BAD_INPUT, "found %s levels where %s levels%s are needed",
+                     found->name, wanted->name,
+                     found->ops == wanted->ops ? " of another definition" : "");
+}
+
 bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds) {
     const mlqd_domain *wanted = reader->domain ? reader->domain : own;
     for (int kind = 0; kind < own->tile_kind_count; kind++) {
@@ -97,9 +105,13 @@ bool grid_source_open(grid_source *source, level_reader *reader, const char *def
     mlqd_context *context = reader->context;
     const char *wanted = reader->domain ? reader->domain->definition : definition;
     *source = (grid_source){reader, domain_create_like(context, wanted, reader->domain)};
+    if (source->domain && !check_has_tiles(context, source->domain, "this format")) {
+        return false;
+    }
     mlqd_domain *own = source->domain && definition ? domain_create(context, definition) : NULL;
     const mlqd_domain *written = definition ? own : source->domain;
-    if (written && find_translation(reader, written, source->kinds)) {
+    if (written && check_has_tiles(context, written, "this format") &&
+        find_translation(reader, written, source->kinds)) {
         legend_open(&source->legend, written, reader->of_templates, own ? NULL : reader->census);
         source->tiles = allocate(context, MAX_GRID_TILES + MAX_LINE_LENGTH, 1);
     }

@@ -43,6 +43,10 @@ bool reader_deliver(level_reader *reader, level_batch batch);
 /// Fails unless the reader takes levels of this size.
 bool reader_takes_size(const level_reader *reader, const mlqd_domain *found);
 
+/// Levels that are no grids cannot be translated, so their domain must be the very one.
+bool check_same_definition(mlqd_context *context, const mlqd_domain *found,
+                           const mlqd_domain *wanted);
+
 /// From the kinds of a file's own domain to those of the reader's that have the same glyphs.
 typedef uint8_t translation[MAX_DRAFT_KINDS];
 bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds);

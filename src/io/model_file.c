@@ -27,7 +27,7 @@ bool read_tensors(h5_file *file, const char *prefix, const model_shape *shape, f
     for (int i = 0; model_tensor_at(&view, i, &tensor); i++) {
         char name[NAME_CAPACITY];
         snprintf(name, sizeof name, "%s%s", prefix, tensor.name);
-        if (!h5_load_reals(file, name, H5T_NATIVE_FLOAT, shape_of(&tensor), tensor.values)) {
+        if (!h5_load(file, name, H5T_NATIVE_FLOAT, shape_of(&tensor), tensor.values)) {
             return false;
         }
         if (!all_finite(tensor.values, (size_t)tensor.rows * max_int(1, tensor.columns))) {

@@ -20,11 +20,44 @@ static void disc(canvas *canvas, double x, double y, double radius, uint32_t col
               radius);
 }
 
+static void print_points(page *page, const point *points, int count) {
+    page_html(page, " shape-rendering=auto points='");
+    for (int i = 0; i < count; i++) {
+        page_html(page, "%.4g,%.4g ", points[i].x, points[i].y);
+    }
+    page_html(page, "'/>");
+}
+
+static void polygon(canvas *canvas, const point *corners, int count, uint32_t colour) {
+    page *page = ((page_canvas *)canvas)->page;
+    page_html(page, "<polygon fill=#%06x stroke=#%06x vector-effect=non-scaling-stroke", colour,
+              colour);
+    print_points(page, corners, count);
+}
+
+static void line(canvas *canvas, const point *points, int count, double width, uint32_t colour) {
+    page *page = ((page_canvas *)canvas)->page;
+    page_html(page, "<polyline fill=none stroke=#%06x stroke-width=%.3g", colour, width);
+    print_points(page, points, count);
+}
+
+// Browsers have a least size of font, so the text is scaled instead.
+static void label(canvas *canvas, point centre, double size, uint32_t colour, const char *text) {
+    page *page = ((page_canvas *)canvas)->page;
+    page_html(page,
+              "<text transform='translate(%.4g %.4g)scale(%.3g)' text-anchor=middle "
+              "style='fill:#%06x;font-size:20px'>",
+              centre.x, centre.y + size * BASELINE_DROP, size / 20, colour);
+    page_text(page, text);
+    page_html(page, "</text>");
+}
+
 void page_level(page *page, const mlqd_domain *domain, const uint8_t *level) {
     page_html(page,
-              "<svg viewBox='0 0 %d %d' shape-rendering=crispEdges role=img aria-label=level>",
-              domain->width, domain->height);
-    page_canvas canvas = {{rectangle, disc}, page};
+              "<svg viewBox='0 0 %g %g' shape-rendering=crispEdges stroke-linecap=round "
+              "stroke-linejoin=round role=img aria-label=level>",
+              domain->view.width, domain->view.height);
+    page_canvas canvas = {{rectangle, disc, polygon, line, label}, page};
     domain->ops->draw(domain, level, &canvas.canvas);
     page_html(page, "</svg>");
 }

@@ -36,6 +36,43 @@ static void disc(canvas *canvas, double x, double y, double radius, uint32_t col
     cairo_fill(cairo);
 }
 
+static void trace(cairo_t *cairo, const point *points, int count) {
+    cairo_new_path(cairo);
+    for (int i = 0; i < count; i++) {
+        cairo_line_to(cairo, points[i].x, points[i].y);
+    }
+}
+
+static void polygon(canvas *canvas, const point *corners, int count, uint32_t colour) {
+    cairo_t *cairo = pen(canvas, colour);
+    trace(cairo, corners, count);
+    cairo_close_path(cairo);
+    cairo_fill_preserve(cairo);
+    cairo_save(cairo);
+    cairo_identity_matrix(cairo);
+    cairo_set_line_width(cairo, 1);
+    cairo_stroke(cairo);
+    cairo_restore(cairo);
+}
+
+static void line(canvas *canvas, const point *points, int count, double width, uint32_t colour) {
+    cairo_t *cairo = pen(canvas, colour);
+    trace(cairo, points, count);
+    cairo_set_line_width(cairo, width);
+    cairo_stroke(cairo);
+}
+
+static void label(canvas *canvas, point centre, double size, uint32_t colour, const char *text) {
+    cairo_t *cairo = pen(canvas, colour);
+    cairo_save(cairo);
+    cairo_set_font_size(cairo, size);
+    cairo_text_extents_t extents;
+    cairo_text_extents(cairo, text, &extents);
+    cairo_move_to(cairo, centre.x - extents.x_advance / 2, centre.y + size * BASELINE_DROP);
+    cairo_show_text(cairo, text);
+    cairo_restore(cairo);
+}
+
 double picture_text(picture *picture, double x, double y, uint32_t colour, const char *text) {
     cairo_t *cairo = pen(&picture->canvas, colour);
     cairo_text_extents_t extents;
@@ -57,7 +94,8 @@ bool check_picture_path(mlqd_context *context, const char *path) {
 
 bool picture_open(picture *picture, mlqd_context *context, const char *path, int width,
                   int height) {
-    *picture = (struct picture){.canvas = {rectangle, disc}, .is_png = has_extension(path, ".png")};
+    *picture = (struct picture){.canvas = {rectangle, disc, polygon, line, label},
+                                .is_png = has_extension(path, ".png")};
     if (width > MAX_PICTURE_SIDE || height > MAX_PICTURE_SIDE) {
         return FAIL_WITH(
             context, MLQD_BAD_OPTION,
@@ -78,6 +116,8 @@ bool picture_open(picture *picture, mlqd_context *context, const char *path, int
     cairo_select_font_face(picture->cairo, "sans-serif", CAIRO_FONT_SLANT_NORMAL,
                            CAIRO_FONT_WEIGHT_NORMAL);
     cairo_set_font_size(picture->cairo, FONT_SIZE);
+    cairo_set_line_cap(picture->cairo, CAIRO_LINE_CAP_ROUND);
+    cairo_set_line_join(picture->cairo, CAIRO_LINE_JOIN_ROUND);
     rectangle(&picture->canvas, 0, 0, width, height, 0xFFFFFF);
     return true;
 }

@@ -1,4 +1,6 @@
 // A sheet of numbered levels with a legend.
+#include "report/sheet.h"
+
 #include "base/numbers.h"
 #include "domain/grid.h"
 #include "io/level_set.h"
@@ -25,7 +27,7 @@ typedef struct sheet {
 } sheet;
 
 mlqd_render_options mlqd_default_render_options(void) {
-    return (mlqd_render_options){.count = 48, .level_size = 128};
+    return (mlqd_render_options){.count = 48, .level_size = GRID_PICTURE_PIXELS};
 }
 
 static void place(sheet *sheet, double x, double y, double scale) {
@@ -41,6 +43,9 @@ static void draw_level(sheet *sheet, const uint8_t *level, int number, int x, in
     canvas->rectangle(canvas, x - border, y - border, sheet->level_width + 2 * border,
                       sheet->level_height + 2 * border, feasible ? frame : warning);
     place(sheet, x, y, sheet->scale);
+    cairo_rectangle(sheet->picture.cairo, 0, 0, sheet->domain->view.width,
+                    sheet->domain->view.height);
+    cairo_clip(sheet->picture.cairo);
     sheet->domain->ops->draw(sheet->domain, level, canvas);
     cairo_restore(sheet->picture.cairo);
 
@@ -64,30 +69,32 @@ static void draw_legend(sheet *sheet, int y) {
     }
 }
 
-static bool draw_sheet(mlqd_context *context, const level_set *levels, const char *path,
-                       const mlqd_render_options *options) {
-    const mlqd_domain *domain = levels->domain;
-    int count = (int)levels->count;
-    int columns =
-        min_int(count, options->columns ? options->columns : (int)ceil(sqrt(count * 4.0 / 3)));
-    int rows = (int)divide_up(count, columns);
-    // A whole number of pixels a tile keeps the tiles all the same size.
+bool draw_sheet(mlqd_context *context, const mlqd_domain *domain, const uint8_t *levels, int count,
+                const int *numbers, const char *path, const mlqd_render_options *options) {
+    picture_view view = domain->view;
     double scale =
-        fmax(1, round((double)options->level_size / max_int(domain->width, domain->height)));
+        (options->level_size ? options->level_size : view.pixels) / fmax(view.width, view.height);
+    // A whole number of pixels a tile keeps the tiles all the same size.
+    scale = domain->ops->codec ? scale : fmax(1, round(scale));
+    double slimness = domain->ops->codec ? view.height / view.width : 1;
+    int columns = min_int(count, options->columns ? options->columns
+                                                  : (int)ceil(sqrt(count * slimness * 4 / 3)));
+    int rows = (int)divide_up(count, columns);
     sheet sheet = {.domain = domain,
                    .scale = scale,
-                   .level_width = (int)(scale * domain->width),
-                   .level_height = (int)(scale * domain->height)};
+                   .level_width = (int)round(scale * view.width),
+                   .level_height = (int)round(scale * view.height)};
     int step_x = sheet.level_width + MARGIN;
     int step_y = sheet.level_height + CAPTION;
     int width = MARGIN + max_int(columns * step_x, domain->tile_kind_count * LEGEND_ENTRY);
     int legend_y = MARGIN + rows * step_y + MARGIN / 2;
-    if (!picture_open(&sheet.picture, context, path, width, legend_y + KEY + MARGIN)) {
+    int height = legend_y + (domain->ops->codec ? 0 : KEY + MARGIN);
+    if (!picture_open(&sheet.picture, context, path, width, height)) {
         return false;
     }
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {
-        draw_level(&sheet, levels->levels + i * domain->genome_size, i + 1,
+        draw_level(&sheet, levels + i * domain->genome_size, numbers ? numbers[i] : i + 1,
                    MARGIN + i % columns * step_x, MARGIN + i / columns * step_y);
         ok = report_progress(context, "drawing", i + 1, count);
     }
@@ -99,12 +106,14 @@ int mlqd_render(mlqd_context *context, const char *levels_path, const char *pict
                 const mlqd_render_options *options) {
     clear_error(context);
     level_set levels = {0};
-    bool ok = check_picture_path(context, picture_path) &&
-              check_range(context, "count", options->count, 1, MAX_SHEET_LEVELS) &&
-              check_range(context, "columns", options->columns, 0, MAX_SHEET_LEVELS) &&
-              check_range(context, "size", options->level_size, 16, 4096) &&
-              level_set_load(&levels, context, levels_path, NULL, options->count) &&
-              draw_sheet(context, &levels, picture_path, options);
+    bool ok =
+        check_picture_path(context, picture_path) &&
+        check_range(context, "count", options->count, 1, MAX_SHEET_LEVELS) &&
+        check_range(context, "columns", options->columns, 0, MAX_SHEET_LEVELS) &&
+        (!options->level_size || check_range(context, "size", options->level_size, 16, 4096)) &&
+        level_set_load(&levels, context, levels_path, NULL, options->count) &&
+        draw_sheet(context, levels.domain, levels.levels, (int)levels.count, NULL, picture_path,
+                   options);
     int drawn = ok ? (int)levels.count : 0;
     level_set_close(&levels);
     return drawn;

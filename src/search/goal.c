@@ -3,26 +3,9 @@
 #include "domain/group/group.h"
 
 #include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 // So that a value on a band's edge is a hit however it was rounded.
 static const double slack = 1e-9;
-
-static bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
-                         int *feature) {
-    char choices[MESSAGE_CAPACITY * 3 / 4] = "";
-    for (*feature = 0; *feature < domain->feature_count; ++*feature) {
-        const char *known = domain->feature_names[*feature];
-        if (name && strcmp(name, known) == 0) {
-            return true;
-        }
-        size_t used = strlen(choices);
-        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", known);
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown feature '%.64s'; choose from: %s",
-                     name ? name : "", choices);
-}
 
 static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domain,
                      const mlqd_target *target) {

@@ -16,6 +16,10 @@ typedef struct free_tiles {
 // A new kind is mostly copied from another tile, so that rare kinds stay rare.
 static void edit(const mlqd_domain *domain, const free_tiles *free, uint8_t *genome,
                  random_stream *random) {
+    if (domain->ops->codec) {
+        domain->ops->mutate(domain, genome, random);
+        return;
+    }
     for (int attempt = 0; attempt < EDIT_ATTEMPTS; attempt++) {
         uint32_t word = random_word(random);
         uint8_t *tile = genome + free->tiles[take_below(&word, free->count)];
@@ -36,7 +40,7 @@ double polish(const polisher *polisher, uint8_t *genome, double miss, random_str
     const mlqd_domain *domain = polisher->domain;
     size_t size = domain->genome_size;
     free_tiles free = {0};
-    for (size_t tile = 0; tile < size; tile++) {
+    for (size_t tile = 0; tile < size && tile < MAX_DRAFT_TILES; tile++) {
         if (!polisher->fixed || polisher->fixed[tile] == MLQD_ANY_TILE) {
             free.tiles[free.count++] = (uint16_t)tile;
         }

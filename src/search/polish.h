@@ -1,4 +1,4 @@
-// A short local search that brings a grid of tiles closer to a goal. Each step tries a group of
+// A short local search that brings a genome closer to a goal. Each step tries a group of
 // single edits and keeps the best, so the result stays as near to its start as the search can tell.
 #pragma once
 

@@ -87,12 +87,11 @@ struct TorchRun {
         h5_shape table = {2, {losses.size() * batch, static_cast<hsize_t>(shape.positions)}};
         sequences.resize(table.sizes[0] * table.sizes[1]);
         h5_file file;
-        bool ok =
-            h5_open(&file, context, TEST_DATA "/pytorch.h5", nullptr) &&
-            read_tensors(&file, "gradients/", &shape, gradients.data()) &&
-            read_tensors(&file, "after_steps/", &shape, after_steps.data()) &&
-            h5_load_reals(&file, "sequences", H5T_NATIVE_FLOAT, table, sequences.data()) &&
-            h5_load_reals(&file, "losses", H5T_NATIVE_FLOAT, {1, {losses.size()}}, losses.data());
+        bool ok = h5_open(&file, context, TEST_DATA "/pytorch.h5", nullptr) &&
+                  read_tensors(&file, "gradients/", &shape, gradients.data()) &&
+                  read_tensors(&file, "after_steps/", &shape, after_steps.data()) &&
+                  h5_load(&file, "sequences", H5T_NATIVE_FLOAT, table, sequences.data()) &&
+                  h5_load(&file, "losses", H5T_NATIVE_FLOAT, {1, {losses.size()}}, losses.data());
         learning_rate = number_at(file.attributes, "learning_rate");
         EXPECT_TRUE(h5_close(&file, ok)) << context->message;
     }

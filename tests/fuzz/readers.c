@@ -9,24 +9,44 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
-static bool add_to_digest(void *digest, const mlqd_domain *domain, const uint8_t *levels,
+typedef struct digest {
+    uint64_t value;
+    char *definition; // Of the first level.
+} digest;
+
+static bool add_to_digest(void *user, const mlqd_domain *domain, const uint8_t *levels,
                           size_t count) {
+    digest *digest = user;
+    if (!digest->definition) {
+        digest->definition = strdup(mlqd_domain_definition(domain));
+    }
     for (size_t i = 0; i < count * mlqd_level_size(domain); i++) {
-        *(uint64_t *)digest = *(uint64_t *)digest * 131 + levels[i] + 1;
+        digest->value = digest->value * 131 + levels[i] + 1;
     }
     return true;
 }
 
+// Converting may infer a legend, so the input is read again under that of the copy.
 static void try_levels(mlqd_context *context, const char *path, const char *copy) {
-    uint64_t digests[2] = {0};
-    bool has_legend = mlqd_read_levels(context, path, NULL, add_to_digest, &digests[0]);
+    digest plain = {0};
+    digest copied = {0};
+    digest again = {0};
+    mlqd_read_levels(context, path, NULL, add_to_digest, &plain);
     mlqd_convert_options options = mlqd_default_convert_options();
-    if (mlqd_convert(context, path, copy, &options) > 0 && has_legend &&
-        (!mlqd_read_levels(context, copy, NULL, add_to_digest, &digests[1]) ||
-         digests[0] != digests[1])) {
-        fprintf(stderr, "the copy differs: %s\n", mlqd_error_message(context));
-        abort();
+    if (mlqd_convert(context, path, copy, &options) > 0) {
+        mlqd_domain *domain = mlqd_read_levels(context, copy, NULL, add_to_digest, &copied)
+                                  ? mlqd_domain_create(context, copied.definition)
+                                  : NULL;
+        if (!domain || (mlqd_read_levels(context, path, domain, add_to_digest, &again) &&
+                        again.value != copied.value)) {
+            fprintf(stderr, "the copy differs: %s\n", mlqd_error_message(context));
+            abort();
+        }
+        mlqd_domain_destroy(domain);
     }
+    free(plain.definition);
+    free(copied.definition);
+    free(again.definition);
 }
 
 static void try_domain(mlqd_context *context, const char *path, const uint8_t *data, size_t size) {
@@ -35,9 +55,17 @@ static void try_domain(mlqd_context *context, const char *path, const uint8_t *d
     for (size_t i = 0; level && i < mlqd_level_size(domain); i++) {
         level[i] = data[i % size] % 2;
     }
-    if (level && mlqd_level_size(domain) <= 1024) {
+    // Cave Swing's evaluations may take seconds.
+    if (level && mlqd_level_size(domain) <= 2048 &&
+        !strstr(mlqd_domain_definition(domain), "\"swing\"")) {
         mlqd_verdict verdict;
         mlqd_judge(domain, level, &verdict);
+        mlqd_archive *archive =
+            mlqd_archive_create(context, domain, &(mlqd_archive_options){.initial = 1, .batch = 1});
+        if (archive) {
+            mlqd_illuminate(context, archive, &(mlqd_illuminate_options){.evaluations = 3});
+        }
+        mlqd_archive_destroy(archive);
     }
     free(level);
     mlqd_domain_destroy(domain);
@@ -54,6 +82,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size) {
         abort();
     }
     mlqd_context *context = mlqd_context_create();
+    mlqd_set_threads(context, 1);
     if (strcmp(extension, "domain") == 0) {
         try_domain(context, path, data, size);
     } else {

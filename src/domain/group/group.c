@@ -47,9 +47,13 @@ void group_features(const mlqd_domain *domain, const uint8_t *genomes, const mem
     size_t size = domain->genome_size;
     size_t width = (size_t)domain->feature_count;
     member_set wanting_all = first_members(MAX_GROUP_SIZE);
+    member_set wanting_any = 0;
     for (size_t index = 0; index < width; index++) {
         wanting_all &= wanted[index];
+        wanting_any |= wanted[index];
     }
+    // There, one feature costs as much as all.
+    wanting_all = domain->ops->evaluate ? wanting_any : wanting_all;
     for (size_t index = 0; index < width; index++) {
         for (member_set rest = wanted[index] & ~wanting_all; rest;) {
             int i = take_member(&rest);

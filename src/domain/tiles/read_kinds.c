@@ -4,7 +4,6 @@
 #include "base/json.h"
 #include "base/numbers.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 static const char *const shape_names[] = {
@@ -21,19 +20,6 @@ static uint32_t default_colour(const tiles_domain *tiles, int kind) {
     }
     int passable = count_bits(earlier & tiles->passable);
     return passable == 0 ? 0xEFE6D2 : bright[(passable - 1) % COUNT_OF(bright)];
-}
-
-static bool read_colour(mlqd_context *context, json_t *entry, uint32_t *colour) {
-    json_t *given = json_object_get(entry, json_object_get(entry, "colour") ? "colour" : "color");
-    const char *text = json_is_string(given) ? json_string_value(given) : "";
-    if (given &&
-        (strlen(text) != 7 || text[0] != '#' || strspn(text + 1, "0123456789abcdefABCDEF") != 6)) {
-        return FAIL_WITH(context, MLQD_BAD_OPTION, "a colour is written as \"#1f6fc4\"");
-    }
-    *colour = given ? (uint32_t)strtoul(text + 1, NULL, 16) : *colour;
-    json_object_del(entry, "color");
-    json_object_set_new(entry, "colour", json_sprintf("#%06x", *colour));
-    return true;
 }
 
 static bool read_shape(mlqd_context *context, const json_t *entry, tile_mark *mark) {
@@ -64,22 +50,16 @@ static bool check_distinct(const tiles_domain *tiles, mlqd_context *context, int
 }
 
 static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry, int index) {
+    char glyph = 0;
+    bool passable = true;
     if (!check_keys(context, entry, "name, glyph, passable, colour, color, shape, id") ||
-        !read_name(context, entry, tiles->kind_names[index], TILE_NAME_CAPACITY)) {
+        !read_name(context, entry, tiles->kind_names[index], TILE_NAME_CAPACITY) ||
+        !read_glyph(context, entry, &glyph) || !read_flag(context, entry, "passable", &passable)) {
         return false;
     }
-    const char *glyph = text_in(entry, "glyph");
-    if (strlen(glyph) != 1 || *glyph <= ' ' || *glyph > '~') {
-        return FAIL_WITH(context, MLQD_BAD_OPTION,
-                         "it needs a \"glyph\": one visible ASCII character");
-    }
-    const json_t *passable = json_object_get(entry, "passable");
-    if (passable && !json_is_boolean(passable)) {
-        return FAIL_WITH(context, MLQD_BAD_OPTION, "\"passable\" must be true or false");
-    }
-    tiles->passable |= json_is_false(passable) ? 0 : only_kind(index);
+    tiles->passable |= passable ? only_kind(index) : 0;
     tile_kind *kind = &tiles->kinds[index];
-    *kind = (tile_kind){*glyph, index, tiles->kind_names[index], default_colour(tiles, index),
+    *kind = (tile_kind){glyph, index, tiles->kind_names[index], default_colour(tiles, index),
                         MARK_FILL};
     return read_colour(context, entry, &kind->colour) && read_shape(context, entry, &kind->mark) &&
            read_whole(context, entry, "id", EMPTY_CELL_ID, MAX_TILE_ID, &kind->id) &&

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "io/h5_array.h"
 #include "io/h5_attributes.h"
+#include "io/h5_levels.h"
 #include "io/split.h"
 
 #include <inttypes.h>
@@ -23,18 +23,20 @@ typedef struct dataset {
 static bool open_arrays(dataset *data) {
     h5_file *file = &data->file;
     bool has_split = false;
-    if (!h5_array_open(&data->tiles, file, "tiles", H5T_INTEGER, 3) ||
+    if (!h5_array_open(&data->tiles, file, levels_name(data->domain), H5T_INTEGER,
+                       data->domain ? levels_shape(data->domain, 0).rank : MAX_RANK) ||
         !h5_exists(file, "split", &has_split) ||
         (has_split && !h5_array_open(&data->split, file, "split", H5T_INTEGER, 1))) {
         return false;
     }
     size_t count = data->tiles.shape.sizes[0];
+    const char *name = data->tiles.name;
     if (count > MLQD_MAX_LEVELS) {
-        return H5_REJECT(file, "/tiles has %zu levels; the limit is %d", count, MLQD_MAX_LEVELS);
+        return H5_REJECT(file, "%s has %zu levels; the limit is %d", name, count, MLQD_MAX_LEVELS);
     }
     if (count > 0 && H5Dget_storage_size(data->tiles.id) == 0) {
-        return H5_REJECT(file,
-                         "/tiles holds no data: it was never written, or the file is corrupt");
+        return H5_REJECT(file, "%s holds no data: it was never written, or the file is corrupt",
+                         name);
     }
     return !has_split || data->split.shape.sizes[0] == count ||
            H5_REJECT(file, "/split has %zu entries for %zu levels",
@@ -44,9 +46,12 @@ static bool open_arrays(dataset *data) {
 // Levels come under the reader's own rules and tiles, if it has any.
 static bool adopt_domain(dataset *data, const level_reader *reader) {
     mlqd_domain *own = data->domain;
-    data->stored_kinds = own->tile_kind_count;
+    data->stored_kinds = own->ops->codec ? UINT8_MAX + 1 : own->tile_kind_count;
     if (!reader->domain || domain_equal(reader->domain, own)) {
         return true;
+    }
+    if (own->ops->codec || reader->domain->ops->codec) {
+        return check_same_definition(reader->context, own, reader->domain);
     }
     data->is_translated =
         reader_takes_size(reader, own) && find_translation(reader, own, data->kinds);
@@ -58,21 +63,19 @@ static bool adopt_domain(dataset *data, const level_reader *reader) {
 }
 
 static bool find_domain(dataset *data, const level_reader *reader) {
-    int height = (int)min_size(data->tiles.shape.sizes[1], INT_MAX);
-    int width = (int)min_size(data->tiles.shape.sizes[2], INT_MAX);
-    if (!h5_read_domain(&data->file, reader->domain, &data->domain)) {
-        return false;
-    }
+    const h5_shape *shape = &data->tiles.shape;
+    int height = shape->rank == MAX_RANK ? (int)min_size(shape->sizes[1], INT_MAX) : 1;
+    int width = (int)min_size(shape->sizes[shape->rank - 1], INT_MAX);
     if (!data->domain) {
         data->domain = domain_for_grid(reader->context, reader->domain, width, height);
     }
     if (!data->domain || !adopt_domain(data, reader)) {
-        locate_error(reader->context, "%s: /tiles", data->file.path);
+        locate_error(reader->context, "%s: %s", data->file.path, data->tiles.name);
         return false;
     }
     return (data->domain->width == width && data->domain->height == height) ||
-           H5_REJECT(&data->file, "/tiles holds %dx%d levels, but the attribute domain says %dx%d",
-                     width, height, data->domain->width, data->domain->height);
+           H5_REJECT(&data->file, "%s holds %dx%d levels, but the attribute domain says %dx%d",
+                     data->tiles.name, width, height, data->domain->width, data->domain->height);
 }
 
 // Reads rows of any integer type as bytes below `bound`. `wide` is scratch of the same length.
@@ -116,6 +119,9 @@ static bool stream_levels(dataset *data, level_reader *reader) {
             read_small_numbers(&data->tiles, first, rows, size, data->stored_kinds, levels, wide) &&
             (!has_split ||
              read_small_numbers(&data->split, first, rows, 1, SPLIT_KINDS, split, wide));
+        ok = ok && (!data->domain->ops->codec ||
+                    check_stored_levels(&data->file, levels_name(data->domain), data->domain,
+                                        levels, first, rows));
         if (ok && data->is_translated) {
             translate(data->kinds, levels, rows * size);
         }
@@ -133,7 +139,8 @@ bool read_dataset(level_reader *reader, const char *path) {
         return true;
     } // It knows its own tiles, or else has only numbers for them.
     dataset data = {0};
-    bool ok = h5_open(&data.file, reader->context, path, DATASET_FORMAT) && open_arrays(&data) &&
+    bool ok = h5_open(&data.file, reader->context, path, DATASET_FORMAT) &&
+              h5_read_domain(&data.file, reader->domain, &data.domain) && open_arrays(&data) &&
               find_domain(&data, reader) && stream_levels(&data, reader);
     // The tally no longer applies if someone has since added or removed levels.
     json_int_t generated = json_integer_value(json_object_get(data.file.attributes, "generated"));

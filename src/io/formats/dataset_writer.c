@@ -3,8 +3,8 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "io/fletcher32.h"
-#include "io/h5_array.h"
 #include "io/h5_attributes.h"
+#include "io/h5_levels.h"
 #include "io/level_files.h"
 
 #include <stdlib.h>
@@ -100,11 +100,11 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     writer->capacity = capacity;
     h5_file *file = &writer->file;
     uint64_t bytes = round_up(setup->count, capacity) * (size + 1);
-    h5_shape shape = {3, {setup->count, domain->height, domain->width}};
+    h5_shape shape = levels_shape(domain, setup->count);
     if (h5_create(file, context, setup->path, DATASET_FORMAT, bytes) &&
         h5_write_attributes(file, json_pack("{ss sI}", "domain", domain->definition, "seed",
                                             (json_int_t)setup->seed)) &&
-        h5_array_create(&writer->tiles, file, "tiles", H5T_STD_U8LE, shape, capacity) &&
+        h5_array_create(&writer->tiles, file, levels_name(domain), H5T_STD_U8LE, shape, capacity) &&
         h5_array_create(&writer->split, file, "split", H5T_STD_U8LE, (h5_shape){1, {setup->count}},
                         capacity)) {
         return &writer->base;
@@ -113,4 +113,4 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     return NULL;
 }
 
-const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, create};
+const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, create, true};

@@ -1,7 +1,9 @@
 // Levels as JSON, in one document or a level to a line. A level is a list of rows, and a row is a
-// string of glyphs or a list of numbers or glyphs.
+// string of glyphs or a list of numbers or glyphs. A level that is no grid is its codec's object.
 #include "io/formats/printed_file.h"
 
+#include "base/json.h"
+#include "base/memory.h"
 #include "io/formats/tiled.h"
 #include "io/whole_file.h"
 
@@ -64,7 +66,39 @@ static const json_t *rows_of(const json_t *level) {
     return level;
 }
 
-static bool take_level(json_source *source, const json_t *level) {
+// With a codec, only the source's reader, domain and tiles are used.
+static bool open_source(json_source *source, level_reader *reader, const char *definition) {
+    mlqd_context *context = source->context = reader->context;
+    mlqd_domain *own = definition       ? domain_create(context, definition)
+                       : reader->domain ? domain_copy(context, reader->domain)
+                                        : domain_create(context, NULL);
+    if (own && !own->ops->codec) {
+        mlqd_domain_destroy(own);
+        return grid_source_open(&source->grids, reader, definition);
+    }
+    source->grids = (grid_source){reader, own};
+    if (own && (!reader->domain || check_same_definition(context, own, reader->domain))) {
+        source->grids.tiles = allocate(context, own->genome_size, 1);
+    }
+    return source->grids.tiles != NULL;
+}
+
+static bool take_object(json_source *source, json_t *object) {
+    const mlqd_domain *domain = source->grids.domain;
+    uint8_t *genome = memset(source->grids.tiles, 0, domain->genome_size);
+    if (!domain->ops->codec->from_json(source->context, domain, object, genome) ||
+        !check_genome(source->context, domain, genome)) {
+        locate_error(source->context, "%s", source->place);
+        return false;
+    }
+    level_reader *reader = source->grids.reader;
+    return reader->census || reader_deliver(reader, (level_batch){domain, genome, NULL, 1});
+}
+
+static bool take_level(json_source *source, json_t *level) {
+    if (source->grids.domain->ops->codec) {
+        return take_object(source, level);
+    }
     const json_t *rows = rows_of(level);
     size_t width = width_of(json_array_get(rows, 0));
     size_t height = json_array_size(rows);
@@ -106,12 +140,12 @@ static bool is_one_level(const json_t *value) {
 }
 
 static bool take_document(level_reader *reader, const char *path, json_t *document) {
-    const json_t *listed = json_object_get(document, "levels");
-    const json_t *levels = listed ? listed : document;
+    json_t *listed = json_object_get(document, "levels");
+    json_t *levels = listed ? listed : document;
     const json_t *domain = json_object_get(document, "domain");
     char *definition = json_is_object(domain) ? json_dumps(domain, 0) : NULL;
-    json_source source = {.context = reader->context};
-    bool ok = grid_source_open(&source.grids, reader, definition);
+    json_source source = {0};
+    bool ok = open_source(&source, reader, definition);
     if (!ok) {
         locate_error(reader->context, "%s: domain", path);
     }
@@ -152,8 +186,8 @@ static bool take_line(json_source *source, const char *path, size_t number, cons
 static bool read_json_lines(level_reader *reader, const char *path) {
     size_t size = 0;
     char *text = read_whole_file(reader->context, path, MAX_JSON_LINES_BYTES, &size);
-    json_source source = {.context = reader->context};
-    bool ok = text && grid_source_open(&source.grids, reader, NULL);
+    json_source source = {0};
+    bool ok = text && open_source(&source, reader, NULL);
     for (size_t at = 0, number = 1; ok && at < size && !reader_is_full(reader); number++) {
         size_t length = 0;
         for (; at + length < size && text[at + length] != '\n' && text[at + length] != '\r';
@@ -167,27 +201,49 @@ static bool read_json_lines(level_reader *reader, const char *path) {
     return ok;
 }
 
-static void print_rows(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
-    grid_write_text(domain, level, file->text, grid_text_length(domain));
-    json_t *rows = json_array();
-    for (int y = 0; y < domain->height; y++) {
-        json_array_append_new(rows,
-                              json_stringn(file->text + y * (domain->width + 1), domain->width));
+json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
+    if (domain->ops->codec) {
+        return domain->ops->codec->to_json(domain, level);
     }
-    json_dumpf(rows, file->stream, 0);
-    json_decref(rows);
+    json_t *rows = json_array();
+    char row[MAX_GRID_SIDE];
+    for (int y = 0; y < domain->height; y++) {
+        grid_write_text(domain, level + y * domain->width, row, domain->width);
+        json_array_append_new(rows, json_stringn(row, domain->width));
+    }
+    return rows;
 }
 
-// Refuses a file that could not be read back. A glyph takes at most two characters.
+static size_t room_for_levels(const printed_file *file, size_t limit) {
+    return limit - strlen(file->setup.domain->definition) - 64;
+}
+
+// A larger file could not be read back.
+static bool refuse_size(const printed_file *file, size_t most) {
+    return FAIL_WITH(file->context, MLQD_BAD_OPTION,
+                     "%s: such a file holds at most %zu of these levels; use .h5%s",
+                     file->setup.path, most, file->setup.domain->ops->codec ? "" : " or .txt");
+}
+
+// The size of a codec's objects shows only as they are printed.
+static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level,
+                        size_t limit) {
+    json_t *value = level_as_json(domain, level);
+    char *text = json_dumps(value, JSON_STYLE);
+    json_decref(value);
+    bool ok = check_allocated(file->context, text);
+    file->bytes += ok ? (size_t)fprintf(file->stream, "%s", text) + 2 : 0;
+    free(text);
+    return ok && (file->bytes <= room_for_levels(file, limit) || refuse_size(file, file->printed));
+}
+
+// A glyph takes at most two characters.
 static bool check_readable(const printed_file *file, size_t limit) {
     const mlqd_domain *domain = file->setup.domain;
-    size_t most = (limit - strlen(domain->definition) - 64) /
+    size_t most = room_for_levels(file, limit) /
                   (domain->genome_size * (strpbrk(domain->definition, "\\") ? 2 : 1) +
                    4 * (size_t)domain->height + 2);
-    return file->setup.count <= most ||
-           FAIL_WITH(file->context, MLQD_BAD_OPTION,
-                     "%s: such a file holds at most %zu of these levels; use .h5 or .txt",
-                     file->setup.path, most);
+    return file->setup.count <= most || refuse_size(file, most);
 }
 
 static bool begin_document(printed_file *file) {
@@ -197,8 +253,7 @@ static bool begin_document(printed_file *file) {
 
 static bool print_listed(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
     fputs(file->printed > 0 ? ",\n" : "", file->stream);
-    print_rows(file, domain, level);
-    return true;
+    return print_level(file, domain, level, MAX_WHOLE_FILE_BYTES);
 }
 
 static void end_document(printed_file *file) {
@@ -210,9 +265,9 @@ static bool begin_lines(printed_file *file) {
 }
 
 static bool print_line(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
-    print_rows(file, domain, level);
+    bool ok = print_level(file, domain, level, MAX_JSON_LINES_BYTES);
     fputc('\n', file->stream);
-    return true;
+    return ok;
 }
 
 static level_writer *create_document(mlqd_context *context, const level_writer_setup *setup) {
@@ -225,5 +280,5 @@ static level_writer *create_lines(mlqd_context *context, const level_writer_setu
     return create_printed_file(context, setup, &style);
 }
 
-const level_format json_format = {{".json"}, read_json, create_document};
-const level_format json_lines_format = {{".jsonl", ".ndjson"}, read_json_lines, create_lines};
+const level_format json_format = {{".json"}, read_json, create_document, true};
+const level_format json_lines_format = {{".jsonl", ".ndjson"}, read_json_lines, create_lines, true};

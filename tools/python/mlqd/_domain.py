@@ -170,7 +170,7 @@ class Domain:
         """Draws levels on a .png or .svg sheet."""
         pictures = report_lib()
         options = options_for(
-            "render", pictures, count=count, columns=columns, level_size=level_size
+            "render", pictures, count=count, columns=columns, level_size=level_size or 0
         )
         with as_file(levels, self) as source, Call(self) as call:
             call.check(pictures.mlqd_render(call.context, source, c_text(path), options))

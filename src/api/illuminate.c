@@ -1,0 +1,125 @@
+// Growing an archive, steering it, and saving it on the way.
+#include "base/numbers.h"
+#include "base/path.h"
+#include "io/archive_file.h"
+#include "search/illumination.h"
+#include "search/window.h"
+
+#include <inttypes.h>
+#include <omp.h>
+
+mlqd_archive_options mlqd_default_archive_options(void) {
+    return (mlqd_archive_options){0};
+}
+
+mlqd_illuminate_options mlqd_default_illuminate_options(void) {
+    return (mlqd_illuminate_options){.evaluations = 10000, .checkpoint_seconds = 30};
+}
+
+mlqd_archive *mlqd_archive_create(mlqd_context *context, const mlqd_domain *domain,
+                                  const mlqd_archive_options *options) {
+    clear_error(context);
+    return archive_create(context, domain, options);
+}
+
+mlqd_archive *mlqd_archive_load(mlqd_context *context, const char *path) {
+    clear_error(context);
+    return load_archive(context, path);
+}
+
+static bool check_archive_path(mlqd_context *context, const char *path) {
+    return has_extension(path, ".h5") || has_extension(path, ".hdf5") ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "%s: an archive must end in .h5", path);
+}
+
+bool mlqd_archive_save(mlqd_context *context, const mlqd_archive *archive, const char *path) {
+    clear_error(context);
+    return has_extension(path, ".csv")
+               ? save_archive_table(context, archive, path)
+               : check_archive_path(context, path) && save_archive(context, archive, path);
+}
+
+// The first save shows a bad path before the work, and notes how much is to do.
+bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
+                     const mlqd_illuminate_options *options) {
+    clear_error(context);
+    const char *path = options->path;
+    if (!check_can_judge(context, archive->domain) ||
+        (path && !check_archive_path(context, path)) ||
+        !check_range(context, "evaluations", (double)options->evaluations, 0,
+                     MAX_EVALUATIONS - (double)archive->evaluations) ||
+        !check_range(context, "the time between checkpoints", options->checkpoint_seconds, 0,
+                     1e9)) {
+        return false;
+    }
+    archive->unfinished = options->evaluations;
+    uint64_t total = archive->evaluations + archive->unfinished;
+    bool ok = true;
+    for (double due = 0; ok && archive->unfinished > 0;) {
+        if (path && omp_get_wtime() >= due) {
+            if (!save_archive(context, archive, path)) {
+                return false;
+            }
+            due = omp_get_wtime() + options->checkpoint_seconds;
+        }
+        ok = illuminate_batch(context, archive, total);
+    }
+    return (!path || save_archive(context, archive, path)) && ok;
+}
+
+const mlqd_domain *mlqd_archive_domain(const mlqd_archive *archive) {
+    return archive->domain;
+}
+
+bool mlqd_archive_elite(const mlqd_archive *archive, int cell, mlqd_elite *elite) {
+    const elite_grid *grid = &archive->feasible;
+    bool exists = cell >= 0 && cell < cell_count(grid->shape) && grid->rows[cell] != NO_ROW;
+    if (exists) {
+        *elite = elite_in_row(grid, grid->rows[cell]);
+    }
+    return exists;
+}
+
+const uint8_t *mlqd_archive_history(const mlqd_archive *archive, size_t *count) {
+    *count = archive->history_count;
+    return archive->history;
+}
+
+static bool check_is_steered(mlqd_context *context, const mlqd_archive *archive) {
+    return archive->algorithm == UC_ME ||
+           FAIL_WITH(context, MLQD_BAD_OPTION,
+                     "only uc-me has a window, and this archive's search is %s",
+                     mlqd_archive_summarize(archive).algorithm);
+}
+
+static bool warm_up(mlqd_context *context, mlqd_archive *archive) {
+    bool ok = check_can_judge(context, archive->domain);
+    uint64_t unfinished = archive->unfinished;
+    while (ok && archive->window_centre == NO_CELL && archive->evaluations < LONGEST_WARM_UP) {
+        archive->unfinished = max_int(archive->initial, archive->batch);
+        ok = illuminate_batch(context, archive, 0);
+    }
+    archive->unfinished = unfinished;
+    return ok && (archive->window_centre != NO_CELL ||
+                  FAIL_WITH(context, MLQD_TOO_INFEASIBLE,
+                            "there is nothing to offer: none of %" PRIu64 " levels was feasible",
+                            archive->evaluations));
+}
+
+int mlqd_archive_offer(mlqd_context *context, mlqd_archive *archive, const char *method,
+                       mlqd_elite *alternatives) {
+    clear_error(context);
+    offer_method chosen = OFFER_RANDOM;
+    bool ok = check_is_steered(context, archive) && find_offer_method(context, method, &chosen) &&
+              (archive->window_centre != NO_CELL || warm_up(context, archive));
+    return ok ? offer_alternatives(context, archive, chosen, alternatives) : 0;
+}
+
+bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell) {
+    clear_error(context);
+    bool ok = check_is_steered(context, archive) &&
+              (mlqd_archive_elite(archive, cell, &(mlqd_elite){0}) ||
+               FAIL_WITH(context, MLQD_BAD_OPTION, "cell %d has no elite to choose", cell));
+    archive->window_centre = ok ? cell : archive->window_centre;
+    return ok;
+}

@@ -1,0 +1,57 @@
+// Holding what users give against a domain, and saying what is wrong.
+#include "domain/domain.h"
+
+#include <stdarg.h>
+#include <string.h>
+
+bool check_can_judge(mlqd_context *context, const mlqd_domain *domain) {
+    return !domain->lacks_callbacks ||
+           FAIL_WITH(context, MLQD_BAD_INPUT,
+                     "these %s levels are judged by a program's callbacks; give that domain, or "
+                     "the one it was made from to go by its constraints alone",
+                     domain->name);
+}
+
+bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome) {
+    if (domain->ops->codec) {
+        return domain->ops->codec->check(context, domain, genome);
+    }
+    for (size_t i = 0; i < domain->genome_size; i++) {
+        if (genome[i] >= domain->tile_kind_count) {
+            return FAIL_WITH(context, MLQD_BAD_INPUT, "tile %zu is %d, which is no kind of tile", i,
+                             genome[i]);
+        }
+    }
+    return true;
+}
+
+bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const char *what) {
+    return !domain->ops->codec ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "%s is for tile maps, which %s levels are not", what,
+                     domain->name);
+}
+
+bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
+                  int *feature) {
+    char choices[MESSAGE_CAPACITY * 3 / 4] = "";
+    for (*feature = 0; *feature < domain->feature_count; ++*feature) {
+        const char *known = domain->feature_names[*feature];
+        if (name && strcmp(name, known) == 0) {
+            return true;
+        }
+        size_t used = strlen(choices);
+        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", known);
+    }
+    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown feature '%.64s'; choose from: %s",
+                     name ? name : "", choices);
+}
+
+void add_line(char *text, size_t capacity, const char *format, ...) {
+    size_t used = strlen(text);
+    va_list arguments;
+    va_start(arguments, format);
+    if ((size_t)vsnprintf(text + used, capacity - used, format, arguments) >= capacity - used) {
+        text[used] = '\0';
+    }
+    va_end(arguments);
+}

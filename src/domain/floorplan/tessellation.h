@@ -1,0 +1,53 @@
+// The Voronoi cells of points that each stay within their own square of a lattice. That lets the
+// Delaunay triangulation start from the lattice's and need only a few flips, all in exact integers.
+#pragma once
+
+#include "domain/canvas.h"
+
+#include <stdbool.h>
+
+enum { MAX_LATTICE_SIDE = 32, MAX_PLAN_CELLS = MAX_LATTICE_SIDE * MAX_LATTICE_SIDE };
+enum { MAX_CORNERS = 2 * MAX_PLAN_CELLS, MAX_SIDES = 3 * MAX_CORNERS };
+
+/// A square of the lattice is STEPS_PER_SQUARE wide, and a point is at most MAX_OFFSET from its
+/// middle.
+enum { STEPS_PER_SQUARE = 32, MAX_OFFSET = 14 };
+
+/// The points of the outer ring have no offset. Their cells are unbounded, and have no sides.
+typedef struct lattice {
+    int columns;
+    int rows;
+    double square; ///< Its side in metres.
+} lattice;
+
+typedef struct offset {
+    int8_t x;
+    int8_t y;
+} offset;
+
+typedef struct cell_side {
+    uint16_t neighbour;
+    uint16_t from; ///< Corners, of which each place has one.
+    uint16_t to;
+    float length; ///< Never 0.
+} cell_side;
+
+/// In metres, from the top left corner of the lattice.
+typedef struct tessellation {
+    point corners[MAX_CORNERS];
+    double areas[MAX_PLAN_CELLS];
+    uint16_t first_side[MAX_PLAN_CELLS + 1];
+    cell_side sides[MAX_SIDES]; ///< Each cell's in turn, clockwise in a picture.
+} tessellation;
+
+void tessellate(tessellation *cells, const lattice *lattice, const offset *offsets);
+
+point point_of_cell(const lattice *lattice, const offset *offsets, int cell);
+
+static inline bool is_in_ring(const lattice *lattice, int column, int row) {
+    return column <= 0 || row <= 0 || column >= lattice->columns - 1 || row >= lattice->rows - 1;
+}
+
+#define FOR_EACH_SIDE(side, tessellation, cell)                                                    \
+    for (const cell_side *side = (tessellation)->sides + (tessellation)->first_side[cell];         \
+         (side) < (tessellation)->sides + (tessellation)->first_side[(cell) + 1]; (side)++)

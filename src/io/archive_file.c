@@ -1,0 +1,226 @@
+#include "io/archive_file.h"
+
+#include "base/json.h"
+#include "base/numbers.h"
+#include "domain/definition.h"
+#include "io/h5_attributes.h"
+#include "io/h5_levels.h"
+
+#include <limits.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { GRID_ARRAYS = 5, LEVELS_ARRAY = 0, NAME_CAPACITY = 48 };
+
+#define INFEASIBLE_FOLDER "infeasible/"
+
+typedef struct stored_array {
+    char name[NAME_CAPACITY];
+    hid_t type;
+    h5_shape shape;
+    void *values;
+} stored_array;
+
+static void list_arrays(const elite_grid *grid, const char *folder, size_t count,
+                        stored_array arrays[GRID_ARRAYS]) {
+    const mlqd_domain *domain = grid->domain;
+    const char *const names[] = {levels_name(domain), "cell", "fitness", "features", "objectives"};
+    const stored_array all[GRID_ARRAYS] = {
+        {"", H5T_NATIVE_UINT8, levels_shape(domain, count), grid->genomes},
+        {"", H5T_NATIVE_INT, {1, {count}}, grid->cells},
+        {"", H5T_NATIVE_DOUBLE, {1, {count}}, grid->fitness},
+        {"", H5T_NATIVE_DOUBLE, {2, {count, domain->feature_count}}, grid->features},
+        {"",
+         H5T_NATIVE_DOUBLE,
+         {3, {count, RECENT_ELITES, grid->objective_count}},
+         grid->objectives}};
+    for (int i = 0; i < GRID_ARRAYS; i++) {
+        arrays[i] = all[i];
+        snprintf(arrays[i].name, NAME_CAPACITY, "%s%s", folder, names[i]);
+    }
+}
+
+static bool save_grid(h5_file *file, const elite_grid *grid, const char *folder) {
+    stored_array arrays[GRID_ARRAYS];
+    list_arrays(grid, folder, grid->count, arrays);
+    bool ok = true;
+    for (const stored_array *array = arrays; ok && array < arrays + GRID_ARRAYS; array++) {
+        ok = h5_save(file, array->name, array->type, array->shape, array->values);
+    }
+    return ok;
+}
+
+static json_t *as_text(json_t *value) {
+    char *text = json_dumps(value, 0);
+    json_t *string = json_string(text);
+    free(text);
+    json_decref(value);
+    return string;
+}
+
+static json_t *attributes_of(const mlqd_archive *archive) {
+    mlqd_archive_summary summary = mlqd_archive_summarize(archive);
+    json_t *axes = json_array();
+    for (const mlqd_axis *axis = summary.axes; axis < summary.axes + summary.axis_count; axis++) {
+        json_array_append_new(axes, json_pack("{ss si sf sf}", "feature", axis->feature, "bins",
+                                              axis->bins, "low", axis->low, "high", axis->high));
+    }
+    json_t *objectives = json_array();
+    for (int i = 0; i < summary.objective_count; i++) {
+        json_array_append_new(objectives, json_string(summary.objectives[i]));
+    }
+    return json_pack("{ss ss so so si si si si sI sI sI sb sf sf}", "domain",
+                     archive->domain->definition, "algorithm", summary.algorithm, "axes",
+                     as_text(axes), "objectives", as_text(objectives), "initial", archive->initial,
+                     "batch", archive->batch, "window", archive->window, "window_centre",
+                     archive->window_centre, "seed", (json_int_t)archive->seed, "evaluations",
+                     (json_int_t)archive->evaluations, "unfinished",
+                     (json_int_t)archive->unfinished, "keep_history", archive->keeps_history,
+                     "coverage", summary.coverage, "qd_score", summary.qd_score);
+}
+
+bool save_archive(mlqd_context *context, const mlqd_archive *archive, const char *path) {
+    const mlqd_domain *domain = archive->domain;
+    size_t levels = archive->feasible.count + archive->infeasible.count + archive->history_count;
+    h5_file file;
+    bool ok = h5_create(&file, context, path, ARCHIVE_FORMAT, levels * domain->genome_size) &&
+              h5_write_attributes(&file, attributes_of(archive)) &&
+              save_grid(&file, &archive->feasible, "") &&
+              save_grid(&file, &archive->infeasible, INFEASIBLE_FOLDER) &&
+              (!archive->keeps_history ||
+               h5_save(&file, "history", H5T_NATIVE_UINT8,
+                       levels_shape(domain, archive->history_count), archive->history));
+    return h5_close(&file, ok);
+}
+
+static bool count_levels(h5_file *file, const char *name, const mlqd_domain *domain, size_t most,
+                         size_t *count) {
+    h5_array array;
+    bool ok = h5_array_open(&array, file, name, H5T_INTEGER, levels_shape(domain, 0).rank);
+    *count = array.shape.sizes[0];
+    return h5_array_close(&array, ok) &&
+           (*count <= most ||
+            H5_REJECT(file, "/%s has %zu levels, where at most %zu can be", name, *count, most));
+}
+
+static bool load_grid(h5_file *file, elite_grid *grid, const char *folder) {
+    stored_array arrays[GRID_ARRAYS];
+    list_arrays(grid, folder, 0, arrays);
+    int cells = cell_count(grid->shape);
+    size_t count = 0;
+    bool ok = count_levels(file, arrays[LEVELS_ARRAY].name, grid->domain, cells, &count);
+    list_arrays(grid, folder, count, arrays);
+    for (const stored_array *array = arrays; ok && array < arrays + GRID_ARRAYS; array++) {
+        ok = h5_load(file, array->name, array->type, array->shape, array->values);
+    }
+    for (; ok && (size_t)grid->count < count; grid->count++) {
+        int cell = grid->cells[grid->count];
+        if (cell < 0 || cell >= cells || grid->rows[cell] != NO_ROW) {
+            return H5_REJECT(file, "/%scell[%d] is %d, which is taken or outside the grid", folder,
+                             grid->count, cell);
+        }
+        if (!isfinite(grid->fitness[grid->count])) {
+            return H5_REJECT(file, "/%sfitness[%d] is not a number", folder, grid->count);
+        }
+        grid->rows[cell] = grid->count;
+    }
+    return ok && check_stored_levels(file, arrays[LEVELS_ARRAY].name, grid->domain, grid->genomes,
+                                     0, count);
+}
+
+static bool load_history(h5_file *file, mlqd_archive *archive) {
+    const mlqd_domain *domain = archive->domain;
+    size_t count = 0;
+    bool ok =
+        count_levels(file, "history", domain, archive->evaluations, &count) &&
+        archive_reserve_history(file->context, archive, count + 1) &&
+        h5_load(file, "history", H5T_NATIVE_UINT8, levels_shape(domain, count), archive->history) &&
+        check_stored_levels(file, "history", domain, archive->history, 0, count);
+    archive->history_count = ok ? count : 0;
+    return ok;
+}
+
+static mlqd_archive *create_as_stored(mlqd_context *context, const json_t *stored,
+                                      const mlqd_domain *domain) {
+    json_t *listed_axes = json_loads(text_in(stored, "axes"), 0, NULL);
+    json_t *listed_objectives = json_loads(text_in(stored, "objectives"), 0, NULL);
+    mlqd_axis axes[MLQD_MAX_AXES] = {{0}};
+    const char *objectives[MLQD_MAX_OBJECTIVES] = {0};
+    mlqd_archive_options options = {
+        text_in(stored, "algorithm"),
+        axes,
+        objectives,
+        (int)min_size(json_array_size(listed_axes), MLQD_MAX_AXES + 1),
+        (int)min_size(json_array_size(listed_objectives), MLQD_MAX_OBJECTIVES + 1),
+        .keep_history = number_in(stored, "keep_history") == 1,
+        .seed = (uint64_t)json_integer_value(json_object_get(stored, "seed"))};
+    bool ok = (options.axis_count > 0 || FAIL_WITH(context, MLQD_BAD_INPUT, "it lists no axes")) &&
+              read_whole(context, stored, "initial", 1, INT_MAX, &options.initial) &&
+              read_whole(context, stored, "batch", 1, INT_MAX, &options.batch) &&
+              read_whole(context, stored, "window", 1, INT_MAX, &options.window);
+    for (int i = 0; ok && i < MLQD_MAX_AXES; i++) {
+        const json_t *axis = json_array_get(listed_axes, i);
+        axes[i] = (mlqd_axis){text_in(axis, "feature"), .low = number_in(axis, "low"),
+                              .high = number_in(axis, "high")};
+        axes[i].measured = axes[i].low == axes[i].high;
+        ok = read_whole(context, axis, "bins", 1, INT_MAX, &axes[i].bins);
+    }
+    for (int i = 0; i < MLQD_MAX_OBJECTIVES; i++) {
+        objectives[i] = json_string_value(json_array_get(listed_objectives, i));
+    }
+    mlqd_archive *archive = ok ? archive_create(context, domain, &options) : NULL;
+    json_decref(listed_axes);
+    json_decref(listed_objectives);
+    return archive;
+}
+
+static bool load_state(h5_file *file, mlqd_archive *archive) {
+    const json_t *stored = file->attributes;
+    double evaluations = number_in(stored, "evaluations");
+    double unfinished = number_in(stored, "unfinished");
+    double centre = number_in(stored, "window_centre");
+    if (!(evaluations >= 0 && unfinished >= 0 && evaluations + unfinished <= MAX_EVALUATIONS &&
+          centre >= NO_CELL && centre < cell_count(&archive->shape))) {
+        return H5_REJECT(file, "the attribute evaluations, unfinished or window_centre is missing "
+                               "or out of range");
+    }
+    archive->evaluations = (uint64_t)evaluations;
+    archive->unfinished = (uint64_t)unfinished;
+    archive->window_centre = archive->algorithm == UC_ME ? (int)centre : NO_CELL;
+    return load_grid(file, &archive->feasible, "") &&
+           load_grid(file, &archive->infeasible, INFEASIBLE_FOLDER) &&
+           (!archive->keeps_history || load_history(file, archive)) &&
+           (archive->window_centre == NO_CELL ||
+            archive->feasible.rows[archive->window_centre] != NO_ROW ||
+            H5_REJECT(file, "the attribute window_centre names an empty cell"));
+}
+
+mlqd_archive *load_archive(mlqd_context *context, const char *path) {
+    h5_file file;
+    mlqd_domain *domain = NULL;
+    bool ok = h5_open(&file, context, path, ARCHIVE_FORMAT) &&
+              h5_read_domain(&file, context->domain, &domain) &&
+              (domain || H5_REJECT(&file, "it has no attribute domain, so it is no archive"));
+    mlqd_archive *archive = ok ? create_as_stored(context, file.attributes, domain) : NULL;
+    if (ok && !archive) {
+        locate_error(context, "%s", path);
+    }
+    mlqd_domain_destroy(domain);
+    if (!h5_close(&file, archive && load_state(&file, archive))) {
+        mlqd_archive_destroy(archive);
+        return NULL;
+    }
+    return archive;
+}
+
+bool is_archive_file(const mlqd_context *context, const char *path) {
+    if (!h5_has_signature(path)) {
+        return false;
+    }
+    mlqd_context unheard = *context;
+    h5_file file;
+    bool is_one = h5_open(&file, &unheard, path, NULL) &&
+                  strcmp(text_in(file.attributes, "format"), ARCHIVE_FORMAT) == 0;
+    return h5_close(&file, is_one);
+}

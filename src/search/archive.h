@@ -1,0 +1,43 @@
+// The whole state of a search that illuminates a grid of features.
+#pragma once
+
+#include "search/elite_grid.h"
+
+typedef enum illumination_algorithm {
+    MAP_ELITES,    ///< Mouret and Clune, 2015.
+    FI_MAP_ELITES, ///< Sfikas, Liapis and Yannakakis, 2022.
+    T_DOMINO,
+    UC_ME ///< Sfikas, Liapis and Yannakakis, 2023.
+} illumination_algorithm;
+
+#define MAX_EVALUATIONS 1e12
+
+struct mlqd_archive {
+    mlqd_domain *domain;
+    illumination_algorithm algorithm;
+    grid_shape shape;
+    int objective_count;
+    int objectives[MLQD_MAX_OBJECTIVES]; ///< Among the domain's objectives and then its features.
+    int initial;
+    int batch;
+    int window;
+    bool keeps_history;
+    uint64_t seed;
+
+    uint64_t evaluations;
+    uint64_t unfinished;
+    int window_centre;
+    elite_grid feasible;
+    elite_grid infeasible; ///< Its fitness is the feasibility score.
+    uint8_t *history;
+    size_t history_count;
+    size_t history_capacity;
+};
+
+mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
+                             const mlqd_archive_options *options);
+
+/// Makes room for so many more levels in the history.
+bool archive_reserve_history(mlqd_context *context, mlqd_archive *archive, size_t more);
+
+mlqd_elite elite_in_row(const elite_grid *grid, int row);

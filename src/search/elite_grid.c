@@ -1,0 +1,108 @@
+#include "search/elite_grid.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// So that a value on a bin's lower edge is in that bin however it was rounded.
+static const double slack = 1e-9;
+
+int cell_count(const grid_shape *shape) {
+    int count = 1;
+    for (int i = 0; i < shape->axis_count; i++) {
+        count *= shape->axes[i].bins;
+    }
+    return count;
+}
+
+int cell_for_features(const grid_shape *shape, const double *features) {
+    int cell = 0;
+    for (const grid_axis *axis = shape->axes; axis < shape->axes + shape->axis_count; axis++) {
+        double share = (features[axis->feature] - axis->low) / (axis->high - axis->low);
+        cell = cell * axis->bins + (int)fmin(axis->bins - 1, fmax(0, share * axis->bins + slack));
+    }
+    return cell;
+}
+
+void bins_of_cell(const grid_shape *shape, int cell, int *bins) {
+    for (int i = shape->axis_count; i-- > 0; cell /= shape->axes[i].bins) {
+        bins[i] = cell % shape->axes[i].bins;
+    }
+}
+
+// Rows are not zeroed, so those that are never filled take no memory.
+bool elite_grid_open(elite_grid *grid, mlqd_context *context) {
+    size_t cells = cell_count(grid->shape);
+    grid->rows = reallocate(context, NULL, cells, sizeof(int));
+    grid->cells = reallocate(context, NULL, cells, sizeof(int));
+    grid->genomes = reallocate(context, NULL, cells, grid->domain->genome_size);
+    grid->fitness = reallocate(context, NULL, cells, sizeof(double));
+    grid->features = reallocate(context, NULL, cells * grid->domain->feature_count, sizeof(double));
+    grid->objectives =
+        reallocate(context, NULL, cells * RECENT_ELITES * grid->objective_count, sizeof(double));
+    for (size_t cell = 0; grid->rows && cell < cells; cell++) {
+        grid->rows[cell] = NO_ROW;
+    }
+    return grid->rows && grid->cells && grid->genomes && grid->fitness && grid->features &&
+           grid->objectives;
+}
+
+void elite_grid_close(elite_grid *grid) {
+    free(grid->rows);
+    free(grid->cells);
+    free(grid->genomes);
+    free(grid->fitness);
+    free(grid->features);
+    free(grid->objectives);
+}
+
+void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
+    bool is_first = grid->rows[cell] == NO_ROW;
+    if (is_first) {
+        grid->cells[grid->count] = cell;
+        grid->rows[cell] = grid->count++;
+    }
+    int row = grid->rows[cell];
+    size_t size = grid->domain->genome_size;
+    size_t width = (size_t)grid->domain->feature_count;
+    memcpy(grid->genomes + row * size, winner->genome, size);
+    memcpy(grid->features + row * width, winner->features, width * sizeof(double));
+    grid->fitness[row] = winner->fitness;
+    double *objectives = objectives_in_row(grid, row);
+    int count = grid->objective_count;
+    for (int i = RECENT_ELITES * count; i-- > 0;) {
+        objectives[i] = i < count ? winner->objectives[i] : is_first ? NAN : objectives[i - count];
+    }
+}
+
+int rows_near(const elite_grid *grid, int centre, int reach, int *rows) {
+    const grid_shape *shape = grid->shape;
+    int middle[MLQD_MAX_AXES];
+    bins_of_cell(shape, centre, middle);
+    int bins[MLQD_MAX_AXES];
+    for (int i = 0; i < shape->axis_count; i++) {
+        bins[i] = max_int(0, middle[i] - reach);
+    }
+    int count = 0;
+    for (int turning = 0; turning >= 0;) {
+        int cell = 0;
+        for (int i = 0; i < shape->axis_count; i++) {
+            cell = cell * shape->axes[i].bins + bins[i];
+        }
+        if (grid->rows[cell] != NO_ROW) {
+            rows[count++] = grid->rows[cell];
+        }
+        // The bins go round like an odometer's wheels.
+        for (turning = shape->axis_count - 1; turning >= 0; turning--) {
+            if (++bins[turning] <=
+                min_int(shape->axes[turning].bins - 1, middle[turning] + reach)) {
+                break;
+            }
+            bins[turning] = max_int(0, middle[turning] - reach);
+        }
+    }
+    return count;
+}

@@ -1,0 +1,201 @@
+#include "search/illumination.h"
+
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "domain/evaluation.h"
+#include "search/t_domino.h"
+#include "search/window.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct parent_pool {
+    const elite_grid *grid;
+    int *rows; // NULL for all of them.
+    int count;
+} parent_pool;
+
+typedef struct child {
+    evaluation evaluation;
+    int parents_cell; // A random one if it has no parent.
+} child;
+
+typedef struct brood {
+    mlqd_archive *archive;
+    parent_pool pools[2]; // The feasible and the infeasible.
+    size_t count;
+    child *children;
+    uint8_t *genomes;
+    int *scratch; // Room for every row of both grids.
+} brood;
+
+static void gather_parents(brood *brood) {
+    const mlqd_archive *archive = brood->archive;
+    int *rows = brood->scratch;
+    for (int side = 0; side < 2; side++) {
+        const elite_grid *grid = side ? &archive->infeasible : &archive->feasible;
+        parent_pool *pool = &brood->pools[side];
+        *pool = (parent_pool){grid, NULL, grid->count};
+        if (archive->window_centre != NO_CELL) {
+            pool->count = rows_near(grid, archive->window_centre, archive->window / 2, rows);
+            pool->rows = rows;
+            rows += pool->count;
+        }
+    }
+}
+
+// With two archives, they take turns. With one, an infeasible genome holds its cell only until a
+// feasible one comes.
+static mlqd_elite choose_parent(const brood *brood, uint64_t number, random_stream *random) {
+    const parent_pool *pools = brood->pools;
+    illumination_algorithm algorithm = brood->archive->algorithm;
+    if (algorithm == FI_MAP_ELITES || algorithm == UC_ME) {
+        const parent_pool *pool = &pools[pools[number % 2].count > 0 ? number % 2 : 1 - number % 2];
+        int pick = (int)random_below(random, pool->count);
+        return elite_in_row(pool->grid, pool->rows ? pool->rows[pick] : pick);
+    }
+    for (;;) {
+        int pick = (int)random_below(random, pools[0].count + pools[1].count);
+        if (pick < pools[0].count) {
+            return elite_in_row(pools[0].grid, pick);
+        }
+        mlqd_elite parent = elite_in_row(pools[1].grid, pick - pools[0].count);
+        if (pools[0].grid->rows[parent.cell] == NO_ROW) {
+            return parent;
+        }
+    }
+}
+
+static void breed(const brood *brood, size_t index) {
+    const mlqd_archive *archive = brood->archive;
+    const mlqd_domain *domain = archive->domain;
+    uint64_t number = archive->evaluations + index;
+    random_stream random = random_open(archive->seed, RANDOM_ILLUMINATION, number);
+    uint8_t *genome = brood->genomes + index * domain->genome_size;
+    child *child = &brood->children[index];
+    if (number < (uint64_t)archive->initial || brood->pools[0].count + brood->pools[1].count == 0) {
+        child->parents_cell = (int)random_below(&random, cell_count(&archive->shape));
+        domain->ops->randomize(domain, genome, &random);
+    } else {
+        mlqd_elite parent = choose_parent(brood, number, &random);
+        child->parents_cell = parent.cell;
+        domain->ops->mutate(domain, memcpy(genome, parent.level, domain->genome_size), &random);
+    }
+    child->evaluation = evaluate_genome(domain, genome);
+}
+
+static bool breed_all(mlqd_context *context, const brood *brood, uint64_t total) {
+    const mlqd_archive *archive = brood->archive;
+    for (size_t first = 0; first < brood->count; first += archive->batch) {
+        if (!report_progress(context, "illuminating", archive->evaluations + first, total)) {
+            return false;
+        }
+        size_t end = min_size(brood->count, first + archive->batch);
+#pragma omp parallel for num_threads(context->threads) schedule(dynamic)
+        for (size_t i = first; i < end; i++) {
+            breed(brood, i);
+        }
+    }
+    return true;
+}
+
+static bool lacks_a_range(const grid_shape *shape) {
+    bool lacks = false;
+    for (int i = 0; i < shape->axis_count; i++) {
+        lacks |= shape->axes[i].low == shape->axes[i].high;
+    }
+    return lacks;
+}
+
+static void measure_range(const brood *brood, grid_axis *axis) {
+    double low = INFINITY;
+    double high = -INFINITY;
+    for (const child *child = brood->children; child < brood->children + brood->count; child++) {
+        if (child->evaluation.has_features) {
+            low = fmin(low, child->evaluation.features[axis->feature]);
+            high = fmax(high, child->evaluation.features[axis->feature]);
+        }
+    }
+    axis->low = low < high ? low : 0;
+    axis->high = low < high ? high : 1;
+}
+
+static double fitness_in(const elite_grid *grid, int cell) {
+    return grid->rows[cell] == NO_ROW ? -INFINITY : grid->fitness[grid->rows[cell]];
+}
+
+// A tie goes to a feasible newcomer, so that a search without objectives keeps moving. An
+// infeasible one may be in its parent's cell, and must not drift away from what that stands for.
+static void insert(const brood *brood, const child *child, const uint8_t *genome) {
+    mlqd_archive *archive = brood->archive;
+    const mlqd_domain *domain = archive->domain;
+    const evaluation *found = &child->evaluation;
+    int cell = found->has_features ? cell_for_features(&archive->shape, found->features)
+                                   : child->parents_cell;
+    double objectives[MLQD_MAX_OBJECTIVES];
+    contender entry = {genome, found->feasibility, found->features, objectives};
+    if (found->feasibility < 1) {
+        if (entry.fitness > fitness_in(&archive->infeasible, cell)) {
+            elite_grid_place(&archive->infeasible, cell, &entry);
+        }
+        return;
+    }
+    entry.fitness = archive->objective_count == 0;
+    for (int i = 0; i < archive->objective_count; i++) {
+        int feature = archive->objectives[i] - domain->objective_count;
+        objectives[i] =
+            feature < 0 ? found->objectives[archive->objectives[i]] : found->features[feature];
+        entry.fitness += objectives[i];
+    }
+    elite_grid *grid = &archive->feasible;
+    if (archive->algorithm == T_DOMINO && grid->rows[cell] != NO_ROW
+            ? wins_tournament(grid, cell, objectives, brood->scratch)
+            : entry.fitness >= fitness_in(grid, cell)) {
+        elite_grid_place(grid, cell, &entry);
+    }
+    if (archive->keeps_history) {
+        memcpy(archive->history + archive->history_count++ * domain->genome_size, genome,
+               domain->genome_size);
+    }
+}
+
+static void insert_all(const brood *brood) {
+    mlqd_archive *archive = brood->archive;
+    for (int i = 0; i < archive->shape.axis_count; i++) {
+        if (archive->shape.axes[i].low == archive->shape.axes[i].high) {
+            measure_range(brood, &archive->shape.axes[i]);
+        }
+    }
+    for (size_t i = 0; i < brood->count; i++) {
+        insert(brood, &brood->children[i], brood->genomes + i * archive->domain->genome_size);
+    }
+    archive->evaluations += brood->count;
+    archive->unfinished -= brood->count;
+    open_window_if_due(archive);
+}
+
+// No level can be placed until the ranges are known, so then the random ones come all at once.
+bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, uint64_t total) {
+    size_t wanted = lacks_a_range(&archive->shape) ? archive->initial : archive->batch;
+    size_t count = min_size(wanted, archive->unfinished);
+    size_t most_rows = archive->feasible.count + archive->infeasible.count + count;
+    brood brood = {.archive = archive,
+                   .count = count,
+                   .children = allocate(context, count, sizeof(child)),
+                   .genomes = allocate(context, count, archive->domain->genome_size),
+                   .scratch = reallocate(context, NULL, most_rows, sizeof(int))};
+    bool ok = brood.children && brood.genomes && brood.scratch &&
+              (!archive->keeps_history || archive_reserve_history(context, archive, count));
+    if (ok) {
+        gather_parents(&brood);
+        ok = breed_all(context, &brood, total);
+    }
+    if (ok) {
+        insert_all(&brood);
+    }
+    free(brood.children);
+    free(brood.genomes);
+    free(brood.scratch);
+    return ok;
+}
