@@ -183,10 +183,11 @@ typedef struct mlqd_yield {
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
-    const char *algorithm;
-    uint64_t count;            ///< Feasible levels to record.
-    uint64_t seed;             ///< Below 2^63, as are all seeds.
-    const char *path;          ///< The file to write, or NULL.
+    const char
+        *algorithm;   ///< "fi-cpa", "fins", "fi-random" or "map-elites"; NULL suits the domain.
+    uint64_t count;   ///< Feasible levels to record.
+    uint64_t seed;    ///< Below 2^63, as are all seeds.
+    const char *path; ///< The file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     int islands; ///< Independent searches that share the count, recorded one after another.
@@ -214,6 +215,7 @@ typedef struct mlqd_axis {
     bool measured; ///< Take the range from the first, random levels.
     double low;
     double high;
+    uint64_t reserved[4];
 } mlqd_axis;
 
 /// What is 0 or NULL is left to the domain.
@@ -279,7 +281,8 @@ bool mlqd_archive_save(mlqd_context *context, const mlqd_archive *archive, const
 void mlqd_archive_destroy(mlqd_archive *archive);
 /// Returns the options for 10,000 evaluations.
 mlqd_illuminate_options mlqd_default_illuminate_options(void);
-/// Grows an archive. Cancelling keeps, and saves, what was found.
+/// Grows an archive. Two calls equal one if the first ends a batch. Cancelling keeps and saves what
+/// was found.
 bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
                      const mlqd_illuminate_options *options);
 /// Returns the kind of level in an archive, which lasts as long as the archive.
@@ -297,6 +300,72 @@ int mlqd_archive_offer(mlqd_context *context, mlqd_archive *archive, const char 
                        mlqd_elite *alternatives);
 /// For UC-ME: centres the window, from which parents are taken, on any cell that has an elite.
 bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell);
+
+// ---- Baba levels ----
+
+enum { MLQD_MECHANICS = 9, MLQD_MAX_MOVES = 4095 };
+
+typedef enum mlqd_outcome {
+    MLQD_WON,
+    MLQD_NOT_WON,    ///< The given moves do not win, and no search was asked for.
+    MLQD_UNSOLVABLE, ///< Nothing that can follow the given moves wins.
+    MLQD_OUT_OF_TIME,
+    MLQD_OUT_OF_STATES,
+    MLQD_OUT_OF_MEMORY ///< Or a line of play grew longer than MLQD_MAX_MOVES.
+} mlqd_outcome;
+
+typedef struct mlqd_solve_options {
+    const char *moves;  ///< Letters u, d, l, r and s to play first, or NULL.
+    const char *solver; ///< "novelty", "keke" or "shortest"; NULL only plays the moves.
+    double seconds;     ///< 0 for no limit.
+    uint64_t states;    ///< The most to expand; 0 for no limit.
+    int megabytes;
+    uint64_t reserved[16];
+} mlqd_solve_options;
+
+/// The end is where the solution wins, or else where the given moves lead.
+typedef struct mlqd_solution {
+    mlqd_outcome outcome;
+    char moves[MLQD_MAX_MOVES + 1];
+    char start_rules[4096]; ///< A line for each, such as "baba-is-you".
+    char end_rules[4096];
+    unsigned start_mechanics; ///< A bit for each kind of rule, as mlqd_mechanic_name numbers them.
+    unsigned end_mechanics;
+    uint64_t expanded;
+    double seconds;
+    uint64_t reserved[16];
+} mlqd_solution;
+
+typedef struct mlqd_imitate_options {
+    const char *references_path; ///< Levels to resemble; NULL for the shipped ones.
+    unsigned start_mechanics;    ///< Those that are wanted at the start,
+    unsigned end_mechanics;      ///< at the end,
+    unsigned any_mechanics;      ///< and at either.
+    int generations;
+    uint64_t seed;
+    uint64_t reserved[16];
+} mlqd_imitate_options;
+
+typedef struct mlqd_imitation {
+    int missing;    ///< How many of the wanted mechanics the level lacks.
+    double fitness; ///< Lower is better.
+    double divergence;
+    uint64_t reserved[8];
+} mlqd_imitation;
+
+/// Returns a kind of rule's name, such as "push", or NULL past the last.
+const char *mlqd_mechanic_name(int mechanic);
+/// Returns the options for ten seconds of the strongest solver.
+mlqd_solve_options mlqd_default_solve_options(void);
+/// Plays some moves, and searches on from there. Finding no solution is no failure.
+bool mlqd_solve(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
+                const mlqd_solve_options *options, mlqd_solution *solution);
+/// Returns the options for 2,000 generations with no wanted mechanics.
+mlqd_imitate_options mlqd_default_imitate_options(void);
+/// Evolves a level in place toward the wanted mechanics, and then the references' patterns. It
+/// need not be solvable. Cancelling keeps the best so far.
+bool mlqd_imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
+                  const mlqd_imitate_options *options, mlqd_imitation *result);
 
 // ---- Training ----
 

@@ -63,7 +63,7 @@ class Cli : public ProgramFixture {
 TEST_F(Cli, EveryCommandHasHelpWithAnExample) {
     for (std::string command :
          {"run", "evolve", "illuminate", "train", "sample", "score", "features", "eval", "render",
-          "convert", "info", "study", "bench", "selftest"}) {
+          "convert", "info", "study", "bench", "solve", "imitate", "mechanics", "selftest"}) {
         Outcome outcome = run(command + " --help");
         EXPECT_EQ(outcome.status, 0);
         EXPECT_THAT(outcome.out, HasSubstr("Example:\n  mlqd " + command));

@@ -65,9 +65,7 @@ TEST_F(Floorplan, EveryCornerIsAsNearToItsCellsPointsAsToAny) {
             point at = point_of_cell(&made->spec->lattice, made->offsets, cell);
             return std::hypot(at.x - corner.x, at.y - corner.y);
         };
-        int buildable = 0;
         for (int cell = 0; cell < made->spec->cell_count; cell++) {
-            buildable += is_buildable(made.get(), cell);
             FOR_EACH_SIDE(side, &made->cells, cell) {
                 point corner = made->cells.corners[side->from];
                 double nearest = INFINITY;
@@ -78,15 +76,6 @@ TEST_F(Floorplan, EveryCornerIsAsNearToItsCellsPointsAsToAny) {
                 ASSERT_NEAR(distance(corner, side->neighbour), nearest, 1e-9);
             }
         }
-        // The paper's constraints (f) and (g), which the lattice guarantees.
-        std::fill_n(made->owners, made->spec->cell_count, NO_ROOM);
-        cell_marks marks = {};
-        cell_list reached;
-        flood_cells(made.get(), made->spec->lattice.columns + 1, 0, marks, &reached);
-        EXPECT_EQ(std::count_if(reached.cells, reached.cells + reached.count,
-                                [&](int cell) { return is_buildable(made.get(), cell); }),
-                  buildable);
-        EXPECT_GE(2 * buildable, made->spec->cell_count);
     }
 }
 
@@ -114,9 +103,15 @@ TEST_F(Floorplan, EachConstraintIsNamedAndRepaired) {
     auto shut = drawn({"1112", "1112", "33"});
     shut->openings[0] = shut->openings[1];
     EXPECT_STREQ(judge(shut.get()).problems, "Room <1> lacks a window\n");
+    auto bulging = drawn({"1112", "1112", "33"});
+    for (int i = 1; i <= 5; i++) {
+        bulging->offsets[7 + i].y = bulging->offsets[7 * i + 1].x = -5;
+        bulging->offsets[35 + i].y = bulging->offsets[7 * i + 5].x = 5;
+    }
+    EXPECT_THAT(judge(bulging.get()).problems, HasSubstr("most cells reach over the edge"));
     // Two diagonal neighbours that come to share a sliver of wall.
-    auto pinched = drawn({"1112", "111.2", "33"});
-    pinched->offsets[7 + 4] = {2, 2};
+    auto pinched = drawn({"111", "1112", "33..2"});
+    pinched->offsets[14 + 4] = {2, 2};
     EXPECT_THAT(judge(pinched.get()).problems, HasSubstr("Bath narrows to less than 0.5 m"));
 }
 
@@ -137,7 +132,7 @@ TEST_F(Floorplan, ImpossibleSpecificationsAreRefusedWithTheReason) {
         "too small for cells");
     expect_refused(changed(rooms_with_doors("abcd", "ab bc cd"), R"("rooms")",
                            R"("width": 7, "depth": 7, "rooms")"),
-                   "the rooms need 80 m2, but the plot has 49");
+                   "the rooms need 80 m2, but the cells that fit on the plot have 49");
     const std::string four = "ab ac ad bc bd cd";
     expect_refused(rooms_with_doors("abcde", four + " ea eb ec ed"), "one floor");
     expect_refused(rooms_with_doors("abcxyz", "ax ay az bx by bz cx cy cz"), "one floor");

@@ -135,7 +135,10 @@ TEST_F(Illumination, AMeasuredRangeIsThatOfTheFirstLevels) {
     for (const Level &level : history_of(archive.get())) {
         values.insert(feature(verdict_on(domain.get(), level.data()), "base_distance"));
     }
+    Archive short_first = grow(domain.get(), {nullptr, &axis, nullptr, 1, 0, 300, 50, 0, true}, 9);
+    grow(short_first.get(), 791);
     grow(archive.get(), 500);
+    EXPECT_TRUE(saved(short_first.get()) == saved(archive.get()));
     EXPECT_EQ(mlqd_archive_summarize(archive.get()).axes[0].low, *values.begin());
     EXPECT_EQ(mlqd_archive_summarize(archive.get()).axes[0].high, *values.rbegin());
 }
@@ -300,6 +303,8 @@ TEST_F(Illumination, MistakesAreRefusedBeforeTheWork) {
                                   {"--algo t-domino", "needs objectives"},
                                   {"--algo uc-me --window 4", "must be odd"},
                                   {"--history a.h5", "share one file"},
+                                  {"--report none/a.html", "none/a.html"},
+                                  {"--domain swing --feature duration=0..200", "for 200, give 0.4"},
                                   {"--domain swing --history h.txt", "go in .h5"},
                                   {"--domain swing --side 8", "is for tile maps"},
                                   {"--resume --domain maze", "another --domain"},

@@ -52,10 +52,14 @@ TEST_F(Library, StructsKeepTheirSizes) {
     EXPECT_EQ(sizeof(mlqd_convert_options), 144);
     EXPECT_EQ(sizeof(mlqd_yield), 112);
     EXPECT_EQ(sizeof(mlqd_evolve_options), 184);
-    EXPECT_EQ(sizeof(mlqd_axis), 32);
+    EXPECT_EQ(sizeof(mlqd_axis), 64);
     EXPECT_EQ(sizeof(mlqd_archive_options), 184);
     EXPECT_EQ(sizeof(mlqd_illuminate_options), 152);
-    EXPECT_EQ(sizeof(mlqd_archive_summary), 392);
+    EXPECT_EQ(sizeof(mlqd_archive_summary), 520);
+    EXPECT_EQ(sizeof(mlqd_solve_options), 168);
+    EXPECT_EQ(sizeof(mlqd_solution), 12448);
+    EXPECT_EQ(sizeof(mlqd_imitate_options), 160);
+    EXPECT_EQ(sizeof(mlqd_imitation), 88);
     EXPECT_EQ(sizeof(mlqd_elite), 120);
     EXPECT_EQ(sizeof(mlqd_train_options), 216);
     EXPECT_EQ(sizeof(mlqd_train_result), 128);

@@ -133,6 +133,13 @@ TEST_F(Site, AContradictionLeavesTheLayoutAsItWas) {
     EXPECT_EQ(level, before);
 }
 
+TEST_F(Site, TheShippedExamplesServeAnotherSite) {
+    Domain domain = make(R"({"extends": "site", "name": "crossing", "ranges": {},
+        "site": ["xx?=???H", "x??=???H", "=======H", "???=???H", "HHHHHHHH", "????????"]})");
+    EXPECT_STREQ(domain->name, "crossing");
+    EXPECT_EQ(domain->symbol_count, 48);
+}
+
 TEST_F(Site, BadDefinitionsAreRefusedWithThePlace) {
     std::string good = read_bytes(TEST_DATA "/yard.json");
     expect_refused(changed(good, "???C????", "???CC???"), "site, row 4, column");

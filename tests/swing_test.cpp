@@ -83,13 +83,15 @@ TEST_F(Swing, EveryPlayFollowsTheRulesOnEveryInstructionSet) {
     }
 }
 
-TEST_F(Swing, ThePapersAgentWinsWhereAShortSightedOneFails) {
-    auto wins = [&](const std::string &agent) {
-        auto plays = play(agent, uphill);
-        return std::ranges::count_if(plays->ends, &swing_play::won);
+TEST_F(Swing, ThePapersAgentWinsAndOutscoresAShortSightedOne) {
+    auto weak = play(R"("horizon": 2, "tries": 1)", uphill);
+    auto strong = play(R"("tries": 20)", uphill);
+    auto median = [](swing_play *ends) {
+        std::ranges::sort(ends, ends + PLAYS, {}, &swing_play::score);
+        return ends[PLAYS / 2].score;
     };
-    EXPECT_GE(wins(R"("tries": 20)"), 17);
-    EXPECT_LE(wins(R"("horizon": 2, "tries": 1)"), 5);
+    EXPECT_GE(std::ranges::count_if(strong->ends, &swing_play::won), 17);
+    EXPECT_GT(median(strong->ends), median(weak->ends) + 500);
 }
 
 TEST_F(Swing, SettingsAreReadByNameAndRoundedToTheirSteps) {

@@ -3,6 +3,7 @@
 #include "api/tokens.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/evaluation.h"
 #include "domain/group/group.h"
 #include "metrics/statistics.h"
 #include "model/conditions.h"
@@ -10,9 +11,36 @@
 #include <stdlib.h>
 
 // A range leaves out one level in a hundred at each end, as judged from so many.
-enum { LEVELS_PER_OUTLIER = 100, SURVEYED = 4096 };
+enum { LEVELS_PER_OUTLIER = 100, SURVEYED = 4096, EVALUATED_AT_ONCE = 256 };
+
+// One costly evaluation for each level tells both whether it is feasible and its features.
+static bool evaluate_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set) {
+    size_t width = (size_t)domain->feature_count;
+    uint8_t *levels = allocate(context, EVALUATED_AT_ONCE, domain->genome_size);
+    set->conditions = allocate(context, set->count * width, sizeof(float));
+    bool ok = levels && set->conditions;
+    for (size_t first = 0; ok && first < set->count; first += EVALUATED_AT_ONCE) {
+        size_t end = min_size(set->count, first + EVALUATED_AT_ONCE);
+#pragma omp parallel for num_threads(context->threads) schedule(dynamic)
+        for (size_t i = first; i < end; i++) {
+            uint8_t *level = levels + (i - first) * domain->genome_size;
+            tokens_to_level(domain, set->tokens + i * (1 + domain->symbol_count), level);
+            evaluation found = evaluate_genome(domain, level);
+            for (size_t j = 0; j < width; j++) {
+                set->conditions[i * width + j] =
+                    found.feasibility == 1 ? (float)found.features[j] : NOT_GIVEN;
+            }
+        }
+        ok = report_progress(context, "measuring", end, set->count);
+    }
+    free(levels);
+    return ok;
+}
 
 bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set) {
+    if (domain->ops->evaluate) {
+        return evaluate_conditions(context, domain, set);
+    }
     size_t size = domain->genome_size;
     size_t width = (size_t)domain->feature_count;
     uint8_t *levels = allocate(context, set->count, size);

@@ -13,7 +13,11 @@ const char *mlqd_version(void) {
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
     clear_error(context);
     if (!definition || is_json_text(definition)) {
-        return domain_create(context, definition);
+        json_t *json = definition ? json_loads(definition, JSON_REJECT_DUPLICATES, NULL) : NULL;
+        mlqd_domain *domain =
+            json ? domain_as_extended(context, json) : domain_create(context, definition);
+        json_decref(json);
+        return domain;
     }
     char *shipped = find_shipped(context, "data", definition, ".json");
     if (!shipped && !is_built_in_domain(definition)) {

@@ -80,7 +80,8 @@ static bool search_all(archipelago *all) {
         ok = search_islands(all, first, held);
     }
     free(held);
-    if (ok && all->yield->generated <= (uint64_t)population_size(all->domain) * options->islands) {
+    if (ok && all->search != recorded_elites &&
+        all->yield->generated <= (uint64_t)population_size(all->domain) * options->islands) {
         report_note(all->context,
                     "these levels are all random: evolution starts after the first %d%s",
                     population_size(all->domain), options->islands > 1 ? " of each island" : "");
@@ -95,6 +96,9 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
     *yield = (mlqd_yield){0};
     mlqd_evolve_options settled = *options;
     settled.islands = options->islands ? options->islands : 1;
+    settled.algorithm = options->algorithm ? options->algorithm
+                        : domain->search   ? domain->search
+                                           : "fi-cpa";
     options = &settled;
     archipelago all = {context,
                        domain,

@@ -39,7 +39,7 @@ bool mlqd_archive_save(mlqd_context *context, const mlqd_archive *archive, const
                : check_archive_path(context, path) && save_archive(context, archive, path);
 }
 
-// The first save shows a bad path before the work, and notes how much is to do.
+// The first save notes how much is to do, but an empty archive replaces no file.
 bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
                      const mlqd_illuminate_options *options) {
     clear_error(context);
@@ -54,17 +54,24 @@ bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
     }
     archive->unfinished = options->evaluations;
     uint64_t total = archive->evaluations + archive->unfinished;
+    bool spares_a_file = path && path_exists(path);
+    restart_if_premature(archive);
     bool ok = true;
-    for (double due = 0; ok && archive->unfinished > 0;) {
+    for (double due = spares_a_file && archive->evaluations == 0
+                          ? omp_get_wtime() + options->checkpoint_seconds
+                          : 0;
+         ok && archive->unfinished > 0;) {
         if (path && omp_get_wtime() >= due) {
             if (!save_archive(context, archive, path)) {
                 return false;
             }
             due = omp_get_wtime() + options->checkpoint_seconds;
         }
-        ok = illuminate_batch(context, archive, total);
+        ok = illuminate_batch(context, archive,
+                              &(mlqd_progress){"illuminating", archive->evaluations, total});
     }
-    return (!path || save_archive(context, archive, path)) && ok;
+    bool has_nothing = !ok && archive->evaluations == 0;
+    return (!path || has_nothing || save_archive(context, archive, path)) && ok;
 }
 
 const mlqd_domain *mlqd_archive_domain(const mlqd_archive *archive) {
@@ -97,7 +104,8 @@ static bool warm_up(mlqd_context *context, mlqd_archive *archive) {
     uint64_t unfinished = archive->unfinished;
     while (ok && archive->window_centre == NO_CELL && archive->evaluations < LONGEST_WARM_UP) {
         archive->unfinished = max_int(archive->initial, archive->batch);
-        ok = illuminate_batch(context, archive, 0);
+        ok = illuminate_batch(context, archive,
+                              &(mlqd_progress){"illuminating", archive->evaluations});
     }
     archive->unfinished = unfinished;
     return ok && (archive->window_centre != NO_CELL ||

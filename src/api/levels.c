@@ -1,5 +1,6 @@
 // Judging, reading and writing levels.
 #include "domain/completion.h"
+#include "domain/evaluation.h"
 #include "domain/grid.h"
 #include "io/level_files.h"
 
@@ -18,10 +19,11 @@ void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *v
         add_line(verdict->problems, sizeof verdict->problems, "%s\n", refusal.message);
         return;
     }
-    verdict->feasibility_score = domain->ops->feasibility(domain, level);
+    evaluation found = evaluate_genome(domain, level);
+    verdict->feasibility_score = found.feasibility;
     verdict->feasible = verdict->feasibility_score == 1;
     if (verdict->feasible) {
-        domain->ops->features(domain, level, verdict->features);
+        memcpy(verdict->features, found.features, sizeof verdict->features);
     } else {
         domain->ops->explain(domain, level, verdict->problems, sizeof verdict->problems);
     }

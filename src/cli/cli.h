@@ -21,7 +21,8 @@ typedef struct command {
 
 extern const command run_command, evolve_command, illuminate_command, train_command, sample_command,
     score_command, features_command, eval_command, render_command, convert_command, info_command,
-    study_command, bench_command, selftest_command;
+    study_command, bench_command, solve_command, imitate_command, mechanics_command,
+    selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {

@@ -3,12 +3,15 @@
 
 static bool evolve(cli *cli) {
     mlqd_evolve_options options = mlqd_default_evolve_options();
+    options.algorithm = NULL;
     int side = 0;
     const cli_option table[] = {
         output_option(&options.path, "FILE", "the dataset to write: .h5, .txt, .tmx and more"),
         {"count", "N", "feasible levels to record", .count = &options.count, .letter = 'n'},
         side_option(&side),
-        {"algo", "NAME", "the search: fi-cpa, fins or fi-random", .text = &options.algorithm},
+        {"algo", "NAME",
+         "the search: fi-cpa, fins, fi-random or map-elites [fi-cpa, or map-elites for baba]",
+         .text = &options.algorithm},
         {"islands", "K", "independent searches that share the count", .integer = &options.islands},
         {0}};
     if (!parse_options(cli, table) || !require_output(cli, options.path, "data.h5")) {

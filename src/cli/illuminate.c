@@ -1,5 +1,4 @@
 #include "base/memory.h"
-#include "base/path.h"
 #include "cli/illuminate_setup.h"
 #include "io/archive_file.h"
 #include "report/archive_report.h"
@@ -10,9 +9,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+static bool check_nothing_unfinished(cli *cli, const char *path) {
+    mlqd_context unheard = *cli->context;
+    mlqd_archive *old = is_archive_file(&unheard, path) ? load_archive(&unheard, path) : NULL;
+    bool is_unfinished = old && old->unfinished > 0 && old->evaluations > 0;
+    mlqd_archive_destroy(old);
+    return !is_unfinished ||
+           cli_fail(cli, EXIT_USAGE, "%s: its search is unfinished; add --resume, or delete it",
+                    path);
+}
+
 static mlqd_archive *open_archive(cli *cli, const illuminate_setup *setup) {
     if (!setup->continues) {
-        const mlqd_domain *domain = chosen_domain(cli, setup->side);
+        const mlqd_domain *domain =
+            check_nothing_unfinished(cli, setup->run.path) ? chosen_domain(cli, setup->side) : NULL;
         return domain ? mlqd_archive_create(cli->context, domain, &setup->archive) : NULL;
     }
     mlqd_archive *archive = mlqd_archive_load(cli->context, setup->run.path);
@@ -26,7 +36,11 @@ static mlqd_archive *open_archive(cli *cli, const illuminate_setup *setup) {
 static uint64_t evaluations_to_make(const illuminate_setup *setup, const mlqd_archive *archive) {
     bool is_given = setup->evaluations != EVALUATIONS_NOT_GIVEN;
     if (!setup->continues || setup->chosen != NO_CELL) {
-        return is_given ? setup->evaluations : mlqd_default_illuminate_options().evaluations;
+        // Until the user has chosen, UC-ME has nowhere to spend them.
+        bool waits = archive->algorithm == UC_ME && setup->chosen == NO_CELL;
+        return is_given ? setup->evaluations
+               : waits  ? 0
+                        : mlqd_default_illuminate_options().evaluations;
     }
     return !is_given                                   ? archive->unfinished
            : setup->evaluations > archive->evaluations ? setup->evaluations - archive->evaluations
@@ -41,7 +55,7 @@ static bool save_alternatives(cli *cli, const mlqd_domain *domain, const mlqd_el
         memcpy(levels + i * domain->genome_size, alternatives[i].level, domain->genome_size);
         cells[i] = alternatives[i].cell;
     }
-    bool ok = levels && (has_extension(path, ".png") || has_extension(path, ".svg")
+    bool ok = levels && (is_picture_path(path)
                              ? draw_sheet(cli->context, domain, levels, count, cells, path,
                                           &(mlqd_render_options){.columns = 2})
                              : mlqd_write_levels(cli->context, path, domain, levels, count));
@@ -62,8 +76,8 @@ static void say_alternatives(cli *cli, const illuminate_setup *setup,
         }
         say(cli, "\n");
     }
-    say(cli, "To search around one of these: mlqd illuminate -o %s --choose CELL\n",
-        setup->run.path);
+    say(cli, "To search around one of these: mlqd illuminate -o %s --offer %s --choose CELL\n",
+        setup->run.path, setup->offer);
 }
 
 // Offering may have to search further first.
@@ -95,12 +109,8 @@ static bool check_has_elites(cli *cli, const mlqd_archive *archive) {
     if (archive->feasible.count > 0 || infeasible->count == 0) {
         return true;
     }
-    int closest = 0;
-    for (int row = 1; row < infeasible->count; row++) {
-        closest = infeasible->fitness[row] > infeasible->fitness[closest] ? row : closest;
-    }
     mlqd_verdict verdict;
-    mlqd_judge(archive->domain, elite_in_row(infeasible, closest).level, &verdict);
+    mlqd_judge(archive->domain, fittest_elite(infeasible).level, &verdict);
     return cli_fail(cli, EXIT_FAILURE,
                     "none of %" PRIu64 " levels was feasible, though --resume with more "
                     "--evaluations may find some; in the closest, %.*s",

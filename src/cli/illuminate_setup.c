@@ -1,8 +1,10 @@
 #include "cli/illuminate_setup.h"
 
+#include "base/atomic_file.h"
 #include "base/numbers.h"
 #include "base/path.h"
 #include "io/level_files.h"
+#include "report/sheet.h"
 #include "search/window.h"
 
 #include <limits.h>
@@ -24,20 +26,35 @@ static bool parse_axis(const char *given, mlqd_axis *axis, char name[FEATURE_NAM
     axis->bins = (int)bins;
     axis->measured = range && strcmp(range, "measured") == 0;
     mlqd_target ends = {0};
-    bool ok = !range || axis->measured || (strstr(range, "..") && parse_range(range, 0, &ends));
+    bool ok = !range || axis->measured ||
+              (strstr(range, "..") && parse_range(range, 0, &ends) && ends.high != 0);
     axis->low = ends.low;
     axis->high = ends.high;
     return ok;
 }
 
+// A name with {} stands for files whose folder is made for them.
+static bool check_writable(mlqd_context *context, const char *path) {
+    atomic_file probe = {0};
+    bool ok = strstr(path, "{}") || atomic_file_open(&probe, context, path);
+    atomic_file_close(&probe, false);
+    return ok;
+}
+
 static bool check_files(cli *cli, const illuminate_setup *setup) {
-    const char *const paths[] = {setup->run.path, setup->history_path, setup->alternatives_path,
-                                 setup->report_path, setup->csv_path};
-    for (size_t i = 0; i < COUNT_OF(paths); i++) {
+    const char *const paths[] = {cli->domain_name,         setup->run.path,    setup->history_path,
+                                 setup->alternatives_path, setup->report_path, setup->csv_path};
+    for (size_t i = 1; i < COUNT_OF(paths); i++) {
         for (size_t j = 0; paths[i] && j < i; j++) {
             if (paths[j] && (strcmp(paths[i], paths[j]) == 0 || is_same_file(paths[i], paths[j]))) {
-                return cli_fail(cli, EXIT_USAGE, "%s: two results cannot share one file", paths[i]);
+                return cli_fail(cli, EXIT_USAGE,
+                                j ? "%s: two results cannot share one file"
+                                  : "%s: a result would overwrite the domain's definition",
+                                paths[i]);
             }
+        }
+        if (paths[i] && !check_writable(cli->context, paths[i])) {
+            return false;
         }
     }
     return (!setup->report_path || has_extension(setup->report_path, ".html") ||
@@ -55,12 +72,16 @@ bool read_illuminate_setup(cli *cli, illuminate_setup *setup) {
     int evaluations = -1;
     const cli_option table[] = {
         output_option(&setup->run.path, "FILE", "the archive to write: .h5"),
-        {"evaluations", "N", "levels to evaluate in all; with --choose, in this step [10000]",
+        {"evaluations", "N",
+         "levels to evaluate in all, or with --choose in this step [10000; uc-me first stops at 1% "
+         "of the cells]",
          .integer = &evaluations, .letter = 'n'},
         {"algo", "NAME", "the search: map-elites, fi-map-elites, t-domino or uc-me [the domain's]",
          .text = &archive->algorithm},
         {"feature", "NAME[=LOW..HIGH][:BINS]",
-         "an axis of the grid; repeat for up to four [the domain's]", .list = &features},
+         "an axis of the grid, with a range within 0..1 or =measured; repeat for up to four [the "
+         "domain's]",
+         .list = &features},
         {"objective", "NAME",
          "an objective or feature to maximise; repeat for several [the domain's]",
          .list = &setup->objectives},
@@ -165,6 +186,8 @@ bool check_can_serve(cli *cli, const illuminate_setup *setup, const mlqd_archive
     bool steers = setup->archive.window || setup->alternatives_path;
     return (!steers || archive->algorithm == UC_ME ||
             cli_fail(cli, EXIT_USAGE, "--window and --alternatives need --algo uc-me")) &&
+           (!setup->alternatives_path || is_picture_path(setup->alternatives_path) ||
+            check_level_path(cli->context, setup->alternatives_path, archive->domain)) &&
            (!setup->history_path ||
             check_level_path(cli->context, setup->history_path, archive->domain));
 }

@@ -6,9 +6,12 @@
 #include <string.h>
 
 static const command *const commands[] = {
-    &run_command,  &evolve_command, &illuminate_command, &train_command,    &sample_command,
-    &eval_command, &score_command,  &features_command,   &render_command,   &convert_command,
-    &info_command, &study_command,  &bench_command,      &selftest_command, NULL};
+    &run_command,       &evolve_command,   &illuminate_command,
+    &train_command,     &sample_command,   &eval_command,
+    &score_command,     &features_command, &render_command,
+    &convert_command,   &info_command,     &study_command,
+    &bench_command,     &solve_command,    &imitate_command,
+    &mechanics_command, &selftest_command, NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,

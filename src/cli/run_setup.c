@@ -8,6 +8,7 @@
 
 void apply_preset(run_setup *run) {
     run->evolve = mlqd_default_evolve_options();
+    run->evolve.algorithm = NULL;
     run->train = mlqd_default_train_options();
     run->sample = mlqd_default_sample_options();
     run->eval = mlqd_default_eval_options();

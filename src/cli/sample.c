@@ -13,6 +13,15 @@ typedef struct printer {
     bool started;
 } printer;
 
+// As a title, which the reader of text skips.
+static void print_solution(const mlqd_domain *domain, const uint8_t *level) {
+    if (domain->ops->solution) {
+        char moves[MLQD_MAX_MOVES + 1];
+        domain->ops->solution(domain, level, moves, sizeof moves);
+        printf("# solution: %s\n", *moves ? moves : "none");
+    }
+}
+
 // As JSON, this opens the result's object with its list of levels.
 static bool print_levels(void *user, const mlqd_domain *domain, const uint8_t *levels,
                          size_t count) {
@@ -29,7 +38,9 @@ static bool print_levels(void *user, const mlqd_domain *domain, const uint8_t *l
             json_dumpf(rows, stdout, JSON_STYLE);
             json_decref(rows);
         } else {
-            printf("%s%s", printer->started ? "\n" : "", text);
+            printf("%s", printer->started ? "\n" : "");
+            print_solution(domain, levels + i * mlqd_level_size(domain));
+            printf("%s", text);
         }
         printer->started = true;
         free(text);
@@ -120,9 +131,6 @@ static bool read_setup(cli *cli, sample_setup *setup) {
     options->targets = setup->targets.targets;
     options->target_count = setup->targets.given.count;
     const mlqd_sample_options usual = mlqd_default_sample_options();
-    if (options->keep_infeasible && !options->unconstrained && options->target_count == 0) {
-        remark(cli, "constrained decoding draws no infeasible levels; --unconstrained does\n");
-    }
     return (options->change == usual.change || setup->draft_paths[LIKE] ||
             cli_fail(cli, EXIT_USAGE, "--change needs --like")) &&
            (options->polish_steps == usual.polish_steps || options->target_count > 0 ||
@@ -174,6 +182,10 @@ static bool sample(cli *cli) {
     report(cli, options->path, &yield, ok, printer.started);
     if (ok) {
         warn_of_misses(cli, options, &yield);
+        if (options->keep_infeasible && !options->unconstrained && options->target_count == 0 &&
+            yield.feasible == yield.generated && mlqd_model_domain(model)->rules) {
+            remark(cli, "constrained decoding draws no infeasible levels; --unconstrained does\n");
+        }
     }
     free(drafts[TEMPLATE]);
     free(drafts[LIKE]);

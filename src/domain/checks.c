@@ -46,6 +46,18 @@ bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *
                      name ? name : "", choices);
 }
 
+bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,
+                         double value) {
+    const char *name = domain->feature_names[feature];
+    if (!domain->feature_units || (value >= 0 && value <= 1)) {
+        return check_range(context, name, value, 0, 1);
+    }
+    double scale = domain->feature_units[feature].scale;
+    return FAIL_WITH(context, MLQD_BAD_OPTION,
+                     "%s must be from 0 to 1, where 1 stands for %g; so for %g, give %g", name,
+                     scale, value, value / scale);
+}
+
 void add_line(char *text, size_t capacity, const char *format, ...) {
     size_t used = strlen(text);
     va_list arguments;

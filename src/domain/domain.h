@@ -67,6 +67,10 @@ typedef struct domain_ops {
     /// computation. The result starts zeroed. Call it through evaluation.h.
     void (*evaluate)(const mlqd_domain *domain, const uint8_t *genome, evaluation *result);
 
+    /// Optional, for puzzles: writes the moves that make a genome feasible, or nothing.
+    void (*solution)(const mlqd_domain *domain, const uint8_t *genome, char *moves,
+                     size_t capacity);
+
     /// Optional, for a domain that is faster on a group of genomes than on each in turn. The
     /// results must be exactly those of the entries above. Call them through group.h.
     void (*mutate_group)(const mlqd_domain *domain, uint8_t *genomes, int count,
@@ -111,6 +115,7 @@ struct mlqd_domain {
     const feature_unit *feature_units; ///< NULL if the values speak for themselves.
     int objective_count;
     const char *const *objective_names;
+    const char *search;                ///< The default for evolving; NULL for FI-CPA.
     mlqd_archive_options illumination; ///< The defaults, where they are not 0.
     picture_view view;
     int symbol_count;
@@ -154,6 +159,10 @@ bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const cha
 
 /// The error lists the choices.
 bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name, int *feature);
+
+/// Fails unless it is from 0 to 1, and says what 1 stands for.
+bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,
+                         double value);
 
 /// For `explain`. A line that does not fit is left out.
 void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);

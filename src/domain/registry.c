@@ -3,6 +3,7 @@
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/baba/baba.h"
 #include "domain/custom/custom.h"
 #include "domain/floorplan/floorplan.h"
 #include "domain/site/site.h"
@@ -15,8 +16,8 @@
 #include <string.h>
 
 // The first is the default.
-static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops, &floorplan_ops, &swing_ops,
-                                             &site_ops};
+static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops, &floorplan_ops,
+                                             &swing_ops,  &site_ops,  &baba_ops};
 
 static const domain_ops *find_ops(mlqd_context *context, const char *name) {
     char known[128] = "";
@@ -32,12 +33,18 @@ static const domain_ops *find_ops(mlqd_context *context, const char *name) {
 }
 
 static const domain_ops *ops_for(mlqd_context *context, const json_t *definition) {
-    // In these two the name is the author's own.
-    if (json_object_get(definition, "callbacks")) {
-        return &custom_ops;
-    }
-    if (json_object_get(definition, "tiles")) {
-        return &tiles_ops;
+    // With one of these keys, the name is the author's own.
+    const struct {
+        const char *key;
+        const domain_ops *ops;
+    } marks[] = {{"callbacks", &custom_ops},
+                 {"tiles", &tiles_ops},
+                 {"rooms", &floorplan_ops},
+                 {"catalogue", &site_ops}};
+    for (size_t i = 0; i < COUNT_OF(marks); i++) {
+        if (json_object_get(definition, marks[i].key)) {
+            return marks[i].ops;
+        }
     }
     const char *name = json_string_value(json_object_get(definition, "name"));
     if (!name) {

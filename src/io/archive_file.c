@@ -63,8 +63,9 @@ static json_t *attributes_of(const mlqd_archive *archive) {
     mlqd_archive_summary summary = mlqd_archive_summarize(archive);
     json_t *axes = json_array();
     for (const mlqd_axis *axis = summary.axes; axis < summary.axes + summary.axis_count; axis++) {
-        json_array_append_new(axes, json_pack("{ss si sf sf}", "feature", axis->feature, "bins",
-                                              axis->bins, "low", axis->low, "high", axis->high));
+        json_array_append_new(axes, json_pack("{ss sb si sf sf}", "feature", axis->feature,
+                                              "measured", axis->measured, "bins", axis->bins, "low",
+                                              axis->low, "high", axis->high));
     }
     json_t *objectives = json_array();
     for (int i = 0; i < summary.objective_count; i++) {
@@ -170,6 +171,10 @@ static mlqd_archive *create_as_stored(mlqd_context *context, const json_t *store
         objectives[i] = json_string_value(json_array_get(listed_objectives, i));
     }
     mlqd_archive *archive = ok ? archive_create(context, domain, &options) : NULL;
+    for (int i = 0; archive && i < options.axis_count; i++) {
+        archive->shape.axes[i].is_measured |=
+            json_is_true(json_object_get(json_array_get(listed_axes, i), "measured"));
+    }
     json_decref(listed_axes);
     json_decref(listed_objectives);
     return archive;

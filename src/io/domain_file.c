@@ -1,9 +1,12 @@
 #include "io/domain_file.h"
 
+#include "base/json.h"
+#include "io/shipped.h"
 #include "io/whole_file.h"
 
 #include <ctype.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_DEFINITION_BYTES = 1 << 20, NAME_LENGTH = 24 };
@@ -51,6 +54,23 @@ static json_t *definition_from_legend(json_t *legend) {
     return json_pack("{ss so}", "name", "corpus", "tiles", tiles);
 }
 
+mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition) {
+    if (!json_object_get(definition, "extends")) {
+        return domain_from_json(context, definition);
+    }
+    char *path = find_shipped(context, "data", text_in(definition, "extends"), ".json");
+    json_t *base = path ? read_json_file(context, path, MAX_DEFINITION_BYTES) : NULL;
+    if (!path) {
+        set_error(context, MLQD_BAD_OPTION, "\"extends\" must be dungeon, maze, floorplan or site");
+    }
+    json_object_del(definition, "extends");
+    json_object_update_missing(definition, base);
+    mlqd_domain *domain = base ? domain_from_json(context, definition) : NULL;
+    json_decref(base);
+    free(path);
+    return domain;
+}
+
 mlqd_domain *load_domain(mlqd_context *context, const char *path) {
     json_t *json = read_json_file(context, path, MAX_DEFINITION_BYTES);
     if (!json) {
@@ -58,7 +78,7 @@ mlqd_domain *load_domain(mlqd_context *context, const char *path) {
     }
     json_t *tiles = json_object_get(json, "tiles");
     json_t *definition = json_is_object(tiles) ? definition_from_legend(tiles) : json_incref(json);
-    mlqd_domain *domain = domain_from_json(context, definition);
+    mlqd_domain *domain = domain_as_extended(context, definition);
     if (!domain) {
         locate_error(context, "%s", path);
     }

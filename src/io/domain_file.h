@@ -3,6 +3,9 @@
 
 #include "io/legend.h"
 
+/// As domain_from_json, but "extends" may name a shipped definition to take missing keys from.
+mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition);
+
 /// Reads a file that holds a definition or such a legend.
 mlqd_domain *load_domain(mlqd_context *context, const char *path);
 

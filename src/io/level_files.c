@@ -83,7 +83,8 @@ static bool append_numbered(level_writer *base, const level_batch *batch) {
         setup->path = path;
         setup->domain = batch->domain;
         level_writer *writer = path ? format_named_by(path)->create(files->context, setup) : NULL;
-        level_batch one = {batch->domain, batch->levels + i * batch->domain->genome_size, NULL, 1};
+        level_batch one = {batch->domain, batch->levels + i * batch->domain->genome_size, NULL, 1,
+                           batch->entry};
         json_t *nothing = json_object();
         ok = writer && writer->finish(writer, writer->append(writer, &one), nothing);
         json_decref(nothing);
@@ -144,7 +145,13 @@ bool check_same_size(mlqd_context *context, const level_writer_setup *setup,
 
 static bool read_file(level_reader *reader, const char *path) {
     const level_format *format = h5_has_signature(path) ? &dataset_format : format_named_by(path);
-    return (format ? format : &text_format)->read(reader, path);
+    format = format ? format : &text_format;
+    if (reader->domain && !format->holds_any_domain &&
+        !check_has_tiles(reader->context, reader->domain, "this format")) {
+        locate_error(reader->context, "%s", path);
+        return false;
+    }
+    return format->read(reader, path);
 }
 
 // Calls `visit` for the files that `wanted` takes, in the order of their names, and counts them.

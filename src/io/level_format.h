@@ -31,5 +31,5 @@ extern const level_format dataset_format, text_format, csv_format, json_format, 
 
 bool read_dataset(level_reader *reader, const char *path);
 
-/// A list of rows, or what the domain's codec gives.
+/// A list of rows, a puzzle's entry with its solution, or what the domain's codec gives.
 json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level);

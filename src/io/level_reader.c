@@ -105,9 +105,6 @@ bool grid_source_open(grid_source *source, level_reader *reader, const char *def
     mlqd_context *context = reader->context;
     const char *wanted = reader->domain ? reader->domain->definition : definition;
     *source = (grid_source){reader, domain_create_like(context, wanted, reader->domain)};
-    if (source->domain && !check_has_tiles(context, source->domain, "this format")) {
-        return false;
-    }
     mlqd_domain *own = source->domain && definition ? domain_create(context, definition) : NULL;
     const mlqd_domain *written = definition ? own : source->domain;
     if (written && check_has_tiles(context, written, "this format") &&
@@ -154,7 +151,8 @@ bool grid_source_deliver(grid_source *source, int width, int height, const char 
         return false;
     }
     translate(source->kinds, source->tiles, source->domain->genome_size);
-    return reader_deliver(reader, (level_batch){source->domain, source->tiles, NULL, 1}) &&
+    return reader_deliver(reader,
+                          (level_batch){source->domain, source->tiles, NULL, 1, source->entry}) &&
            report_progress(reader->context, "reading", reader->count, 0);
 }
 

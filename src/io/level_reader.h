@@ -10,6 +10,7 @@ typedef struct level_batch {
     const uint8_t *levels;
     const uint8_t *split; ///< NULL if the file has none.
     size_t count;
+    const json_t *entry; ///< For one level of a Keke competition file: all that it says. Or NULL.
 } level_batch;
 
 /// What sizes a reader with a domain takes.
@@ -62,6 +63,7 @@ typedef struct grid_source {
     int width;      ///< Of that level so far, in a format that has a row on each line.
     int height;
     size_t first_line;
+    const json_t *entry; ///< For the batch.
 } grid_source;
 
 /// The legend is that of the file's own definition if that is not NULL, and otherwise the reader's.

@@ -11,4 +11,4 @@ char *find_shipped(mlqd_context *context, const char *folder, const char *name,
 char *find_shipped_model(mlqd_context *context, const char *given);
 
 /// Those that are built in or shipped, for help and errors.
-#define DOMAIN_NAMES "sketch, dungeon, maze, floorplan, swing, site"
+#define DOMAIN_NAMES "sketch, dungeon, maze, floorplan, swing, site, baba"

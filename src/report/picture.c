@@ -1,6 +1,7 @@
 #include "report/picture.h"
 
 #include "base/path.h"
+#include "report/sheet.h"
 
 #include <cairo-svg.h>
 #include <math.h>
@@ -87,8 +88,12 @@ static cairo_status_t write_bytes(void *user, const unsigned char *bytes, unsign
     return atomic_file_write(user, bytes, size) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
 }
 
+bool is_picture_path(const char *path) {
+    return has_extension(path, ".png") || has_extension(path, ".svg");
+}
+
 bool check_picture_path(mlqd_context *context, const char *path) {
-    return has_extension(path, ".png") || has_extension(path, ".svg") ||
+    return is_picture_path(path) ||
            FAIL_WITH(context, MLQD_BAD_OPTION, "%s: a picture must end in .png or .svg", path);
 }
 

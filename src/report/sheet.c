@@ -56,9 +56,9 @@ static void draw_level(sheet *sheet, const uint8_t *level, int number, int x, in
                  caption);
 }
 
-static void draw_legend(sheet *sheet, int y) {
+static void draw_legend(sheet *sheet, int keys, int y) {
     double x = MARGIN;
-    for (int kind = 0; kind < sheet->domain->tile_kind_count; kind++) {
+    for (int kind = 0; kind < keys; kind++) {
         place(sheet, x, y, KEY);
         grid_draw_tile(sheet->domain, kind, &sheet->picture.canvas, 0, 0);
         cairo_restore(sheet->picture.cairo);
@@ -86,9 +86,10 @@ bool draw_sheet(mlqd_context *context, const mlqd_domain *domain, const uint8_t 
                    .level_height = (int)round(scale * view.height)};
     int step_x = sheet.level_width + MARGIN;
     int step_y = sheet.level_height + CAPTION;
-    int width = MARGIN + max_int(columns * step_x, domain->tile_kind_count * LEGEND_ENTRY);
+    int keys = domain->ops->draw == grid_draw ? domain->tile_kind_count : 0;
+    int width = MARGIN + max_int(columns * step_x, keys * LEGEND_ENTRY);
     int legend_y = MARGIN + rows * step_y + MARGIN / 2;
-    int height = legend_y + (domain->ops->codec ? 0 : KEY + MARGIN);
+    int height = legend_y + (keys ? KEY + MARGIN : 0);
     if (!picture_open(&sheet.picture, context, path, width, height)) {
         return false;
     }
@@ -98,7 +99,7 @@ bool draw_sheet(mlqd_context *context, const mlqd_domain *domain, const uint8_t 
                    MARGIN + i % columns * step_x, MARGIN + i / columns * step_y);
         ok = report_progress(context, "drawing", i + 1, count);
     }
-    draw_legend(&sheet, legend_y);
+    draw_legend(&sheet, keys, legend_y);
     return picture_close(&sheet.picture, ok);
 }
 

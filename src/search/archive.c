@@ -50,11 +50,12 @@ static bool add_axis(mlqd_archive *archive, mlqd_context *context, mlqd_axis giv
     }
     axis->bins = first_given(given.bins, usual.bins, DEFAULT_BINS);
     mlqd_axis range = given.measured || given.low != 0 || given.high != 0 ? given : usual;
+    axis->is_measured = range.measured;
     axis->low = range.measured ? 0 : range.low;
     axis->high = range.measured ? 0 : range.high;
     return check_range(context, "bins", axis->bins, 1, MAX_BINS) &&
-           check_range(context, given.feature, axis->low, 0, 1) &&
-           check_range(context, given.feature, axis->high, 0, 1) &&
+           check_feature_value(context, archive->domain, axis->feature, axis->low) &&
+           check_feature_value(context, archive->domain, axis->feature, axis->high) &&
            (range.measured || axis->low < axis->high ||
             FAIL_WITH(context, MLQD_BAD_OPTION, "the range of %s must rise, but is %g to %g",
                       given.feature, axis->low, axis->high));
@@ -73,7 +74,7 @@ static bool choose_axes(mlqd_archive *archive, mlqd_context *context,
                                           : (mlqd_axis){domain->feature_names[i]});
         cells *= archive->shape.axes[i].bins;
     }
-    return ok && check_range(context, "the number of cells", cells, 1, MAX_CELLS);
+    return ok && check_range(context, "the number of cells", cells, 1, MAX_ARCHIVE_CELLS);
 }
 
 static const char *objective_name(const mlqd_domain *domain, int index) {
@@ -185,6 +186,14 @@ mlqd_elite elite_in_row(const elite_grid *grid, int row) {
     return elite;
 }
 
+mlqd_elite fittest_elite(const elite_grid *grid) {
+    int best = 0;
+    for (int row = 1; row < grid->count; row++) {
+        best = grid->fitness[row] > grid->fitness[best] ? row : best;
+    }
+    return elite_in_row(grid, best);
+}
+
 mlqd_archive_summary mlqd_archive_summarize(const mlqd_archive *archive) {
     const elite_grid *grid = &archive->feasible;
     mlqd_archive_summary summary = {.evaluations = archive->evaluations,
@@ -204,7 +213,7 @@ mlqd_archive_summary mlqd_archive_summarize(const mlqd_archive *archive) {
     for (int i = 0; i < summary.axis_count; i++) {
         const grid_axis *axis = &grid->shape->axes[i];
         summary.axes[i] = (mlqd_axis){archive->domain->feature_names[axis->feature], axis->bins,
-                                      axis->low == axis->high, axis->low, axis->high};
+                                      axis->is_measured, axis->low, axis->high};
     }
     for (int i = 0; i < summary.objective_count; i++) {
         summary.objectives[i] = objective_name(archive->domain, archive->objectives[i]);

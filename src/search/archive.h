@@ -41,3 +41,6 @@ mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
 bool archive_reserve_history(mlqd_context *context, mlqd_archive *archive, size_t more);
 
 mlqd_elite elite_in_row(const elite_grid *grid, int row);
+
+/// Of a grid that is not empty.
+mlqd_elite fittest_elite(const elite_grid *grid);

@@ -59,6 +59,12 @@ void elite_grid_close(elite_grid *grid) {
     free(grid->objectives);
 }
 
+void elite_grid_clear(elite_grid *grid) {
+    while (grid->count > 0) {
+        grid->rows[grid->cells[--grid->count]] = NO_ROW;
+    }
+}
+
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
     bool is_first = grid->rows[cell] == NO_ROW;
     if (is_first) {

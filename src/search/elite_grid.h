@@ -3,7 +3,7 @@
 
 #include "domain/domain.h"
 
-enum { MAX_CELLS = 1 << 20, NO_ROW = -1, NO_CELL = -1 };
+enum { MAX_ARCHIVE_CELLS = 1 << 20, NO_ROW = -1, NO_CELL = -1 };
 
 /// How many of a cell's elites, the present one included, leave their objectives behind.
 enum { RECENT_ELITES = 4 };
@@ -13,6 +13,7 @@ typedef struct grid_axis {
     int bins;
     double low; ///< Equal to `high` until it has been measured.
     double high;
+    bool is_measured;
 } grid_axis;
 
 typedef struct grid_shape {
@@ -48,6 +49,8 @@ typedef struct contender {
 /// The first three members must be set. Close it whether or not it opened.
 bool elite_grid_open(elite_grid *grid, mlqd_context *context);
 void elite_grid_close(elite_grid *grid);
+
+void elite_grid_clear(elite_grid *grid);
 
 /// Puts it in the cell, whatever is there.
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner);

@@ -1,5 +1,6 @@
 #include "search/goal.h"
 
+#include "domain/evaluation.h"
 #include "domain/group/group.h"
 
 #include <math.h>
@@ -11,8 +12,8 @@ static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domai
                      const mlqd_target *target) {
     int feature = 0;
     if (!find_feature(context, domain, target->feature, &feature) ||
-        !check_range(context, target->feature, target->low, 0, 1) ||
-        !check_range(context, target->feature, target->high, 0, 1) ||
+        !check_feature_value(context, domain, feature, target->low) ||
+        !check_feature_value(context, domain, feature, target->high) ||
         !check_range(context, "tolerance", target->tolerance, 0, 1)) {
         return false;
     }
@@ -40,8 +41,24 @@ bool goal_from_targets(goal *goal, mlqd_context *context, const mlqd_domain *dom
     return ok;
 }
 
+static double miss_of(const goal *goal, const double *features) {
+    double miss = 0;
+    for (const goal_band *band = goal->bands; band < goal->bands + goal->count; band++) {
+        miss += fmax(
+            0, fmax(band->low - features[band->feature], features[band->feature] - band->high));
+    }
+    return miss;
+}
+
 void measure_misses(const mlqd_domain *domain, const goal *goal, const uint8_t *genomes, int count,
                     double *misses) {
+    if (domain->ops->evaluate) {
+        for (int i = 0; i < count; i++) {
+            evaluation found = evaluate_genome(domain, genomes + i * domain->genome_size);
+            misses[i] = found.feasibility == 1 ? miss_of(goal, found.features) : INFINITY;
+        }
+        return;
+    }
     group_feasibility(domain, genomes, count, misses);
     member_set feasible = 0;
     for (int i = 0; i < count; i++) {
@@ -56,9 +73,6 @@ void measure_misses(const mlqd_domain *domain, const goal *goal, const uint8_t *
     group_features(domain, genomes, wanted, values);
     while (feasible) {
         int member = take_member(&feasible);
-        for (const goal_band *band = goal->bands; band < goal->bands + goal->count; band++) {
-            double value = values[member * domain->feature_count + band->feature];
-            misses[member] += fmax(0, fmax(band->low - value, value - band->high));
-        }
+        misses[member] = miss_of(goal, values + member * domain->feature_count);
     }
 }

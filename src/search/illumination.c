@@ -85,10 +85,10 @@ static void breed(const brood *brood, size_t index) {
     child->evaluation = evaluate_genome(domain, genome);
 }
 
-static bool breed_all(mlqd_context *context, const brood *brood, uint64_t total) {
+static bool breed_all(mlqd_context *context, const brood *brood, const mlqd_progress *progress) {
     const mlqd_archive *archive = brood->archive;
     for (size_t first = 0; first < brood->count; first += archive->batch) {
-        if (!report_progress(context, "illuminating", archive->evaluations + first, total)) {
+        if (!report_progress(context, progress->stage, progress->done + first, progress->total)) {
             return false;
         }
         size_t end = min_size(brood->count, first + archive->batch);
@@ -175,8 +175,23 @@ static void insert_all(const brood *brood) {
     open_window_if_due(archive);
 }
 
+void restart_if_premature(mlqd_archive *archive) {
+    bool is_early = archive->evaluations < (uint64_t)archive->initial && archive->unfinished > 0;
+    for (grid_axis *axis = archive->shape.axes;
+         axis < archive->shape.axes + archive->shape.axis_count; axis++) {
+        axis->high = is_early && axis->is_measured ? axis->low : axis->high;
+    }
+    if (is_early && lacks_a_range(&archive->shape)) {
+        elite_grid_clear(&archive->feasible);
+        elite_grid_clear(&archive->infeasible);
+        archive->unfinished += archive->evaluations;
+        archive->evaluations = archive->history_count = 0;
+        archive->window_centre = NO_CELL;
+    }
+}
+
 // No level can be placed until the ranges are known, so then the random ones come all at once.
-bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, uint64_t total) {
+bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, const mlqd_progress *progress) {
     size_t wanted = lacks_a_range(&archive->shape) ? archive->initial : archive->batch;
     size_t count = min_size(wanted, archive->unfinished);
     size_t most_rows = archive->feasible.count + archive->infeasible.count + count;
@@ -189,7 +204,7 @@ bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, uint64_t tot
               (!archive->keeps_history || archive_reserve_history(context, archive, count));
     if (ok) {
         gather_parents(&brood);
-        ok = breed_all(context, &brood, total);
+        ok = breed_all(context, &brood, progress);
     }
     if (ok) {
         insert_all(&brood);

@@ -12,7 +12,8 @@ enum { GRACE = 2000000, TRIES_PER_LEVEL = 1000 };
 static const struct {
     const char *name;
     search_fn *run;
-} searches[] = {{"fi-cpa", fi_cpa}, {"fins", fins}, {"fi-random", fi_random}};
+} searches[] = {
+    {"fi-cpa", fi_cpa}, {"fins", fins}, {"fi-random", fi_random}, {"map-elites", recorded_elites}};
 
 int population_size(const mlqd_domain *domain) {
     return (domain->feature_count + 1) * AXIS_BINS;
@@ -38,6 +39,7 @@ search_fn *find_search(mlqd_context *context, const char *name) {
         }
     }
     set_error(context, MLQD_BAD_OPTION,
-              "unknown algorithm '%.64s'; choose from: fi-cpa, fins, fi-random", name ? name : "");
+              "unknown algorithm '%.64s'; choose from: fi-cpa, fins, fi-random, map-elites",
+              name ? name : "");
     return NULL;
 }

@@ -14,7 +14,7 @@ typedef struct search_job {
 /// Counts into the yield's `feasible` and `generated`.
 typedef bool search_fn(mlqd_context *context, const search_job *job, mlqd_yield *yield);
 
-search_fn fi_cpa, fins, fi_random;
+search_fn fi_cpa, fins, fi_random, recorded_elites;
 
 /// The random genomes that a search starts from: one for each of FI-CPA's bins.
 int population_size(const mlqd_domain *domain);

@@ -86,6 +86,11 @@ def check_plan(plan, spec, figures):
         )
         precisions.append(min(room.area, wanted["area"]) / max(room.area, wanted["area"]))
     assert min(precisions) >= 0.6
+    reach = np.array([spec["width"], spec["depth"]]) / 2 + 1e-6
+    middle = (points[0, :2] + points[-1, :2]) / 2
+    assert shapely.box(*middle - reach, *middle + reach).contains(
+        shapely.union_all(list(rooms.values()))
+    )
     for a, b in spec["doors"]:
         assert (rooms[a] & rooms[b]).length >= 0.8 - 1e-6
     empty = shapely.get_parts(shapely.union_all(cells[points[:, 2] == 0]))

@@ -75,7 +75,7 @@ def test_a_python_domain_goes_through_the_whole_pipeline(tmp_path):
 
 def test_python_variation_repeats_for_a_seed():
     def dig(level, random):
-        level[random.integers(4), random.integers(6)] ^= 1
+        return level ^ (random.random(level.shape) < 0.05)
 
     def fill(level, random):
         level[: random.integers(4)] = 1
@@ -83,6 +83,7 @@ def test_python_variation_repeats_for_a_seed():
     cave = mlqd.Domain(CAVE).customize(randomize=fill, mutate=dig)
     levels = mlqd.evolve(cave, 600, seed=1)
     assert (levels[0] == levels[0, :, :1]).all()
+    assert (levels != levels[:, :, :1]).any()
     assert (levels == mlqd.evolve(cave, 600, seed=1, threads=2)).all()
 
 
@@ -119,6 +120,12 @@ def test_render_writes_a_picture(tmp_path):
 def test_mistakes_raise(action, error, cause):
     with pytest.raises(error, match=cause):
         action()
+
+
+def test_a_feature_out_of_range_raises():
+    cave = mlqd.Domain(CAVE).customize(features={"size": np.size})
+    with pytest.raises(mlqd.BadInput, match="size must be from 0 to 1"):
+        cave.judge(np.zeros((4, 6), int))
 
 
 def test_an_exception_in_a_callback_reaches_the_caller():

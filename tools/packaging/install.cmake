@@ -67,7 +67,7 @@ install(EXPORT mlqd NAMESPACE mlqd:: FILE mlqdTargets.cmake DESTINATION ${packag
 configure_package_config_file(${here}/mlqdConfig.cmake.in ${staged}/mlqdConfig.cmake
   INSTALL_DESTINATION ${package_folder}
   PATH_VARS CMAKE_INSTALL_LIBDIR CMAKE_INSTALL_INCLUDEDIR CMAKE_INSTALL_DATADIR)
-write_basic_package_version_file(${staged}/mlqdConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
+write_basic_package_version_file(${staged}/mlqdConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(FILES ${staged}/mlqdConfig.cmake ${staged}/mlqdConfigVersion.cmake
   DESTINATION ${package_folder})
 

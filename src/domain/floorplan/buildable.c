@@ -152,9 +152,10 @@ bool check_buildable(mlqd_context *context, const floorplan_domain *spec) {
     for (int room = 1; room <= spec->room_count; room++) {
         total += spec->rooms[room].area;
     }
-    bool ok =
-        total <= plot || FAIL_WITH(context, MLQD_BAD_OPTION,
-                                   "the rooms need %g m2, but the plot has %.0f", total, plot);
+    bool ok = total <= plot ||
+              FAIL_WITH(context, MLQD_BAD_OPTION,
+                        "the rooms need %g m2, but the cells that fit on the plot have %.0f", total,
+                        plot);
     for (int room = 1; ok && room <= spec->room_count; room++) {
         ok = check_room_size(context, spec, room);
     }

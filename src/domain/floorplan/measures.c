@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { WHOLE, ADJACENT, SIZED, OPENED, PASSABLE, CONSTRAINTS };
+enum { WHOLE, ADJACENT, SIZED, OPENED, PASSABLE, JOINED, ROOMY, CONSTRAINTS };
 
 // More walls than this cannot meet, as each lies between two points on one small circle.
 enum { MOST_WALLS_AT_A_CORNER = 8 };
@@ -88,6 +88,36 @@ static void inspect_openings(inspection *report) {
     }
 }
 
+// The cells that lie wholly on the plot must be in one piece, and be at least half of its cells.
+static void inspect_tessellation(inspection *report) {
+    const plan *plan = &report->plan;
+    cell_marks marks = {0};
+    cell_list reached;
+    int buildable = reached.count = 0;
+    for (int cell = 0; cell < plan->spec->cell_count; cell++) {
+        if (is_buildable(plan, cell) && buildable++ == 0) {
+            marks[reached.cells[reached.count++] = (uint16_t)cell] = true;
+        }
+    }
+    for (int i = 0; i < reached.count; i++) {
+        FOR_EACH_SIDE(side, &plan->cells, reached.cells[i]) {
+            if (!marks[side->neighbour] && is_buildable(plan, side->neighbour)) {
+                marks[reached.cells[reached.count++] = side->neighbour] = true;
+            }
+        }
+    }
+    if (record(report, JOINED, reached.count == buildable)) {
+        add_line(report->problems, report->capacity,
+                 "the cells on the plot are not all connected\n");
+    }
+    const lattice *lattice = &plan->spec->lattice;
+    if (record(report, ROOMY,
+               fmin(1, 2.0 * buildable / ((lattice->columns - 2) * (lattice->rows - 2))))) {
+        add_line(report->problems, report->capacity,
+                 "most cells reach over the edge of the plot\n");
+    }
+}
+
 static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t *genome) {
     plan_open(&report->plan, domain, genome);
     memset(report->met, 0, sizeof report->met);
@@ -97,6 +127,7 @@ static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t
         inspect_room(report, room);
     }
     inspect_openings(report);
+    inspect_tessellation(report);
 }
 
 static double squareness(point corner, point a, point b) {

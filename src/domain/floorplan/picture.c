@@ -7,6 +7,7 @@
 enum { MOST_CELL_CORNERS = 32, ARC_POINTS = 9 };
 
 static const uint32_t paper = 0xFDFCF9;
+static const uint32_t land = 0xF5F3EC;
 static const uint32_t ink = 0x33302C;
 static const uint32_t railing = 0x7C9470;
 static const uint32_t glass = 0x8EC9EE;
@@ -111,6 +112,25 @@ static double room_for_text(const plan *plan, const cell_list *room, point at) {
     return least;
 }
 
+// In a tight room the text shrinks, and the name breaks at its last space.
+static void write_label(canvas *canvas, point at, double size, double space, const char *name,
+                        double area) {
+    const char *gap = strrchr(name, ' ');
+    bool breaks = gap && 6 * space / (double)strlen(name) < 0.7 * size;
+    char lines[3][ROOM_NAME_CAPACITY];
+    snprintf(lines[0], sizeof lines[0], "%.*s", breaks ? (int)(gap - name) : ROOM_NAME_CAPACITY - 1,
+             name);
+    snprintf(lines[1], sizeof lines[1], "%s", breaks ? gap + 1 : "");
+    snprintf(lines[1 + breaks], sizeof lines[0], "%.1f m²", area);
+    size = fmax(0.6 * size, fmin(fmin(size, space / (1.3 + breaks / 2.0)),
+                                 5 * space / (double)strlen(lines[0])));
+    for (int i = 0; i < 2 + breaks; i++) {
+        bool is_area = i == 1 + breaks;
+        canvas->label(canvas, (point){at.x, at.y + (i - (1 + breaks) / 2.0) * 1.05 * size},
+                      is_area ? 0.85 * size : size, is_area ? soft_ink : ink, lines[i]);
+    }
+}
+
 static void draw_label(const plan *plan, canvas *canvas, int index) {
     const floorplan_domain *spec = plan->spec;
     cell_list room;
@@ -128,14 +148,9 @@ static void draw_label(const plan *plan, canvas *canvas, int index) {
             }
         }
     }
-    const char *name = spec->rooms[index].name;
-    double usual = 0.32 * spec->lattice.square;
-    double size = fmax(0.7 * usual, fmin(usual, 6 * most / (double)strlen(name)));
-    char area[32];
-    snprintf(area, sizeof area, "%.1f m²", area_of(plan, &room));
     if (room.count > 0) {
-        canvas->label(canvas, (point){best.x, best.y - 0.5 * size}, size, ink, name);
-        canvas->label(canvas, (point){best.x, best.y + 0.6 * size}, 0.85 * size, soft_ink, area);
+        write_label(canvas, best, 0.32 * spec->lattice.square, most, spec->rooms[index].name,
+                    area_of(plan, &room));
     }
 }
 
@@ -143,6 +158,9 @@ void draw_plan(const mlqd_domain *domain, const uint8_t *genome, canvas *canvas)
     plan plan;
     plan_open(&plan, domain, genome);
     canvas->rectangle(canvas, 0, 0, domain->view.width, domain->view.height, paper);
+    point plot = plan.spec->lattice.plot;
+    canvas->rectangle(canvas, (domain->view.width - plot.x) / 2, (domain->view.height - plot.y) / 2,
+                      plot.x, plot.y, land);
     draw_floors(&plan, canvas);
     draw_edges(&plan, canvas, true);
     draw_edges(&plan, canvas, false);

@@ -23,6 +23,9 @@ void plan_unpack(plan *plan, const mlqd_domain *domain, const uint8_t *genome) {
 
 void plan_tessellate(plan *plan) {
     tessellate(&plan->cells, &plan->spec->lattice, plan->offsets);
+    for (int cell = 0; cell < plan->spec->cell_count; cell++) {
+        plan->owners[cell] = is_buildable(plan, cell) ? plan->owners[cell] : NO_ROOM;
+    }
 }
 
 void plan_open(plan *plan, const mlqd_domain *domain, const uint8_t *genome) {

@@ -29,6 +29,7 @@ size_t plan_genome_size(const floorplan_domain *spec);
 
 /// A NULL genome gives an empty plan. It leaves `cells` to plan_tessellate.
 void plan_unpack(plan *plan, const mlqd_domain *domain, const uint8_t *genome);
+/// Rooms lose the cells that reach over the edge of the plot.
 void plan_tessellate(plan *plan);
 /// Both of those.
 void plan_open(plan *plan, const mlqd_domain *domain, const uint8_t *genome);

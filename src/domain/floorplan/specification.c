@@ -8,13 +8,20 @@
 #include <math.h>
 #include <string.h>
 
-// With fewer squares a side, most cells would touch the border, which the paper rules out.
-enum { FEWEST_SQUARES = 5, MOST_SQUARES = MAX_LATTICE_SIDE - 2, MOST_OF_A_KIND = 16 };
+enum {
+    FEWEST_SQUARES = 3,
+    USUAL_FEWEST_SQUARES = 5,
+    MOST_SQUARES = MAX_LATTICE_SIDE - 2,
+    MOST_OF_A_KIND = 16
+};
 
 // The defaults: a plot of twice the rooms' area, in squares that suit a dwelling.
 static const double plot_per_room_area = 2;
 static const double usual_square = 1.4;
 static const double smallest_square = 0.85;
+
+// So that a whole number of squares or centimetres stays one, however it was rounded.
+static const double slack = 1e-6;
 
 static uint32_t default_colour(int index, bool is_exterior) {
     static const uint32_t warm[] = {0xF6E7C8, 0xF3D9CF, 0xE9E2D6, 0xDCE3EE,
@@ -121,7 +128,7 @@ static bool read_each(floorplan_domain *spec, mlqd_context *context, const json_
 }
 
 static double up_to_centimetres(double metres) {
-    return ceil(metres * 100 - 1e-6) / 100;
+    return ceil(metres * 100 - slack) / 100;
 }
 
 static bool read_plot(floorplan_domain *spec, mlqd_context *context, json_t *definition) {
@@ -131,27 +138,30 @@ static bool read_plot(floorplan_domain *spec, mlqd_context *context, json_t *def
         total += room->area;
         smallest = fmin(smallest, room->area);
     }
-    double width =
-        up_to_centimetres(fmax(FEWEST_SQUARES * usual_square, sqrt(plot_per_room_area * total)));
+    double square =
+        up_to_centimetres(fmax(smallest_square, fmin(usual_square, sqrt(smallest / 2))));
+    double width = up_to_centimetres(
+        square * fmax(USUAL_FEWEST_SQUARES, ceil(sqrt(plot_per_room_area * total) / square)));
     double depth = width;
     if (!read_real(context, definition, "width", 1, 10000, &width) ||
         !read_real(context, definition, "depth", 1, 10000, &depth)) {
         return false;
     }
-    double square =
-        up_to_centimetres(fmax(fmax(width, depth) / MOST_SQUARES,
-                               fmax(smallest_square, fmin(usual_square, sqrt(smallest / 2)))));
+    square = fmin(square, floor(fmin(width, depth) / USUAL_FEWEST_SQUARES * 100 + slack) / 100);
+    square =
+        fmax(smallest_square, fmax(square, up_to_centimetres(fmax(width, depth) / MOST_SQUARES)));
     if (!read_real(context, definition, "cell_size", smallest_square, 1000, &square)) {
         return false;
     }
-    int columns = (int)lround(width / square);
-    int rows = (int)lround(depth / square);
+    int columns = (int)(width / square + slack);
+    int rows = (int)(depth / square + slack);
     if (min_int(columns, rows) < FEWEST_SQUARES || max_int(columns, rows) > MOST_SQUARES) {
         return FAIL_WITH(context, MLQD_BAD_OPTION,
-                         "a plot of %g by %g m is %dx%d cells of %g m, but needs %d to %d a side",
-                         width, depth, columns, rows, square, FEWEST_SQUARES, MOST_SQUARES);
+                         "with a \"cell_size\" of %g, a plot of %g by %g m has %dx%d cells, but "
+                         "needs %d to %d a side",
+                         square, width, depth, columns, rows, FEWEST_SQUARES, MOST_SQUARES);
     }
-    spec->lattice = (lattice){columns + 2, rows + 2, square};
+    spec->lattice = (lattice){columns + 2, rows + 2, square, {width, depth}};
     spec->cell_count = spec->lattice.columns * spec->lattice.rows;
     json_object_update_new(
         definition, json_pack("{sf sf sf}", "width", width, "depth", depth, "cell_size", square));
@@ -159,8 +169,10 @@ static bool read_plot(floorplan_domain *spec, mlqd_context *context, json_t *def
 }
 
 bool read_specification(floorplan_domain *spec, mlqd_context *context, json_t *definition) {
-    json_object_update_missing_new(definition, json_pack("{s[]}", "doors"));
-    return check_keys(context, definition,
+    json_object_update_missing_new(definition,
+                                   json_pack("{ss s[]}", "name", floorplan_ops.name, "doors"));
+    return read_name(context, definition, spec->base.name, sizeof spec->base.name) &&
+           check_keys(context, definition,
                       "name, description, rooms, doors, width, depth, cell_size") &&
            check_list(context, definition, "rooms", 1, MAX_ROOMS) &&
            check_list(context, definition, "doors", 0, MAX_OPENINGS) &&

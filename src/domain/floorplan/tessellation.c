@@ -196,6 +196,18 @@ static cell_side *add_sides(tessellation *cells, const triangulation *mesh, cons
     return side;
 }
 
+static bool is_on_plot(const tessellation *cells, const lattice *lattice, const cell_side *side,
+                       const cell_side *end) {
+    const double slack = 1e-9;
+    bool is_on = true;
+    for (; side < end; side++) {
+        point at = cells->corners[side->from];
+        is_on &= fabs(2 * at.x - lattice->columns * lattice->square) <= lattice->plot.x + slack &&
+                 fabs(2 * at.y - lattice->rows * lattice->square) <= lattice->plot.y + slack;
+    }
+    return is_on;
+}
+
 void tessellate(tessellation *cells, const lattice *lattice, const offset *offsets) {
     triangulation mesh;
     triangulate(&mesh, lattice, offsets);
@@ -211,7 +223,8 @@ void tessellate(tessellation *cells, const lattice *lattice, const offset *offse
         for (int column = 0; column < lattice->columns; column++, cell++) {
             cells->areas[cell] = 0;
             if (!is_in_ring(lattice, column, row)) {
-                end = add_sides(cells, &mesh, merged, leaving[cell], end);
+                cell_side *beyond = add_sides(cells, &mesh, merged, leaving[cell], end);
+                end = is_on_plot(cells, lattice, end, beyond) ? beyond : end;
             }
             cells->first_side[cell + 1] = (uint16_t)(end - cells->sides);
         }

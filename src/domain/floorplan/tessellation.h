@@ -13,11 +13,13 @@ enum { MAX_CORNERS = 2 * MAX_PLAN_CELLS, MAX_SIDES = 3 * MAX_CORNERS };
 /// middle.
 enum { STEPS_PER_SQUARE = 32, MAX_OFFSET = 14 };
 
-/// The points of the outer ring have no offset. Their cells are unbounded, and have no sides.
+/// The plot lies in the middle, and the outer ring of points outside it, with no offsets. A cell
+/// that reaches over the edge of the plot has no sides.
 typedef struct lattice {
     int columns;
     int rows;
     double square; ///< Its side in metres.
+    point plot;    ///< Width and depth.
 } lattice;
 
 typedef struct offset {

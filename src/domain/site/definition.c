@@ -162,7 +162,9 @@ static bool read_ranges(site_domain *site, mlqd_context *context, json_t *ranges
 
 bool read_site(site_domain *site, mlqd_context *context, json_t *definition) {
     site->fixes_tiles = true;
-    if (!check_keys(context, definition,
+    json_object_update_missing_new(definition, json_pack("{ss}", "name", site_ops.name));
+    if (!read_name(context, definition, site->base.name, sizeof site->base.name) ||
+        !check_keys(context, definition,
                     "name, description, catalogue, examples, site, ranges, fix_tiles") ||
         !read_flag(context, definition, "fix_tiles", &site->fixes_tiles) ||
         !read_each(site, context, definition, "catalogue", MAX_SITE_KINDS, read_kind) ||

@@ -4,6 +4,7 @@
 
 #include "base/json.h"
 #include "base/memory.h"
+#include "io/formats/keke.h"
 #include "io/formats/tiled.h"
 #include "io/whole_file.h"
 
@@ -95,11 +96,7 @@ static bool take_object(json_source *source, json_t *object) {
     return reader->census || reader_deliver(reader, (level_batch){domain, genome, NULL, 1});
 }
 
-static bool take_level(json_source *source, json_t *level) {
-    if (source->grids.domain->ops->codec) {
-        return take_object(source, level);
-    }
-    const json_t *rows = rows_of(level);
+static bool take_rows(json_source *source, const json_t *rows) {
     size_t width = width_of(json_array_get(rows, 0));
     size_t height = json_array_size(rows);
     if (width == 0) {
@@ -131,6 +128,17 @@ static bool take_level(json_source *source, json_t *level) {
     return grid_source_deliver(&source->grids, (int)width, (int)height, source->place);
 }
 
+static bool take_level(json_source *source, json_t *level) {
+    if (source->grids.domain->ops->codec) {
+        return take_object(source, level);
+    }
+    json_t *split = is_keke_entry(level) ? keke_rows(level) : NULL;
+    source->grids.entry = split ? level : NULL;
+    bool ok = take_rows(source, split ? split : rows_of(level));
+    json_decref(split);
+    return ok;
+}
+
 // Lists of rows of single glyphs nest as deep as one level's, and are told apart by their length.
 static bool is_one_level(const json_t *value) {
     const json_t *first = json_array_get(value, 0);
@@ -144,8 +152,9 @@ static bool take_document(level_reader *reader, const char *path, json_t *docume
     json_t *levels = listed ? listed : document;
     const json_t *domain = json_object_get(document, "domain");
     char *definition = json_is_object(domain) ? json_dumps(domain, 0) : NULL;
+    bool is_keke = is_keke_entry(levels) || is_keke_entry(json_array_get(levels, 0));
     json_source source = {0};
-    bool ok = open_source(&source, reader, definition);
+    bool ok = open_source(&source, reader, !definition && is_keke ? KEKE_DOMAIN : definition);
     if (!ok) {
         locate_error(reader->context, "%s: domain", path);
     }
@@ -205,6 +214,9 @@ json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
     if (domain->ops->codec) {
         return domain->ops->codec->to_json(domain, level);
     }
+    if (domain->ops->solution) {
+        return keke_entry(domain, level, NULL, NULL);
+    }
     json_t *rows = json_array();
     char row[MAX_GRID_SIDE];
     for (int y = 0; y < domain->height; y++) {
@@ -228,7 +240,12 @@ static bool refuse_size(const printed_file *file, size_t most) {
 // The size of a codec's objects shows only as they are printed.
 static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level,
                         size_t limit) {
-    json_t *value = level_as_json(domain, level);
+    json_t *value = domain->ops->solution
+                        ? json_pack("{so}", "id", json_sprintf("%zu", file->printed + 1))
+                        : level_as_json(domain, level);
+    if (domain->ops->solution) {
+        json_object_update_new(value, keke_entry(domain, level, file->entry, NULL));
+    }
     char *text = json_dumps(value, JSON_STYLE);
     json_decref(value);
     bool ok = check_allocated(file->context, text);

@@ -10,6 +10,7 @@ static ssize_t write_out(void *output, const char *bytes, size_t size) {
 
 static bool append(level_writer *base, const level_batch *batch) {
     printed_file *file = (printed_file *)base;
+    file->entry = batch->entry;
     for (size_t i = 0; i < batch->count; i++, file->printed++) {
         if (!file->style->level(file, batch->domain,
                                 batch->levels + i * batch->domain->genome_size) ||

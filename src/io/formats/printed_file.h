@@ -23,6 +23,7 @@ struct printed_file {
     atomic_file output;
     FILE *stream;
     size_t printed;                ///< Levels before the current one.
+    const json_t *entry;           ///< The batch's.
     size_t bytes;                  ///< Of those, where a format counts them.
     char text[2 * MAX_GRID_TILES]; ///< Scratch for a level's text.
 };

@@ -18,7 +18,7 @@ from ._library import FilePath, c_text, ffi, lib, options_for, report_lib, text_
 
 Levels = NDArray[np.uint8]
 Measure = Callable[[Levels], float]
-Variation = Callable[[Levels, np.random.Generator], object]
+Variation = Callable[[Levels, np.random.Generator], ArrayLike | None]
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,7 @@ class Domain:
 
         `feasibility` sees levels that meet this domain's constraints, and gives 1 or True for a
         feasible one, or else a number from 0 up that says how near it is. Features run from 0 to 1.
-        `randomize` and `mutate` change a level in place.
+        `randomize` and `mutate` change a level in place, or return another.
         """
         trap = Trap()
         callbacks = ffi.new("mlqd_callbacks *")
@@ -88,7 +88,8 @@ class Domain:
         def varying(vary: Variation) -> Callable[[Any, Any, int], None]:
             def callback(_: Any, level: Any, seed: int) -> None:
                 tiles = copy_of(level)
-                vary(tiles, np.random.default_rng(seed))
+                result = vary(tiles, np.random.default_rng(seed))
+                tiles = tiles if result is None else self._as_levels(result)[0]
                 if tiles.max() >= len(self.tiles):
                     raise BadInput(f"a variation made tile {tiles.max()}, which is no kind of tile")
                 ffi.memmove(level, tiles, size)
@@ -98,10 +99,13 @@ class Domain:
         if feasibility:
             install("feasibility", lambda _, level: float(feasibility(copy_of(level))), 0.0)
         if features is not None:
-            measures = list(features.values())
+            measures = list(features.items())
 
             def measure(_: Any, level: Any, values: Any) -> None:
-                values[0 : len(measures)] = [float(each(copy_of(level))) for each in measures]
+                for i, (name, each) in enumerate(measures):
+                    values[i] = float(each(copy_of(level)))
+                    if not 0 <= values[i] <= 1:
+                        raise BadInput(f"the feature {name} must be from 0 to 1, not {values[i]}")
 
             install("features", measure)
             kept.append([c_text(name) for name in features])

@@ -2,7 +2,7 @@
 
 import contextlib
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
@@ -30,7 +30,7 @@ def evolve(
     domain: Domain,
     count: int,
     *,
-    algorithm: str = "fi-cpa",
+    algorithm: str | None = None,
     islands: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -40,7 +40,7 @@ def evolve(
     # Threads would only queue for the interpreter.
     threads = threads or (1 if domain._callbacks else None)
     with Call(domain, threads, progress=progress) as call:
-        found, name = Collector(call), c_text(algorithm)
+        found, name = Collector(call), c_text(algorithm) if algorithm else ffi.NULL
         options = options_for(
             "evolve",
             algorithm=name,
@@ -170,7 +170,7 @@ class Model:
         names = [c_text(name) for name in targets or {}]
         bands = [
             [name, *wanted, 0]
-            if isinstance(wanted, Sequence)
+            if isinstance(wanted, Iterable)
             else [name, wanted, wanted, tolerance]
             for name, wanted in zip(names, (targets or {}).values(), strict=True)
         ]

@@ -1,0 +1,45 @@
+// Puzzles in the manner of Baba is You, as in "Baba is Y'all 2.0: Design and Investigation of a
+// Collaborative Mixed-Initiative System". A level is feasible when a search has solved it.
+#pragma once
+
+#include "domain/baba/board.h"
+
+/// The paper's Table I.
+typedef enum mechanic {
+    MECHANIC_SELF,
+    MECHANIC_CHANGE,
+    MECHANIC_PUSH,
+    MECHANIC_MOVE,
+    MECHANIC_STOP,
+    MECHANIC_KILL,
+    MECHANIC_SINK,
+    MECHANIC_MELT,
+    MECHANIC_TWO_YOU
+} mechanic;
+
+enum { MECHANIC_SETS = 1 << MLQD_MECHANICS };
+
+extern const domain_ops baba_ops;
+extern const tile_kind baba_kinds[BABA_KINDS];
+
+unsigned mechanics_of(const rule_book *rules);
+
+/// The mechanics that a level has the words for.
+unsigned possible_mechanics(grid_view level);
+
+/// A line for each.
+void write_rules(const rule_book *rules, char *text, size_t capacity);
+
+/// The paper's u: mostly the share of things with no word, and a little that of words with no
+/// thing.
+double useless_share(grid_view level);
+
+static inline grid_view view_of(const mlqd_domain *domain, const uint8_t *tiles) {
+    return (grid_view){tiles, domain->width, domain->height};
+}
+
+/// The paper's starting points: only a border; a rule and a thing for YOU and for WIN; any tiles.
+vary_fn make_blank_level, make_basic_level, make_noisy_level;
+vary_fn randomize_baba, mutate_baba;
+
+void draw_baba(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas);

@@ -1,0 +1,176 @@
+#include "domain/baba/imitation.h"
+
+#include "base/numbers.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { WINDOW = 3, PARENTS = 2, POPULATION = 2 * PARENTS };
+
+// The count that stands in for a pattern that a level lacks.
+static const double unseen = 1e-5;
+static const double weight_of_emptiness = 0.1;
+
+typedef struct candidate {
+    uint8_t tiles[MAX_BOARD_CELLS];
+    int shortfall; // Two for each missing mechanic, or one if its words are there to be arranged.
+    mlqd_imitation score;
+} candidate;
+
+typedef struct imitator {
+    const mlqd_domain *domain;
+    const reference *references;
+    size_t reference_count;
+    const mlqd_imitate_options *options;
+} imitator;
+
+static int compare_keys(const void *a, const void *b) {
+    return (*(const uint64_t *)a > *(const uint64_t *)b) -
+           (*(const uint64_t *)a < *(const uint64_t *)b);
+}
+
+static void find_patterns(grid_view level, patterns *found) {
+    found->count = 0;
+    for (int y = 0; y + WINDOW <= level.height; y++) {
+        for (int x = 0; x + WINDOW <= level.width; x++) {
+            uint64_t key = 0;
+            for (int i = 0; i < WINDOW * WINDOW; i++) {
+                key =
+                    key * BABA_KINDS + level.tiles[(y + i / WINDOW) * level.width + x + i % WINDOW];
+            }
+            found->keys[found->count++] = key;
+        }
+    }
+    qsort(found->keys, found->count, sizeof *found->keys, compare_keys);
+}
+
+void reference_open(reference *reference, grid_view level) {
+    reference->width = level.width;
+    reference->height = level.height;
+    memcpy(reference->tiles, level.tiles, (size_t)level.width * level.height);
+    find_patterns(level, &reference->patterns);
+}
+
+// Moves *next past a key's run, and returns the key's smoothed share.
+static double share_of(const patterns *all, int *next, uint64_t key) {
+    int first = *next;
+    while (*next < all->count && all->keys[*next] == key) {
+        ++*next;
+    }
+    return (*next - first + unseen) / ((all->count + unseen) * (1 + unseen));
+}
+
+double pattern_divergence(const patterns *a, const patterns *b) {
+    double sum = 0;
+    for (int i = 0, j = 0; i < a->count || j < b->count;) {
+        bool in_a = j == b->count || (i < a->count && a->keys[i] <= b->keys[j]);
+        uint64_t key = in_a ? a->keys[i] : b->keys[j];
+        bool in_b = j < b->count && b->keys[j] == key;
+        double p = share_of(a, &i, key);
+        double q = share_of(b, &j, key);
+        sum += (in_a * p - in_b * q) * log(p / q);
+    }
+    return sum / 2;
+}
+
+// The end is known only for a level that the domain's search solves.
+static unsigned end_mechanics(const mlqd_domain *domain, const uint8_t *tiles) {
+    char moves[MLQD_MAX_MOVES + 1];
+    domain->ops->solution(domain, tiles, moves, sizeof moves);
+    board board;
+    board_open(&board, view_of(domain, tiles));
+    play_moves(&board, moves);
+    return *moves ? mechanics_of(&board.rules) : 0;
+}
+
+static void judge(const imitator *job, candidate *candidate) {
+    grid_view level = view_of(job->domain, candidate->tiles);
+    patterns own;
+    find_patterns(level, &own);
+    double divergence = INFINITY;
+    for (size_t i = 0; i < job->reference_count; i++) {
+        divergence = fmin(divergence, pattern_divergence(&job->references[i].patterns, &own));
+    }
+    board board;
+    board_open(&board, level);
+    bool is_playable =
+        board.rules.with[YOU] && count_kinds(level, only_kind(FIRST_PROPERTY + WIN)) > 0;
+    double emptiness = (double)count_kinds(level, only_kind(EMPTY)) / (level.width * level.height);
+
+    const mlqd_imitate_options *wanted = job->options;
+    unsigned start = mechanics_of(&board.rules);
+    unsigned end = wanted->end_mechanics || wanted->any_mechanics & ~start
+                       ? end_mechanics(job->domain, candidate->tiles)
+                       : 0;
+    const unsigned lacking[] = {wanted->start_mechanics & ~start, wanted->end_mechanics & ~end,
+                                wanted->any_mechanics & ~(start | end)};
+    candidate->score = (mlqd_imitation){
+        0, divergence + useless_share(level) + !is_playable + weight_of_emptiness * emptiness,
+        divergence};
+    // The fitness alone would often settle for a level that cannot be played.
+    candidate->shortfall = 2 * !is_playable;
+    for (size_t i = 0; i < COUNT_OF(lacking); i++) {
+        candidate->score.missing += count_bits(lacking[i]);
+        candidate->shortfall +=
+            count_bits(lacking[i]) + count_bits(lacking[i] & ~possible_mechanics(level));
+    }
+}
+
+// Copies a window of a reference, as far as it lies inside both borders.
+static void paste_window(const imitator *job, uint8_t *tiles, random_stream *random) {
+    const mlqd_domain *domain = job->domain;
+    const reference *source = &job->references[random_below(random, job->reference_count)];
+    int from_x = (int)random_below(random, source->width - 2);
+    int from_y = (int)random_below(random, source->height - 2);
+    int to_x = (int)random_below(random, domain->width - 2);
+    int to_y = (int)random_below(random, domain->height - 2);
+    for (int y = 0; y < WINDOW; y++) {
+        for (int x = 0; x < WINDOW; x++) {
+            uint8_t kind = source->tiles[(from_y + y) * source->width + from_x + x];
+            uint8_t *tile = tiles + (to_y + y) * domain->width + to_x + x;
+            *tile = kind == BORDER || *tile == BORDER ? *tile : kind;
+        }
+    }
+}
+
+static bool is_no_worse(const candidate *a, const candidate *b) {
+    return a->shortfall != b->shortfall ? a->shortfall < b->shortfall
+                                        : a->score.fitness <= b->score.fitness;
+}
+
+bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
+             const reference *references, size_t reference_count,
+             const mlqd_imitate_options *options, mlqd_imitation *result) {
+    imitator job = {domain, references, reference_count, options};
+    candidate ranked[POPULATION];
+    memcpy(ranked[0].tiles, level, domain->genome_size);
+    judge(&job, &ranked[0]);
+    ranked[1] = ranked[0];
+    bool ok = true;
+    for (int generation = 0;
+         generation < options->generations &&
+         (ok = report_progress(context, "evolving", generation, options->generations));
+         generation++) {
+        random_stream random = random_open(options->seed, RANDOM_SEARCH, generation);
+        for (int i = PARENTS; i < POPULATION; i++) {
+            ranked[i] = ranked[i - PARENTS];
+            if (random_below(&random, 2)) {
+                paste_window(&job, ranked[i].tiles, &random);
+            } else {
+                mutate_baba(domain, ranked[i].tiles, &random);
+            }
+            judge(&job, &ranked[i]);
+        }
+        for (int i = PARENTS; i < POPULATION; i++) {
+            for (int at = i; at > 0 && is_no_worse(&ranked[at], &ranked[at - 1]); at--) {
+                candidate better = ranked[at];
+                ranked[at] = ranked[at - 1];
+                ranked[at - 1] = better;
+            }
+        }
+    }
+    memcpy(level, ranked[0].tiles, domain->genome_size);
+    *result = ranked[0].score;
+    return ok;
+}

@@ -1,0 +1,29 @@
+// A domain's own illumination as a search that records every feasible level it meets.
+#include "search/illumination.h"
+#include "search/search.h"
+
+static bool check_archive_headway(mlqd_context *context, const mlqd_archive *archive,
+                                  const mlqd_yield *yield) {
+    return archive->infeasible.count == 0 ||
+           check_headway(context, archive->domain, yield,
+                         fittest_elite(&archive->infeasible).level);
+}
+
+bool recorded_elites(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
+    mlqd_archive *archive = archive_create(
+        context, job->domain, &(mlqd_archive_options){.keep_history = true, .seed = job->seed});
+    bool ok = archive != NULL;
+    while (ok && yield->feasible < job->count) {
+        archive->unfinished = job->count - yield->feasible;
+        archive->history_count = 0;
+        ok = illuminate_batch(context, archive,
+                              &(mlqd_progress){"evolving", yield->feasible, job->count}) &&
+             heed_callback(context, job->record(job->user, job->domain, archive->history,
+                                                archive->history_count));
+        yield->feasible += archive->history_count;
+        yield->generated = archive->evaluations;
+        ok = ok && check_archive_headway(context, archive, yield);
+    }
+    mlqd_archive_destroy(archive);
+    return ok;
+}
