@@ -311,7 +311,8 @@ typedef enum mlqd_outcome {
     MLQD_UNSOLVABLE, ///< Nothing that can follow the given moves wins.
     MLQD_OUT_OF_TIME,
     MLQD_OUT_OF_STATES,
-    MLQD_OUT_OF_MEMORY ///< Or a line of play grew longer than MLQD_MAX_MOVES.
+    MLQD_OUT_OF_MEMORY,
+    MLQD_OUT_OF_MOVES ///< What is left to try is longer than MLQD_MAX_MOVES.
 } mlqd_outcome;
 
 typedef struct mlqd_solve_options {
@@ -343,6 +344,7 @@ typedef struct mlqd_imitate_options {
     unsigned any_mechanics;      ///< and at either.
     int generations;
     uint64_t seed;
+    bool unverified; ///< Run no solver, as in the paper, and take the end to be like the start.
     uint64_t reserved[16];
 } mlqd_imitate_options;
 
@@ -362,8 +364,8 @@ bool mlqd_solve(mlqd_context *context, const mlqd_domain *domain, const uint8_t 
                 const mlqd_solve_options *options, mlqd_solution *solution);
 /// Returns the options for 2,000 generations with no wanted mechanics.
 mlqd_imitate_options mlqd_default_imitate_options(void);
-/// Evolves a level in place toward the wanted mechanics, and then the references' patterns. It
-/// need not be solvable. Cancelling keeps the best so far.
+/// Evolves a level in place toward the wanted mechanics, then toward being feasible, and then
+/// toward the references' patterns. Cancelling keeps the best so far.
 bool mlqd_imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
                   const mlqd_imitate_options *options, mlqd_imitation *result);
 

@@ -110,10 +110,12 @@ TEST_F(Baba, EachRuleDoesWhatItSays) {
         {"B12B19L18/bl.......", "r", "B12B19L18/........."},
         {"B12R18R19/b.r......", "s", "B12R18R19/b........"}, // HOT and MELT removes itself.
         {"B12B14/b.....", "s", "B12B14/......"},
+        {"B12B10/b.....", "s", "B12B10/......"},
         {"K17/.k.", "sss", "K17/.k."},            // A mover turns round and stays.
         {"B12K17/k.b...", "ss", "B12K17/..*..."}, // It may step onto a player,
         {"B12K17/....bk", "r", "B12K17/....bk"},  // but blocks one.
         {"B12B17/b.....", "r", "B12B17/.b...."},  // Nothing moves twice.
+        {"B12B17/b.....", "rs", "B12B17/b....."}, // Which counts as being blocked.
         {"B12R1F/r..r..", "", "B12R1F/f..f.."},
         {"R1FR1R/r.....", "", "R1FR1R/r....."},          // X is X forbids a change.
         {"B12../bR.1F/r....", "r", "B12../.bR1F/f...."}, // Rules follow a word's move.
@@ -198,14 +200,16 @@ TEST_F(Baba, TheCommunitysSolutionsWin) {
 }
 
 TEST_F(Baba, KekeFilesKeepTheirFieldsAndReadHoweverTheyAreSpaced) {
-    write("a.json", R"({"levels": [{"id": 7, "name": "One", "author": null, "solution": "RR",
+    write(
+        "a.json",
+        R"({"title": "Two levels", "levels": [{"id": 7, "name": "One", "author": null, "solution": "RR",
         "ascii": "________\r\n_B12F13_ \r\n_b f..._\r\n________\r\n"},
         {"id": "b", "solution": "l", "ascii": "_____\n_B12_\n_b.3_\n_____"}]})");
     ASSERT_EQ(run("convert a.json b.json").status, 0);
     EXPECT_THAT(read_bytes(path("b.json")),
                 testing::AllOf(HasSubstr(R"("name": "One")"), HasSubstr(R"("solution": "RR")"),
                                HasSubstr("_b.f..._")));
-    EXPECT_EQ(run("solve b.json --replay").out, "7      won: rr\nb      not won\n");
+    EXPECT_EQ(run("solve b.json --replay").out, "7      won: rr\nb      not won after l\n");
     Json results = run("solve a.json --json -o c.json").json();
     const json_t *second = json_array_get(results.get(), 1);
     EXPECT_STREQ(json_string_value(json_object_get(second, "outcome")), "unsolvable");
@@ -213,8 +217,10 @@ TEST_F(Baba, KekeFilesKeepTheirFieldsAndReadHoweverTheyAreSpaced) {
         EXPECT_NE(json_object_get(second, key), nullptr);
     }
     EXPECT_EQ(load(path("c.json")), load(path("a.json")));
+    EXPECT_THAT(read_bytes(path("c.json")), HasSubstr("Two levels"));
+    EXPECT_EQ(run("render a.json -o a.svg").status, 0);
     write("d.json", changed(read_bytes(path("a.json")), "RR", "RX"));
-    EXPECT_THAT(run("solve d.json --replay").err, HasSubstr("d.json: level 1: solution: move 2"));
+    EXPECT_THAT(run("solve d.json --replay").err, HasSubstr("d.json: level 1: move 2"));
     write("d.json", changed(read_bytes(path("a.json")), "b.3", "b?3"));
     EXPECT_THAT(run("solve d.json").err, HasSubstr("d.json: level 2, row 3, column 3"));
     EXPECT_THAT(run("solve --replay " + shipped).err, HasSubstr("8 of 8 won"));
@@ -294,11 +300,12 @@ TEST_F(Baba, TheEvolverPutsWantedRulesFirstAndThenFitness) {
     };
     Json start = imitate("--generations 0 --start blank --want start_sink --want move");
     EXPECT_EQ(number_at(start.get(), "missing"), 2);
-    Json free = imitate("--generations 300 --start blank");
+    Json free = imitate("--generations 300 --start blank --unverified");
     EXPECT_LT(number_at(free.get(), "fitness"), number_at(start.get(), "fitness") - 0.3);
     Json bound =
         imitate("--generations 300 --start random --want start_sink --want start_move -o a.json");
     EXPECT_EQ(number_at(bound.get(), "missing"), 0);
+    EXPECT_THAT(run("solve a.json --replay").err, HasSubstr("1 of 1 won"));
     EXPECT_THAT(run("solve a.json --replay --json").out,
                 testing::AllOf(HasSubstr("-is-sink"), HasSubstr("-is-move")));
     EXPECT_EQ(number_at(imitate("--generations 0 --start a.json").get(), "fitness"),

@@ -58,7 +58,7 @@ TEST_F(Library, StructsKeepTheirSizes) {
     EXPECT_EQ(sizeof(mlqd_archive_summary), 520);
     EXPECT_EQ(sizeof(mlqd_solve_options), 168);
     EXPECT_EQ(sizeof(mlqd_solution), 12448);
-    EXPECT_EQ(sizeof(mlqd_imitate_options), 160);
+    EXPECT_EQ(sizeof(mlqd_imitate_options), 168);
     EXPECT_EQ(sizeof(mlqd_imitation), 88);
     EXPECT_EQ(sizeof(mlqd_elite), 120);
     EXPECT_EQ(sizeof(mlqd_train_options), 216);

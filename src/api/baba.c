@@ -25,7 +25,9 @@ static bool check_level(mlqd_context *context, const mlqd_domain *domain, const 
     return (domain->ops == &baba_ops ||
             FAIL_WITH(context, MLQD_BAD_OPTION, "this is for Baba levels, not for %s levels",
                       domain->name)) &&
-           check_genome(context, domain, level);
+           check_genome(context, domain, level) &&
+           (has_whole_border(view_of(domain, level)) ||
+            FAIL_WITH(context, MLQD_BAD_INPUT, "its edge must be all border, which is '_'"));
 }
 
 static bool find_solver(mlqd_context *context, const char *name, solver_kind *kind) {

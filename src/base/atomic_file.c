@@ -123,6 +123,13 @@ bool save_text(mlqd_context *context, const char *path, const char *text, const 
     return atomic_file_close(&file, written);
 }
 
+bool check_writable(mlqd_context *context, const char *path) {
+    atomic_file probe = {0};
+    bool ok = atomic_file_open(&probe, context, path);
+    atomic_file_close(&probe, false);
+    return ok;
+}
+
 bool make_parent_folders(mlqd_context *context, const char *path) {
     bool ok = true;
     for (const char *slash = strchr(path + 1, '/'); ok && slash; slash = strchr(slash + 1, '/')) {

@@ -27,4 +27,7 @@ bool atomic_file_close(atomic_file *file, bool complete);
 /// Replaces a file with a text and an ending. A NULL text is taken for a failed allocation.
 bool save_text(mlqd_context *context, const char *path, const char *text, const char *ending);
 
+/// Finds out before the work whether a file could be replaced, and leaves it alone.
+bool check_writable(mlqd_context *context, const char *path);
+
 bool make_parent_folders(mlqd_context *context, const char *path);

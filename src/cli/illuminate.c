@@ -50,13 +50,13 @@ static uint64_t evaluations_to_make(const illuminate_setup *setup, const mlqd_ar
 static bool save_alternatives(cli *cli, const mlqd_domain *domain, const mlqd_elite *alternatives,
                               int count, const char *path) {
     uint8_t *levels = allocate(cli->context, count, domain->genome_size);
-    int cells[MLQD_ALTERNATIVES];
+    sheet_entry entries[MLQD_ALTERNATIVES];
     for (int i = 0; levels && i < count; i++) {
         memcpy(levels + i * domain->genome_size, alternatives[i].level, domain->genome_size);
-        cells[i] = alternatives[i].cell;
+        entries[i] = (sheet_entry){domain, alternatives[i].level, alternatives[i].cell};
     }
     bool ok = levels && (is_picture_path(path)
-                             ? draw_sheet(cli->context, domain, levels, count, cells, path,
+                             ? draw_sheet(cli->context, entries, count, path,
                                           &(mlqd_render_options){.columns = 2})
                              : mlqd_write_levels(cli->context, path, domain, levels, count));
     free(levels);

@@ -33,14 +33,6 @@ static bool parse_axis(const char *given, mlqd_axis *axis, char name[FEATURE_NAM
     return ok;
 }
 
-// A name with {} stands for files whose folder is made for them.
-static bool check_writable(mlqd_context *context, const char *path) {
-    atomic_file probe = {0};
-    bool ok = strstr(path, "{}") || atomic_file_open(&probe, context, path);
-    atomic_file_close(&probe, false);
-    return ok;
-}
-
 static bool check_files(cli *cli, const illuminate_setup *setup) {
     const char *const paths[] = {cli->domain_name,         setup->run.path,    setup->history_path,
                                  setup->alternatives_path, setup->report_path, setup->csv_path};
@@ -53,7 +45,8 @@ static bool check_files(cli *cli, const illuminate_setup *setup) {
                                 paths[i]);
             }
         }
-        if (paths[i] && !check_writable(cli->context, paths[i])) {
+        // With {} in a name, its folder is made for it.
+        if (paths[i] && !strstr(paths[i], "{}") && !check_writable(cli->context, paths[i])) {
             return false;
         }
     }

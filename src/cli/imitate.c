@@ -1,3 +1,4 @@
+#include "base/path.h"
 #include "cli/puzzles.h"
 #include "cli/shared_options.h"
 #include "domain/baba/baba.h"
@@ -37,6 +38,10 @@ static bool make_start(cli *cli, const char *start, uint8_t *level) {
         random_stream random = random_open(cli->seed, RANDOM_DOMAIN, 0);
         make(cli->domain, level, &random);
         return true;
+    }
+    if (!path_exists(start)) {
+        return cli_fail(cli, EXIT_USAGE, "--start must be blank, basic, random or a file, not '%s'",
+                        start);
     }
     level_set first;
     bool ok = level_set_load(&first, cli->context, start, NULL, 1);
@@ -102,6 +107,8 @@ static bool imitate(cli *cli) {
         {"want", "MECHANIC", "such as push, start_sink or end_move; repeat for several",
          .list = &wishes},
         {"generations", "N", "of two children each", .integer = &options.generations},
+        {"unverified", NULL, "run no solver along the way, as in the paper",
+         .flag = &options.unverified},
         side_option(&side),
         {0}};
     bool ok = parse_options(cli, table) && default_to_baba(cli) && chosen_domain(cli, side) &&

@@ -35,8 +35,8 @@ typedef struct session {
 } session;
 
 const char *outcome_text(mlqd_outcome outcome) {
-    const char *const texts[] = {"won",         "not won",       "unsolvable",
-                                 "out of time", "out of states", "out of memory"};
+    const char *const texts[] = {"won",           "not won",       "unsolvable",  "out of time",
+                                 "out of states", "out of memory", "out of moves"};
     return texts[outcome];
 }
 
@@ -113,25 +113,34 @@ static bool take_levels(void *user, const level_batch *batch) {
         slot->domain = domain_copy(all->cli->context, batch->domain);
         memcpy(slot->tiles, batch->levels + i * size, size);
         slot->entry = json_is_object(batch->entry) ? json_deep_copy(batch->entry) : json_object();
-        json_object_update_missing_new(slot->entry,
-                                       json_pack("{so}", "id", json_sprintf("%zu", ++all->taken)));
+        const json_t *id = json_object_get(slot->entry, "id");
+        all->taken++;
+        if (!json_is_string(id) && !json_is_number(id)) {
+            json_object_set_new(slot->entry, "id", json_sprintf("%zu", all->taken));
+        }
         ok = slot->domain && (all->count < PUZZLES_AT_ONCE || flush(all, true));
     }
     return ok;
 }
 
-static bool check_recorded_moves(void *user, const level_batch *batch) {
+static bool check_levels(void *user, const level_batch *batch) {
     session *all = user;
-    all->total += batch->count;
+    mlqd_context *context = all->cli->context;
+    const json_t *recorded =
+        all->recorded == IGNORE_RECORDED ? NULL : json_object_get(batch->entry, "solution");
     mlqd_solve_options options = *all->options;
-    options.moves = text_in(batch->entry, "solution");
+    options.moves = json_string_value(recorded);
     options.solver = NULL;
-    bool ok = all->recorded == IGNORE_RECORDED ||
-              mlqd_solve(all->cli->context, batch->domain, batch->levels, &options,
-                         &all->slots->solution);
-    if (!ok && all->cli->context->status == MLQD_BAD_INPUT) {
-        locate_error(all->cli->context, "%s: level %zu: solution", all->cli->arguments[0],
-                     all->total);
+    bool ok = true;
+    for (size_t i = 0; ok && i < batch->count; i++) {
+        all->total++;
+        ok = (!recorded || json_is_null(recorded) || options.moves ||
+              FAIL_WITH(context, MLQD_BAD_INPUT, "its solution must be a string of moves")) &&
+             mlqd_solve(context, batch->domain, batch->levels + i * batch->domain->genome_size,
+                        &options, &all->slots->solution);
+    }
+    if (!ok && context->status == MLQD_BAD_INPUT) {
+        locate_error(context, "%s: level %zu", all->cli->arguments[0], all->total);
     }
     return ok;
 }
@@ -150,8 +159,7 @@ bool solve_puzzles(cli *cli, const mlqd_solve_options *options, recorded_moves r
     all->user = user;
     const char *path = cli->arguments[0];
     bool ok =
-        read_levels(&(level_reader){cli->context, .on_batch = check_recorded_moves, .user = all},
-                    path) &&
+        read_levels(&(level_reader){cli->context, .on_batch = check_levels, .user = all}, path) &&
         read_levels(&(level_reader){cli->context, .on_batch = take_levels, .user = all}, path);
     ok = flush(all, ok);
     free(all);

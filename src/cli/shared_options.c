@@ -31,7 +31,8 @@ cli_option reruns_option(mlqd_eval_options *options) {
 
 cli_option side_option(int *side) {
     *side = SIDE_NOT_GIVEN;
-    return (cli_option){"side", "N", "a square level's side; from 6 to 32 for a sketch",
+    return (cli_option){"side", "N",
+                        "a square level's side; from 6 to 32 for a sketch, and up to 20 for baba",
                         .integer = side};
 }
 

@@ -1,7 +1,11 @@
+#include "base/atomic_file.h"
 #include "base/path.h"
 #include "cli/puzzles.h"
 #include "cli/shared_options.h"
 #include "io/formats/keke.h"
+#include "io/whole_file.h"
+
+#include <string.h>
 
 typedef struct scorecard {
     cli *cli;
@@ -32,7 +36,12 @@ static bool record(void *user, const puzzle *puzzle, const mlqd_solution *soluti
         char id[64];
         format_id(puzzle, id, sizeof id);
         clear_progress(card->cli);
-        printf(won ? "%-6s %s: %s\n" : "%-6s %s\n", id, outcome_text(solution->outcome),
+        bool had_nothing = solution->outcome == MLQD_NOT_WON && !*solution->moves;
+        printf("%-6s %s%s%s\n", id,
+               had_nothing ? "no recorded solution" : outcome_text(solution->outcome),
+               won                ? ": "
+               : *solution->moves ? " after "
+                                  : "",
                solution->moves);
     }
     if (card->entries) {
@@ -41,6 +50,20 @@ static bool record(void *user, const puzzle *puzzle, const mlqd_solution *soluti
                                       won ? solution->moves : text_in(puzzle->entry, "solution")));
     }
     return true;
+}
+
+// Whatever else a JSON input holds goes with them.
+static bool save_entries(cli *cli, json_t *entries, const char *path) {
+    mlqd_context unheard = *cli->context;
+    json_t *input = has_extension(cli->arguments[0], ".json")
+                        ? read_json_file(&unheard, cli->arguments[0], MAX_WHOLE_FILE_BYTES)
+                        : NULL;
+    json_t *document = json_object_get(input, "levels") ? json_incref(input) : json_object();
+    json_object_set(document, "levels", entries);
+    bool ok = save_json(cli->context, path, document);
+    json_decref(document);
+    json_decref(input);
+    return ok;
 }
 
 static bool solve(cli *cli) {
@@ -61,8 +84,12 @@ static bool solve(cli *cli) {
     if (!parse_options(cli, table)) {
         return false;
     }
-    if (finishes && (replays || options.moves)) {
-        return cli_fail(cli, EXIT_USAGE, "--finish goes with neither --replay nor --from");
+    if (finishes + replays + (options.moves != NULL) > 1) {
+        return cli_fail(cli, EXIT_USAGE, "give only one of --replay, --finish and --from");
+    }
+    if (options.moves && options.moves[strspn(options.moves, "udlrsUDLRS ")]) {
+        return cli_fail(cli, EXIT_USAGE, "--from needs letters of u, d, l, r and s, not '%s'",
+                        options.moves);
     }
     if (path && !has_extension(path, ".json")) {
         return cli_fail(cli, EXIT_USAGE, "%s: levels with their solutions go in a .json file",
@@ -70,12 +97,11 @@ static bool solve(cli *cli) {
     }
     options.solver = replays ? NULL : options.solver;
     scorecard card = {cli, cli->json ? json_array() : NULL, path ? json_array() : NULL};
-    json_t *document = json_pack("{so*}", "levels", card.entries);
-    bool ok = solve_puzzles(cli, &options,
-                            (replays || finishes) && !options.moves ? START_WITH_RECORDED
-                                                                    : IGNORE_RECORDED,
-                            record, &card) &&
-              (!path || save_json(cli->context, path, document));
+    bool ok =
+        (!path || check_writable(cli->context, path)) &&
+        solve_puzzles(cli, &options, replays || finishes ? START_WITH_RECORDED : IGNORE_RECORDED,
+                      record, &card) &&
+        (!path || save_entries(cli, card.entries, path));
     if (ok) {
         remark(cli,
                replays ? "%zu of %zu won\n"
@@ -84,7 +110,7 @@ static bool solve(cli *cli) {
         emit_json(cli, json_incref(card.results));
     }
     json_decref(card.results);
-    json_decref(document);
+    json_decref(card.entries);
     return ok;
 }
 

@@ -49,7 +49,8 @@ bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *
 bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,
                          double value) {
     const char *name = domain->feature_names[feature];
-    if (!domain->feature_units || (value >= 0 && value <= 1)) {
+    if (!domain->feature_units || domain->feature_units[feature].scale == 1 ||
+        (value >= 0 && value <= 1)) {
         return check_range(context, name, value, 0, 1);
     }
     double scale = domain->feature_units[feature].scale;

@@ -3,13 +3,12 @@
 
 #include "base/numbers.h"
 #include "domain/grid.h"
-#include "io/level_set.h"
 #include "report/picture.h"
 
 #include <math.h>
 #include <stdio.h>
 
-enum { MARGIN = 16, CAPTION = 24, KEY = 16, LEGEND_ENTRY = 96, MAX_SHEET_LEVELS = 10000 };
+enum { MARGIN = 16, CAPTION = 24, KEY = 16, LEGEND_ENTRY = 96 };
 
 // A caption needs this much width to say "infeasible" as well as its number.
 enum { WIDE_CAPTION = 90 };
@@ -20,15 +19,8 @@ static const uint32_t warning = 0xC62828;
 
 typedef struct sheet {
     picture picture;
-    const mlqd_domain *domain;
     double scale;
-    int level_width;
-    int level_height;
 } sheet;
-
-mlqd_render_options mlqd_default_render_options(void) {
-    return (mlqd_render_options){.count = 48, .level_size = GRID_PICTURE_PIXELS};
-}
 
 static void place(sheet *sheet, double x, double y, double scale) {
     cairo_save(sheet->picture.cairo);
@@ -36,86 +28,76 @@ static void place(sheet *sheet, double x, double y, double scale) {
     cairo_scale(sheet->picture.cairo, scale, scale);
 }
 
-static void draw_level(sheet *sheet, const uint8_t *level, int number, int x, int y) {
+static void draw_level(sheet *sheet, const sheet_entry *entry, int x, int y) {
     canvas *canvas = &sheet->picture.canvas;
-    bool feasible = domain_feasible(sheet->domain, level);
+    const mlqd_domain *domain = entry->domain;
+    double width = round(sheet->scale * domain->view.width);
+    double height = round(sheet->scale * domain->view.height);
+    bool feasible = domain_feasible(domain, entry->level);
     int border = feasible ? 1 : 3;
-    canvas->rectangle(canvas, x - border, y - border, sheet->level_width + 2 * border,
-                      sheet->level_height + 2 * border, feasible ? frame : warning);
+    canvas->rectangle(canvas, x - border, y - border, width + 2 * border, height + 2 * border,
+                      feasible ? frame : warning);
     place(sheet, x, y, sheet->scale);
-    cairo_rectangle(sheet->picture.cairo, 0, 0, sheet->domain->view.width,
-                    sheet->domain->view.height);
+    cairo_rectangle(sheet->picture.cairo, 0, 0, domain->view.width, domain->view.height);
     cairo_clip(sheet->picture.cairo);
-    sheet->domain->ops->draw(sheet->domain, level, canvas);
+    domain->ops->draw(domain, entry->level, canvas);
     cairo_restore(sheet->picture.cairo);
 
     char caption[32];
-    bool explain = !feasible && sheet->level_width >= WIDE_CAPTION;
-    snprintf(caption, sizeof caption, "%d%s", number, explain ? " infeasible" : "");
-    picture_text(&sheet->picture, x, y + sheet->level_height + KEY, feasible ? ink : warning,
-                 caption);
+    bool explain = !feasible && width >= WIDE_CAPTION;
+    snprintf(caption, sizeof caption, "%d%s", entry->number, explain ? " infeasible" : "");
+    picture_text(&sheet->picture, x, y + height + KEY, feasible ? ink : warning, caption);
 }
 
-static void draw_legend(sheet *sheet, int keys, int y) {
+static void draw_legend(sheet *sheet, const mlqd_domain *domain, int y) {
     double x = MARGIN;
-    for (int kind = 0; kind < keys; kind++) {
+    for (int kind = 0; kind < domain->tile_kind_count; kind++) {
         place(sheet, x, y, KEY);
-        grid_draw_tile(sheet->domain, kind, &sheet->picture.canvas, 0, 0);
+        grid_draw_tile(domain, kind, &sheet->picture.canvas, 0, 0);
         cairo_restore(sheet->picture.cairo);
         x += KEY + 5;
-        x += picture_text(&sheet->picture, x, y + KEY - 4, ink,
-                          sheet->domain->tile_kinds[kind].name);
+        x += picture_text(&sheet->picture, x, y + KEY - 4, ink, domain->tile_kinds[kind].name);
         x = ceil(x) + MARGIN;
     }
 }
 
-bool draw_sheet(mlqd_context *context, const mlqd_domain *domain, const uint8_t *levels, int count,
-                const int *numbers, const char *path, const mlqd_render_options *options) {
-    picture_view view = domain->view;
+static picture_view largest_view(const sheet_entry *entries, int count) {
+    picture_view view = {0};
+    for (const sheet_entry *entry = entries; entry < entries + count; entry++) {
+        picture_view own = entry->domain->view;
+        view = (picture_view){fmax(view.width, own.width), fmax(view.height, own.height),
+                              max_int(view.pixels, own.pixels)};
+    }
+    return view;
+}
+
+bool draw_sheet(mlqd_context *context, const sheet_entry *entries, int count, const char *path,
+                const mlqd_render_options *options) {
+    const mlqd_domain *domain = entries->domain;
+    picture_view view = largest_view(entries, count);
     double scale =
         (options->level_size ? options->level_size : view.pixels) / fmax(view.width, view.height);
     // A whole number of pixels a tile keeps the tiles all the same size.
-    scale = domain->ops->codec ? scale : fmax(1, round(scale));
+    sheet sheet = {.scale = domain->ops->codec ? scale : fmax(1, round(scale))};
     double slimness = domain->ops->codec ? view.height / view.width : 1;
     int columns = min_int(count, options->columns ? options->columns
                                                   : (int)ceil(sqrt(count * slimness * 4 / 3)));
-    int rows = (int)divide_up(count, columns);
-    sheet sheet = {.domain = domain,
-                   .scale = scale,
-                   .level_width = (int)round(scale * view.width),
-                   .level_height = (int)round(scale * view.height)};
-    int step_x = sheet.level_width + MARGIN;
-    int step_y = sheet.level_height + CAPTION;
+    int step_x = (int)round(sheet.scale * view.width) + MARGIN;
+    int step_y = (int)round(sheet.scale * view.height) + CAPTION;
     int keys = domain->ops->draw == grid_draw ? domain->tile_kind_count : 0;
     int width = MARGIN + max_int(columns * step_x, keys * LEGEND_ENTRY);
-    int legend_y = MARGIN + rows * step_y + MARGIN / 2;
-    int height = legend_y + (keys ? KEY + MARGIN : 0);
-    if (!picture_open(&sheet.picture, context, path, width, height)) {
+    int legend_y = MARGIN + (int)divide_up(count, columns) * step_y + MARGIN / 2;
+    if (!picture_open(&sheet.picture, context, path, width, legend_y + (keys ? KEY + MARGIN : 0))) {
         return false;
     }
     bool ok = true;
     for (int i = 0; ok && i < count; i++) {
-        draw_level(&sheet, levels + i * domain->genome_size, numbers ? numbers[i] : i + 1,
-                   MARGIN + i % columns * step_x, MARGIN + i / columns * step_y);
+        draw_level(&sheet, &entries[i], MARGIN + i % columns * step_x,
+                   MARGIN + i / columns * step_y);
         ok = report_progress(context, "drawing", i + 1, count);
     }
-    draw_legend(&sheet, keys, legend_y);
+    if (keys) {
+        draw_legend(&sheet, domain, legend_y);
+    }
     return picture_close(&sheet.picture, ok);
-}
-
-int mlqd_render(mlqd_context *context, const char *levels_path, const char *picture_path,
-                const mlqd_render_options *options) {
-    clear_error(context);
-    level_set levels = {0};
-    bool ok =
-        check_picture_path(context, picture_path) &&
-        check_range(context, "count", options->count, 1, MAX_SHEET_LEVELS) &&
-        check_range(context, "columns", options->columns, 0, MAX_SHEET_LEVELS) &&
-        (!options->level_size || check_range(context, "size", options->level_size, 16, 4096)) &&
-        level_set_load(&levels, context, levels_path, NULL, options->count) &&
-        draw_sheet(context, levels.domain, levels.levels, (int)levels.count, NULL, picture_path,
-                   options);
-    int drawn = ok ? (int)levels.count : 0;
-    level_set_close(&levels);
-    return drawn;
 }

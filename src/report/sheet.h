@@ -4,6 +4,12 @@
 
 bool is_picture_path(const char *path);
 
-/// What mlqd_render draws, from levels in memory. `numbers` are their captions; NULL counts from 1.
-bool draw_sheet(mlqd_context *context, const mlqd_domain *domain, const uint8_t *levels, int count,
-                const int *numbers, const char *path, const mlqd_render_options *options);
+typedef struct sheet_entry {
+    const mlqd_domain *domain; ///< The entries may differ in size.
+    const uint8_t *level;
+    int number; ///< Its caption.
+} sheet_entry;
+
+/// What mlqd_render draws, from levels in memory.
+bool draw_sheet(mlqd_context *context, const sheet_entry *entries, int count, const char *path,
+                const mlqd_render_options *options);

@@ -13,9 +13,6 @@
 
 enum { DEFAULT_SIDE = 10, PIXELS_PER_TILE = 30, MAX_STATES = 1000000 };
 
-/// The last two hold a whole set of mechanics as one number, for the axes of an archive.
-enum { FIRST_END = MLQD_MECHANICS, LENGTH = 2 * MLQD_MECHANICS, START_SET, END_SET, FEATURES };
-
 // A length of 1 as a feature, and the most that an archive rewards.
 enum { LONGEST_SOLUTION = 50, LONG_ENOUGH = 20 };
 
@@ -54,7 +51,8 @@ typedef struct baba_domain {
     int fewest_moves;
     grid_rules rules;
     char names[LENGTH][24];
-    const char *feature_names[FEATURES];
+    const char *feature_names[BABA_FEATURES];
+    feature_unit units[BABA_FEATURES];
 } baba_domain;
 
 typedef enum flaw { OPEN_BORDER, NO_PLAYER, NO_SOLUTION, NOT_SOLVED, TOO_SHORT, NO_FLAW } flaw;
@@ -78,7 +76,10 @@ static void name_features(baba_domain *baba) {
         snprintf(baba->names[i], sizeof baba->names[i], "%s_%s", i < FIRST_END ? "start" : "end",
                  mlqd_mechanic_name(i % MLQD_MECHANICS));
         baba->feature_names[i] = baba->names[i];
+        baba->units[i] = (feature_unit){1, ""};
     }
+    baba->units[LENGTH] = (feature_unit){LONGEST_SOLUTION, "moves"};
+    baba->units[START_SET] = baba->units[END_SET] = (feature_unit){MECHANIC_SETS, ""};
     baba->feature_names[LENGTH] = "solution_length";
     baba->feature_names[START_SET] = axes[0].feature;
     baba->feature_names[END_SET] = axes[1].feature;
@@ -107,8 +108,9 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
                                               !json_object_get(definition, "height"),
                            .group_size = 1,
                            .search = "map-elites",
-                           .feature_count = FEATURES,
+                           .feature_count = BABA_FEATURES,
                            .feature_names = baba->feature_names,
+                           .feature_units = baba->units,
                            .objective_count = COUNT_OF(objective_names),
                            .objective_names = objective_names,
                            .illumination = {.axes = axes, .axis_count = COUNT_OF(axes)},
@@ -125,6 +127,16 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     return &baba->base;
 }
 
+bool has_whole_border(grid_view level) {
+    bool is_whole = true;
+    for (int y = 0; y < level.height; y++) {
+        for (int x = 0; x < level.width; x += y % (level.height - 1) ? level.width - 1 : 1) {
+            is_whole &= level.tiles[y * level.width + x] == BORDER;
+        }
+    }
+    return is_whole;
+}
+
 // Breadth first, so that the length is the least that there is.
 static void try_level(const mlqd_domain *domain, const uint8_t *tiles, trial *trial) {
     const baba_domain *baba = (const baba_domain *)domain;
@@ -134,9 +146,7 @@ static void try_level(const mlqd_domain *domain, const uint8_t *tiles, trial *tr
     trial->start = mechanics_of(&board.rules);
     trial->end = trial->length = trial->moves[0] = 0;
     trial->flaw = list_pieces(&board, board.rules.with[YOU], players) > 0 ? NO_FLAW : NO_PLAYER;
-    for (size_t cell = 0; cell < domain->genome_size; cell++) {
-        trial->flaw = board.is_border[cell] && tiles[cell] != BORDER ? OPEN_BORDER : trial->flaw;
-    }
+    trial->flaw = has_whole_border(view_of(domain, tiles)) ? trial->flaw : OPEN_BORDER;
     if (trial->flaw != NO_FLAW) {
         return;
     }

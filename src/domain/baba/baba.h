@@ -19,6 +19,9 @@ typedef enum mechanic {
 
 enum { MECHANIC_SETS = 1 << MLQD_MECHANICS };
 
+/// The features. The last two hold a whole set of mechanics as one number, for an archive's axes.
+enum { FIRST_END = MLQD_MECHANICS, LENGTH = 2 * MLQD_MECHANICS, START_SET, END_SET, BABA_FEATURES };
+
 extern const domain_ops baba_ops;
 extern const tile_kind baba_kinds[BABA_KINDS];
 
@@ -37,6 +40,8 @@ double useless_share(grid_view level);
 static inline grid_view view_of(const mlqd_domain *domain, const uint8_t *tiles) {
     return (grid_view){tiles, domain->width, domain->height};
 }
+
+bool has_whole_border(grid_view level);
 
 /// The paper's starting points: only a border; a rule and a thing for YOU and for WIN; any tiles.
 vary_fn make_blank_level, make_basic_level, make_noisy_level;

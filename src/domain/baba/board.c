@@ -19,8 +19,8 @@ static void toggle(piece_set set, int id) {
 
 // SplitMix64's finaliser.
 static uint64_t hash_of(int id, piece piece) {
-    uint64_t x = (uint64_t)(piece.kind < FIRST_NOUN ? id : 0) << 32 | (uint64_t)piece.cell << 16 |
-                 piece.kind << 8 | piece.heading;
+    uint64_t x = (uint64_t)(piece.kind < FIRST_NOUN || piece.kind == WORD_IS ? id : 0) << 32 |
+                 (uint64_t)piece.cell << 16 | piece.kind << 8 | piece.heading;
     x = (x ^ x >> 30) * 0xBF58476D1CE4E5B9U;
     x = (x ^ x >> 27) * 0x94D049BB133111EBU;
     return x ^ x >> 31;

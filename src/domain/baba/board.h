@@ -60,7 +60,8 @@ typedef struct board {
     uint16_t under[MAX_PIECES + 1];
     piece_set of_kind[BABA_KINDS];
     rule_book rules;
-    uint64_t hash; ///< Of the pieces. Equal words count as interchangeable.
+    uint64_t
+        hash; ///< Of the pieces. Equal words are interchangeable, but for IS, whose order counts.
 } board;
 
 /// What a turn changed: each piece once, as it was.

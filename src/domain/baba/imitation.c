@@ -1,6 +1,7 @@
 #include "domain/baba/imitation.h"
 
 #include "base/numbers.h"
+#include "domain/evaluation.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -15,6 +16,7 @@ static const double weight_of_emptiness = 0.1;
 typedef struct candidate {
     uint8_t tiles[MAX_BOARD_CELLS];
     int shortfall; // Two for each missing mechanic, or one if its words are there to be arranged.
+    double feasibility;
     mlqd_imitation score;
 } candidate;
 
@@ -74,17 +76,26 @@ double pattern_divergence(const patterns *a, const patterns *b) {
     return sum / 2;
 }
 
-// The end is known only for a level that the domain's search solves.
-static unsigned end_mechanics(const mlqd_domain *domain, const uint8_t *tiles) {
-    char moves[MLQD_MAX_MOVES + 1];
-    domain->ops->solution(domain, tiles, moves, sizeof moves);
-    board board;
-    board_open(&board, view_of(domain, tiles));
-    play_moves(&board, moves);
-    return *moves ? mechanics_of(&board.rules) : 0;
+static bool is_no_worse(const candidate *a, const candidate *b) {
+    return a->shortfall != b->shortfall       ? a->shortfall < b->shortfall
+           : a->feasibility != b->feasibility ? a->feasibility > b->feasibility
+                                              : a->score.fitness <= b->score.fitness;
 }
 
-static void judge(const imitator *job, candidate *candidate) {
+static void count_missing(const imitator *job, candidate *candidate, unsigned start, unsigned end) {
+    const mlqd_imitate_options *wanted = job->options;
+    unsigned possible = possible_mechanics(view_of(job->domain, candidate->tiles));
+    const unsigned lacking[] = {wanted->start_mechanics & ~start, wanted->end_mechanics & ~end,
+                                wanted->any_mechanics & ~(start | end)};
+    candidate->score.missing = candidate->shortfall = 0;
+    for (size_t i = 0; i < COUNT_OF(lacking); i++) {
+        candidate->score.missing += count_bits(lacking[i]);
+        candidate->shortfall += count_bits(lacking[i]) + count_bits(lacking[i] & ~possible);
+    }
+}
+
+// The search is spared where even its best outcome could not beat the rival, which may be NULL.
+static void judge(const imitator *job, candidate *candidate, const struct candidate *rival) {
     grid_view level = view_of(job->domain, candidate->tiles);
     patterns own;
     find_patterns(level, &own);
@@ -98,22 +109,17 @@ static void judge(const imitator *job, candidate *candidate) {
         board.rules.with[YOU] && count_kinds(level, only_kind(FIRST_PROPERTY + WIN)) > 0;
     double emptiness = (double)count_kinds(level, only_kind(EMPTY)) / (level.width * level.height);
 
-    const mlqd_imitate_options *wanted = job->options;
-    unsigned start = mechanics_of(&board.rules);
-    unsigned end = wanted->end_mechanics || wanted->any_mechanics & ~start
-                       ? end_mechanics(job->domain, candidate->tiles)
-                       : 0;
-    const unsigned lacking[] = {wanted->start_mechanics & ~start, wanted->end_mechanics & ~end,
-                                wanted->any_mechanics & ~(start | end)};
     candidate->score = (mlqd_imitation){
         0, divergence + useless_share(level) + !is_playable + weight_of_emptiness * emptiness,
         divergence};
-    // The fitness alone would often settle for a level that cannot be played.
-    candidate->shortfall = 2 * !is_playable;
-    for (size_t i = 0; i < COUNT_OF(lacking); i++) {
-        candidate->score.missing += count_bits(lacking[i]);
-        candidate->shortfall +=
-            count_bits(lacking[i]) + count_bits(lacking[i] & ~possible_mechanics(level));
+    candidate->feasibility = 1;
+    unsigned start = mechanics_of(&board.rules);
+    count_missing(job, candidate, start,
+                  job->options->unverified ? start : possible_mechanics(level));
+    if (!job->options->unverified && (!rival || is_no_worse(candidate, rival))) {
+        evaluation found = evaluate_genome(job->domain, candidate->tiles);
+        candidate->feasibility = found.feasibility;
+        count_missing(job, candidate, start, (unsigned)(found.features[END_SET] * MECHANIC_SETS));
     }
 }
 
@@ -134,18 +140,13 @@ static void paste_window(const imitator *job, uint8_t *tiles, random_stream *ran
     }
 }
 
-static bool is_no_worse(const candidate *a, const candidate *b) {
-    return a->shortfall != b->shortfall ? a->shortfall < b->shortfall
-                                        : a->score.fitness <= b->score.fitness;
-}
-
 bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
              const reference *references, size_t reference_count,
              const mlqd_imitate_options *options, mlqd_imitation *result) {
     imitator job = {domain, references, reference_count, options};
     candidate ranked[POPULATION];
     memcpy(ranked[0].tiles, level, domain->genome_size);
-    judge(&job, &ranked[0]);
+    judge(&job, &ranked[0], NULL);
     ranked[1] = ranked[0];
     bool ok = true;
     for (int generation = 0;
@@ -160,7 +161,7 @@ bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
             } else {
                 mutate_baba(domain, ranked[i].tiles, &random);
             }
-            judge(&job, &ranked[i]);
+            judge(&job, &ranked[i], &ranked[PARENTS - 1]);
         }
         for (int i = PARENTS; i < POPULATION; i++) {
             for (int at = i; at > 0 && is_no_worse(&ranked[at], &ranked[at - 1]); at--) {

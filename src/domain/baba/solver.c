@@ -293,7 +293,9 @@ static mlqd_outcome run(search *search, char *moves, uint64_t *expanded) {
         next->length = 0;
         follow(search, at);
     }
-    return search->budget.is_spent || search->cut_short ? MLQD_OUT_OF_MEMORY : MLQD_UNSOLVABLE;
+    return search->budget.is_spent ? MLQD_OUT_OF_MEMORY
+           : search->cut_short     ? MLQD_OUT_OF_MOVES
+                                   : MLQD_UNSOLVABLE;
 }
 
 mlqd_outcome solve_board(board *board, const solver_job *job, char *moves, uint64_t *expanded) {

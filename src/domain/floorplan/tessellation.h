@@ -50,6 +50,8 @@ static inline bool is_in_ring(const lattice *lattice, int column, int row) {
     return column <= 0 || row <= 0 || column >= lattice->columns - 1 || row >= lattice->rows - 1;
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): a declaration cannot have them.
 #define FOR_EACH_SIDE(side, tessellation, cell)                                                    \
     for (const cell_side *side = (tessellation)->sides + (tessellation)->first_side[cell];         \
          (side) < (tessellation)->sides + (tessellation)->first_side[(cell) + 1]; (side)++)
+// NOLINTEND(bugprone-macro-parentheses)

@@ -101,7 +101,8 @@ static bool take_rows(json_source *source, const json_t *rows) {
     size_t height = json_array_size(rows);
     if (width == 0) {
         return FAIL_WITH(source->context, MLQD_BAD_INPUT,
-                         "%s: a level must be a list of rows, each a string or a list",
+                         "%s: a level must be a list of rows, each a string or a list, or have "
+                         "them in \"ascii\"",
                          source->place);
     }
     if (!check_grid_size(source->context, width, height)) {
