@@ -67,9 +67,9 @@ static json_t *list_cells(const matrix *matrix, bool made, size_t most) {
 }
 
 static void say_cells(cli *cli, const char *title, const json_t *cells, size_t most) {
-    say(cli,
-        json_array_size(cells) > 0 ? "\n%s, simplest first (at the start -> at the end):\n" : "",
-        title);
+    if (json_array_size(cells) > 0) {
+        say(cli, "\n%s, simplest first (at the start -> at the end):\n", title);
+    }
     for (size_t i = 0; i < json_array_size(cells) && i < most; i++) {
         const json_t *cell = json_array_get(cells, i);
         for (int side = 0; side < 2; side++) {

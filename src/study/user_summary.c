@@ -124,7 +124,9 @@ static void page_means(page *page, const user_study *study, const json_t *record
     page_html(page, "<details%s><summary>%s</summary><table><tr><th>user",
               metric == MEAN_USC ? " open" : "", user_metric_names[metric]);
     for (int user = 0; user <= ARTIFICIAL_USERS; user++) {
-        page_html(page, user ? "\n<tr><td>U%d" : "", user);
+        if (user > 0) {
+            page_html(page, "\n<tr><td>U%d", user);
+        }
         for (int method = metric < LOCAL_DIVERSITY ? -1 : 0; method < OFFER_METHODS; method++) {
             const char *name = method < 0 ? UNSTEERED : offer_method_names[method];
             double values[MAX_RUNS];

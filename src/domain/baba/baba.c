@@ -144,7 +144,8 @@ static void try_level(const mlqd_domain *domain, const uint8_t *tiles, trial *tr
     board_open(&board, view_of(domain, tiles));
     uint16_t players[MAX_PIECES];
     trial->start = mechanics_of(&board.rules);
-    trial->end = trial->length = trial->moves[0] = 0;
+    trial->end = trial->length = 0;
+    trial->moves[0] = '\0';
     trial->flaw = list_pieces(&board, board.rules.with[YOU], players) > 0 ? NO_FLAW : NO_PLAYER;
     trial->flaw = has_whole_border(view_of(domain, tiles)) ? trial->flaw : OPEN_BORDER;
     if (trial->flaw != NO_FLAW) {

@@ -69,11 +69,10 @@ static kind_set nouns_with_things(const board *board) {
 static int cost_of_a_rule(const board *board, const places words[3]) {
     int least = 2 * FAR;
     for (int fixed = 0; fixed < 3; fixed++) {
-        for (int i = 0; i < 2 * words[fixed].count; i++) {
-            int across = i % 2;
-            int down = 1 - across;
-            int x = words[fixed].at[i / 2].x - fixed * across;
-            int y = words[fixed].at[i / 2].y - fixed * down;
+        for (int i = 0, across = 0; i < words[fixed].count; i += across, across = !across) {
+            int down = !across;
+            int x = words[fixed].at[i].x - fixed * across;
+            int y = words[fixed].at[i].y - fixed * down;
             int cost = x < 1 || y < 1 || x + 2 * across > board->width - 2 ||
                                y + 2 * down > board->height - 2
                            ? least

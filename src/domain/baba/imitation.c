@@ -149,10 +149,8 @@ bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
     judge(&job, &ranked[0], NULL);
     ranked[1] = ranked[0];
     bool ok = true;
-    for (int generation = 0;
-         generation < options->generations &&
-         (ok = report_progress(context, "evolving", generation, options->generations));
-         generation++) {
+    for (int generation = 0; ok && generation < options->generations; generation++) {
+        ok = report_progress(context, "evolving", generation, options->generations);
         random_stream random = random_open(options->seed, RANDOM_SEARCH, generation);
         for (int i = PARENTS; i < POPULATION; i++) {
             ranked[i] = ranked[i - PARENTS];

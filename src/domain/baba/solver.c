@@ -9,12 +9,14 @@
 #include <string.h>
 
 enum {
-    NO_PARENT = UINT32_MAX,
+
     ROUNDS_BETWEEN_CLOCKS = 64,
     LENGTH_BITS = 12,
     SIGHTING_BITS = 20,
     MOST_PAIRED = 12
 };
+
+static const uint32_t no_parent = UINT32_MAX;
 
 // The default solver takes from these in turn. The others have only the first.
 enum { BY_ESTIMATE, BY_PLACE, BY_PAIR, QUEUES };
@@ -142,14 +144,14 @@ static uint64_t mix_piece(uint64_t hash, piece piece) {
 }
 
 // Returns how often it came up before.
-static unsigned sight(search *search, uint64_t feature) {
+static int sight(search *search, uint64_t feature) {
     uint16_t *count = &search->sightings[mix(feature, 0) >> (64 - SIGHTING_BITS)];
     return *count < UINT16_MAX ? (*count)++ : *count;
 }
 
 // How often the rarest of the pieces that have just moved has stood where it does under these
 // rules: by itself, and along with another that has moved before.
-static void count_sightings(search *search, unsigned *alone, unsigned *paired) {
+static void count_sightings(search *search, int *alone, int *paired) {
     const board *board = search->board;
     uint64_t rules = 0;
     for (property property = YOU; property < PROPERTIES; property++) {
@@ -159,12 +161,11 @@ static void count_sightings(search *search, unsigned *alone, unsigned *paired) {
     for (int i = 0; i < min_int(search->log.count, MOST_PAIRED); i++) {
         int id = search->log.ids[i];
         uint64_t place = mix_piece(rules, board->pieces[id]);
-        *alone = min_int((int)*alone, (int)sight(search, place));
+        *alone = min_int(*alone, sight(search, place));
         for (int j = max_int(0, search->moved_count - MOST_PAIRED);
              j < search->moved_count && i < 2; j++) {
             *paired =
-                min_int((int)*paired,
-                        (int)sight(search, mix_piece(place, board->pieces[search->moved[j]])));
+                min_int(*paired, sight(search, mix_piece(place, board->pieces[search->moved[j]])));
         }
     }
 }
@@ -188,8 +189,8 @@ static void add_child(search *search, int action, int length) {
     if (search->job->kind == SOLVER_KEKE) {
         enqueue(search, BY_ESTIMATE, keke_estimate(board));
     } else if (search->job->kind == SOLVER_NOVELTY) {
-        unsigned alone = 0;
-        unsigned paired = 0;
+        int alone = 0;
+        int paired = 0;
         count_sightings(search, &alone, &paired);
         enqueue(search, BY_ESTIMATE, (uint64_t)goal_estimate(board) << LENGTH_BITS | length);
         enqueue(search, BY_PLACE, (uint64_t)alone << LENGTH_BITS | length);
@@ -227,7 +228,7 @@ static int expand(search *search, bool walks, int length) {
 // Works back from the winning action, whose last letter is the last of `length`.
 static void write_solution(search *search, int action, int length, char *moves) {
     moves[length] = '\0';
-    for (uint32_t index = search->current; index != NO_PARENT;) {
+    for (uint32_t index = search->current; index != no_parent;) {
         moves[--length] = MOVE_LETTERS[action % MOVES];
         if (action / MOVES != NOWHERE) {
             restore(search, index);
@@ -268,7 +269,7 @@ static bool is_new_region(search *search) {
 
 static mlqd_outcome run(search *search, char *moves, uint64_t *expanded) {
     const solver_job *job = search->job;
-    node at = {NO_PARENT};
+    node at = {no_parent};
     for (uint64_t round = 1; take_snapshot(search, at) && !search->budget.is_spent; round++) {
         bool walks = job->kind == SOLVER_NOVELTY && find_walk(search->board, &search->walk);
         bool is_new = !walks || is_new_region(search);

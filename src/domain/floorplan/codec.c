@@ -92,8 +92,14 @@ static json_t *opening_json(const plan *plan, int index) {
 
 static json_t *to_json(const mlqd_domain *domain, const uint8_t *genome) {
     plan plan;
-    plan_open(&plan, domain, genome);
+    plan_unpack(&plan, domain, genome);
     const floorplan_domain *spec = plan.spec;
+    json_t *points = json_array();
+    for (int cell = 0; cell < spec->cell_count; cell++) {
+        point at = point_of_cell(&spec->lattice, plan.offsets, cell);
+        json_array_append_new(points, json_pack("[ffi]", at.x, at.y, plan.owners[cell]));
+    }
+    plan_tessellate(&plan);
     json_t *rooms = json_array();
     for (int room = 1; room <= spec->room_count; room++) {
         cell_list cells;
@@ -105,11 +111,6 @@ static json_t *to_json(const mlqd_domain *domain, const uint8_t *genome) {
     json_t *openings = json_array();
     for (int i = 0; i < spec->opening_count; i++) {
         json_array_append_new(openings, opening_json(&plan, i));
-    }
-    json_t *points = json_array();
-    for (int cell = 0; cell < spec->cell_count; cell++) {
-        point at = point_of_cell(&spec->lattice, plan.offsets, cell);
-        json_array_append_new(points, json_pack("[ffi]", at.x, at.y, plan.owners[cell]));
     }
     return json_pack("{so so so}", "rooms", rooms, "openings", openings, "points", points);
 }
