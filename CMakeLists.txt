@@ -42,7 +42,9 @@ target_compile_options(mlqd_settings INTERFACE
 target_link_libraries(mlqd_settings INTERFACE OpenMP::OpenMP_C HDF5::HDF5 PkgConfig::JANSSON m)
 if(MLQD_SANITIZE)
   set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
-  target_compile_options(mlqd_settings INTERFACE "$<$<COMPILE_LANGUAGE:C,CXX>:${sanitizers}>")
+  # Checking GoogleTest's templates for undefined behaviour would double the time to compile them.
+  target_compile_options(mlqd_settings INTERFACE "$<$<COMPILE_LANGUAGE:C>:${sanitizers}>"
+    $<$<COMPILE_LANGUAGE:CXX>:-fsanitize=address>)
   target_link_options(mlqd_settings INTERFACE ${sanitizers})
 endif()
 

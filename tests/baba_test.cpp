@@ -237,11 +237,17 @@ TEST_F(Baba, EvolvedAndSampledLevelsComeWithSolutionsThatWin) {
     for (size_t i = 0; i < levels.size(); i += 30) {
         EXPECT_GE(shortest_by_copying({levels[i].data(), 7, 7}, 5000), 3);
     }
-    Json matrix = run("mechanics a.json --json --unmade 262144").json();
-    EXPECT_GT(number_at(matrix.get(), "filled"), 30);
-    EXPECT_EQ(json_array_size(json_object_get(matrix.get(), "unmade")) +
-                  number_at(matrix.get(), "filled"),
-              1 << 18);
+    Json matrix = run("mechanics a.json --json --unmade 172").json();
+    std::set<int> simplest; // All 172 cells with up to two mechanics are made or unmade.
+    for (const char *key : {"made", "unmade"}) {
+        const json_t *cells = json_object_get(matrix.get(), key);
+        EXPECT_GT(json_array_size(cells), 30);
+        for (size_t i = 0; i < json_array_size(cells); i++) {
+            int cell = int(number_at(json_array_get(cells, i), "cell"));
+            EXPECT_TRUE(count_bits(cell) > 2 || simplest.insert(cell).second);
+        }
+    }
+    EXPECT_EQ(simplest.size(), 172);
 
     // A model that has only ever seen one level can do little but repeat it.
     Levels same(60, levels[0]);

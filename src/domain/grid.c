@@ -38,6 +38,12 @@ void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *
     domain->genome_size = (size_t)domain->symbol_count;
 }
 
+bool grid_define_size(mlqd_context *context, json_t *definition, int width, int height) {
+    (void)context;
+    json_object_update_new(definition, json_pack("{si si}", "width", width, "height", height));
+    return true;
+}
+
 void grid_to_symbols(const mlqd_domain *domain, const uint8_t *tiles, uint16_t *symbols) {
     for (size_t i = 0; i < domain->genome_size; i++) {
         symbols[i] = tiles[i];

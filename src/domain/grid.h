@@ -41,6 +41,9 @@ int count_mirrored(grid_view grid, mirror axis);
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count);
 
+/// As "width" and "height".
+bool grid_define_size(mlqd_context *context, json_t *definition, int width, int height);
+
 void grid_to_symbols(const mlqd_domain *domain, const uint8_t *tiles, uint16_t *symbols);
 void grid_from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uint8_t *tiles);
 void grid_draw(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas);

@@ -41,7 +41,7 @@ static contest compare(const json_t *records, const char *method, const char *ri
         sample other = values_of(records, rival, user, metric, values[1]);
         bool is_higher = estimate_mean(own).mean > estimate_mean(other).mean;
         result.higher += is_higher;
-        result.significantly_higher += is_higher && welch_p(own, other) < level;
+        result.significantly_higher += is_higher && paired_p(own, other) < level;
     }
     return result;
 }
@@ -154,7 +154,7 @@ static bool write_report(mlqd_context *context, const user_study *study, const j
         "%d evaluations, in %d run%s. USC is a user's selection criterion, and W-USC is that times "
         "the fitness. All but the efficiency are means over time.\n"
         "<h2>Against MAP-Elites</h2>\n<p>For how many users the mean is higher or lower than "
-        "without steering; in brackets, significantly so by Welch's test.\n",
+        "without steering; in brackets, significantly so by the paired t-test.\n",
         study->domain->name, study->selections, study->evaluations, study->runs,
         study->runs == 1 ? "" : "s");
     page_counts(&page, json_object_get(summary, "against_map_elites"), COVERAGE, LOCAL_DIVERSITY);

@@ -9,7 +9,7 @@ add_library(emulated_cuda OBJECT ${cuda_host_sources} ${kernel_sources} ${emulat
 set_target_properties(emulated_cuda PROPERTIES UNITY_BUILD OFF)
 target_include_directories(emulated_cuda PUBLIC .. ../emulator/include)
 target_link_libraries(emulated_cuda PUBLIC mlqd_settings ${CMAKE_DL_LIBS})
-target_compile_options(emulated_cuda PRIVATE -O2 -fno-strict-aliasing -Wno-unknown-pragmas)
+target_compile_options(emulated_cuda PRIVATE -O2 -fno-strict-aliasing -Wno-unknown-pragmas ${sanitizers})
 # To dlopen, an empty name means the program itself.
 target_compile_definitions(emulated_cuda PRIVATE MLQD_CUBLAS_PATH="" MLQD_CUBLAS_NAME="")
 

@@ -65,12 +65,6 @@ typedef struct trial {
     char moves[MLQD_MAX_MOVES + 1];
 } trial;
 
-static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
-    (void)context;
-    json_object_update_new(definition, json_pack("{si si}", "width", width, "height", height));
-    return true;
-}
-
 static void name_features(baba_domain *baba) {
     for (int i = 0; i < LENGTH; i++) {
         snprintf(baba->names[i], sizeof baba->names[i], "%s_%s", i < FIRST_END ? "start" : "end",
@@ -121,7 +115,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     name_features(baba);
     grid_describe(&baba->base, width, height, baba_kinds, BABA_KINDS);
     baba->base.view.pixels = PIXELS_PER_TILE * max_int(width, height);
-    define_grid(context, definition, width, height);
+    grid_define_size(context, definition, width, height);
     json_object_update_new(definition,
                            json_pack("{si si}", "states", states, "fewest_moves", fewest_moves));
     return &baba->base;
@@ -209,7 +203,7 @@ static void solution(const mlqd_domain *domain, const uint8_t *tiles, char *move
 const domain_ops baba_ops = {
     .name = "baba",
     .create = create,
-    .define_grid = define_grid,
+    .define_grid = grid_define_size,
     .randomize = randomize_baba,
     .mutate = mutate_baba,
     .feasibility = evaluated_feasibility,

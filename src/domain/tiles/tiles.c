@@ -9,12 +9,6 @@
 
 enum { DEFAULT_SIDE = 16, FEWEST_TILES = 2 };
 
-static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
-    (void)context;
-    json_object_update_new(definition, json_pack("{si si}", "width", width, "height", height));
-    return true;
-}
-
 static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
     int width = 0;
     int height = 0;
@@ -32,7 +26,7 @@ static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *defini
     grid_describe(&tiles->base, width, height, tiles->kinds, tiles->base.tile_kind_count);
     return check_range(context, "the number of tiles in a level", width * height, FEWEST_TILES,
                        MAX_GRID_TILES) &&
-           define_grid(context, definition, width, height);
+           grid_define_size(context, definition, width, height);
 }
 
 // The mask knows the counts of single kinds, and the first set that must be connected.
@@ -81,7 +75,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
 const domain_ops tiles_ops = {
     .name = "tiles",
     .create = create,
-    .define_grid = define_grid,
+    .define_grid = grid_define_size,
     .randomize = tiles_randomize,
     .mutate = tiles_mutate,
     .feasibility = tiles_feasibility,
