@@ -308,8 +308,9 @@ TEST_F(Baba, TheEvolverPutsWantedRulesFirstAndThenFitness) {
     EXPECT_EQ(number_at(start.get(), "missing"), 2);
     Json free = imitate("--generations 300 --start blank --unverified");
     EXPECT_LT(number_at(free.get(), "fitness"), number_at(start.get(), "fitness") - 0.3);
-    Json bound =
-        imitate("--generations 300 --start random --want start_sink --want start_move -o a.json");
+    EXPECT_GT(number_at(imitate("--generations 0 --start random").get(), "divergence"),
+              number_at(free.get(), "divergence"));
+    Json bound = imitate("--generations 300 --want start_sink --want start_move -o a.json");
     EXPECT_EQ(number_at(bound.get(), "missing"), 0);
     EXPECT_THAT(run("solve a.json --replay").err, HasSubstr("1 of 1 won"));
     EXPECT_THAT(run("solve a.json --replay --json").out,

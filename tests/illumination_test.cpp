@@ -327,7 +327,7 @@ TEST_F(Illumination, LevelsThatAreNoGridsRoundTripThroughEveryFormat) {
         for (const char *file : {path("a.h5"), path("a.json"), path("a.jsonl")}) {
             ASSERT_TRUE(mlqd_write_levels(context, file, own.get(), archive->history,
                                           archive->history_count));
-            mlqd_set_domain(context, std::string(file).ends_with("l") ? own.get() : nullptr);
+            mlqd_set_domain(context, std::string(file).ends_with('l') ? own.get() : nullptr);
             EXPECT_EQ(load(file), history_of(archive.get())) << error();
             mlqd_set_domain(context, domain.get());
             EXPECT_TRUE(load(file).empty());

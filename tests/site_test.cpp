@@ -1,4 +1,5 @@
-// Wave Function Collapse against its examples, and the measures against small sites worked by hand.
+// Wave Function Collapse against its examples, and the measures against the arithmetic of a small
+// site.
 #include "support/archives.h"
 
 extern "C" {
@@ -102,7 +103,7 @@ TEST_F(Site, AWeightSetsHowOftenItsTileIsChosen) {
     EXPECT_LT(open_tiles[1] + 30, open_tiles[2]);
 }
 
-TEST_F(Site, MeasuresMatchASiteWorkedByHand) {
+TEST_F(Site, MeasuresMatchASmallSitesArithmetic) {
     Level level =
         layout(R"("========", "........", ".^^^^^^.", ".aaCaaa.", ".vvvvvv.", "........")");
     evaluation found = evaluate_genome(yard.get(), level.data());

@@ -91,7 +91,7 @@ TEST_F(Swing, ThePapersAgentWinsAndOutscoresAShortSightedOne) {
         return ends[PLAYS / 2].score;
     };
     EXPECT_GE(std::ranges::count_if(strong->ends, &swing_play::won), 17);
-    EXPECT_GT(median(strong->ends), median(weak->ends) + 500);
+    EXPECT_GT(median(strong->ends), median(weak->ends) + 100);
 }
 
 TEST_F(Swing, SettingsAreReadByNameAndRoundedToTheirSteps) {

@@ -84,27 +84,27 @@ void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
     }
 }
 
+// The bins go round like an odometer's wheels. An axis that the grid lacks has just one.
 int rows_near(const elite_grid *grid, int centre, int reach, int *rows) {
-    const grid_shape *shape = grid->shape;
-    int middle[MLQD_MAX_AXES];
-    bins_of_cell(shape, centre, middle);
+    int middle[MLQD_MAX_AXES] = {0};
+    bins_of_cell(grid->shape, centre, middle);
+    int sizes[MLQD_MAX_AXES];
     int bins[MLQD_MAX_AXES];
-    for (int i = 0; i < shape->axis_count; i++) {
+    for (int i = 0; i < MLQD_MAX_AXES; i++) {
+        sizes[i] = i < grid->shape->axis_count ? grid->shape->axes[i].bins : 1;
         bins[i] = max_int(0, middle[i] - reach);
     }
     int count = 0;
     for (int turning = 0; turning >= 0;) {
         int cell = 0;
-        for (int i = 0; i < shape->axis_count; i++) {
-            cell = cell * shape->axes[i].bins + bins[i];
+        for (int i = 0; i < MLQD_MAX_AXES; i++) {
+            cell = cell * sizes[i] + bins[i];
         }
         if (grid->rows[cell] != NO_ROW) {
             rows[count++] = grid->rows[cell];
         }
-        // The bins go round like an odometer's wheels.
-        for (turning = shape->axis_count - 1; turning >= 0; turning--) {
-            if (++bins[turning] <=
-                min_int(shape->axes[turning].bins - 1, middle[turning] + reach)) {
+        for (turning = MLQD_MAX_AXES - 1; turning >= 0; turning--) {
+            if (++bins[turning] <= min_int(sizes[turning] - 1, middle[turning] + reach)) {
                 break;
             }
             bins[turning] = max_int(0, middle[turning] - reach);

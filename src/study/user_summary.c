@@ -158,10 +158,13 @@ static bool write_report(mlqd_context *context, const user_study *study, const j
         study->domain->name, study->selections, study->evaluations, study->runs,
         study->runs == 1 ? "" : "s");
     page_counts(&page, json_object_get(summary, "against_map_elites"), COVERAGE, LOCAL_DIVERSITY);
-    page_html(&page, "<h2>Against each other</h2>\n<p>How often a way of offering alternatives is "
-                     "significantly better than another, over all users.\n");
-    page_counts(&page, json_object_get(summary, "against_each_other"), LOCAL_DIVERSITY,
-                USER_METRICS);
+    if (json_object_size(json_object_get(summary, "against_each_other")) > 1) {
+        page_html(&page,
+                  "<h2>Against each other</h2>\n<p>How often a way of offering alternatives is "
+                  "significantly better than another, over all users.\n");
+        page_counts(&page, json_object_get(summary, "against_each_other"), LOCAL_DIVERSITY,
+                    USER_METRICS);
+    }
     page_html(&page, "<h2>Each user</h2>\n<p>Means over the runs, with 95%% intervals.\n");
     for (user_metric metric = COVERAGE; metric < USER_METRICS; metric++) {
         page_means(&page, study, json_object_get(summary, "trials"), metric);
