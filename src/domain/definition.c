@@ -89,6 +89,19 @@ bool check_list(mlqd_context *context, const json_t *object, const char *key, in
                      fewest, most);
 }
 
+bool read_each(mlqd_context *context, const json_t *object, const char *key, int fewest, int most,
+               bool (*read)(void *user, mlqd_context *context, json_t *entry), void *user) {
+    const json_t *list = json_object_get(object, key);
+    bool ok = check_list(context, object, key, fewest, most);
+    for (size_t i = 0; ok && i < json_array_size(list); i++) {
+        ok = read(user, context, json_array_get(list, i));
+        if (!ok) {
+            locate_error(context, "%s[%zu]", key, i);
+        }
+    }
+    return ok;
+}
+
 bool read_name(mlqd_context *context, const json_t *object, char *name, size_t capacity) {
     const char *given = json_string_value(json_object_get(object, "name"));
     size_t length = 0;

@@ -17,5 +17,8 @@ bool read_colour(mlqd_context *context, json_t *object, uint32_t *colour);
 bool read_glyph(mlqd_context *context, const json_t *object, char *glyph);
 /// Fails unless the key is there and holds a list of such a length.
 bool check_list(mlqd_context *context, const json_t *object, const char *key, int fewest, int most);
+/// Checks a list as above and reads each entry. An error names the entry.
+bool read_each(mlqd_context *context, const json_t *object, const char *key, int fewest, int most,
+               bool (*read)(void *user, mlqd_context *context, json_t *entry), void *user);
 /// Letters, digits, '_' and '-', so that it is safe in a command, a table and a file's name.
 bool read_name(mlqd_context *context, const json_t *object, char *name, size_t capacity);

@@ -158,13 +158,13 @@ static bool draw_slices(overview *all) {
     return ok;
 }
 
-// The fittest, and then each time the elite that is furthest from those shown.
+// The elite that is furthest from those shown.
 static int next_to_show(const elite_grid *grid, const mlqd_elite *shown, int count) {
     int best = 0;
     double most = -INFINITY;
     for (int row = 0; row < grid->count; row++) {
         mlqd_elite elite = elite_in_row(grid, row);
-        double merit = count > 0 ? INFINITY : elite.fitness;
+        double merit = INFINITY;
         for (int i = 0; i < count; i++) {
             double distance = 0;
             for (int axis = 0; axis < grid->shape->axis_count; axis++) {
@@ -191,7 +191,7 @@ static void draw_gallery(overview *all) {
                                             : "10rem");
     mlqd_elite shown[GALLERY_LEVELS];
     for (int i = 0; i < min_int(GALLERY_LEVELS, grid->count); i++) {
-        shown[i] = elite_in_row(grid, next_to_show(grid, shown, i));
+        shown[i] = i ? elite_in_row(grid, next_to_show(grid, shown, i)) : fittest_elite(grid);
         page_html(page, "<figure>");
         page_level(page, grid->domain, shown[i].level);
         page_html(page, "<figcaption>Cell %d: fitness %.5g", shown[i].cell, shown[i].fitness);

@@ -71,7 +71,8 @@ static bool check_room_name(mlqd_context *context, const floorplan_domain *spec,
            FAIL_WITH(context, MLQD_BAD_OPTION, "another room is called \"%s\" too", name);
 }
 
-static bool read_room(floorplan_domain *spec, mlqd_context *context, json_t *entry) {
+static bool read_room(void *user, mlqd_context *context, json_t *entry) {
+    floorplan_domain *spec = user;
     int index = spec->room_count + 1;
     room *room = &spec->rooms[index];
     int entrances = 0;
@@ -96,7 +97,8 @@ static bool read_room(floorplan_domain *spec, mlqd_context *context, json_t *ent
            add_openings(spec, context, (opening){WINDOW, index}, windows);
 }
 
-static bool read_door(floorplan_domain *spec, mlqd_context *context, json_t *entry) {
+static bool read_door(void *user, mlqd_context *context, json_t *entry) {
+    floorplan_domain *spec = user;
     if (json_array_size(entry) != 2) {
         return FAIL_WITH(context, MLQD_BAD_OPTION, "a door is a list of two rooms' names");
     }
@@ -113,18 +115,6 @@ static bool read_door(floorplan_domain *spec, mlqd_context *context, json_t *ent
     spec->rooms[room].partners |= only_room(other);
     spec->rooms[other].partners |= only_room(room);
     return add_openings(spec, context, (opening){DOOR, room, other}, 1);
-}
-
-static bool read_each(floorplan_domain *spec, mlqd_context *context, const json_t *definition,
-                      const char *key, bool (*read)(floorplan_domain *, mlqd_context *, json_t *)) {
-    const json_t *list = json_object_get(definition, key);
-    for (size_t i = 0; i < json_array_size(list); i++) {
-        if (!read(spec, context, json_array_get(list, i))) {
-            locate_error(context, "%s[%zu]", key, i);
-            return false;
-        }
-    }
-    return true;
 }
 
 static double up_to_centimetres(double metres) {
@@ -174,9 +164,7 @@ bool read_specification(floorplan_domain *spec, mlqd_context *context, json_t *d
     return read_name(context, definition, spec->base.name, sizeof spec->base.name) &&
            check_keys(context, definition,
                       "name, description, rooms, doors, width, depth, cell_size") &&
-           check_list(context, definition, "rooms", 1, MAX_ROOMS) &&
-           check_list(context, definition, "doors", 0, MAX_OPENINGS) &&
-           read_each(spec, context, definition, "rooms", read_room) &&
-           read_each(spec, context, definition, "doors", read_door) &&
+           read_each(context, definition, "rooms", 1, MAX_ROOMS, read_room, spec) &&
+           read_each(context, definition, "doors", 0, MAX_OPENINGS, read_door, spec) &&
            read_plot(spec, context, definition) && check_buildable(context, spec);
 }

@@ -52,7 +52,7 @@ void group_features(const mlqd_domain *domain, const uint8_t *genomes, const mem
         wanting_all &= wanted[index];
         wanting_any |= wanted[index];
     }
-    // There, one feature costs as much as all.
+    // Where a domain has `evaluate`, one feature costs as much as all.
     wanting_all = domain->ops->evaluate ? wanting_any : wanting_all;
     for (size_t index = 0; index < width; index++) {
         for (member_set rest = wanted[index] & ~wanting_all; rest;) {

@@ -22,7 +22,8 @@ static int kind_with_glyph(const site_domain *site, char glyph) {
     return kind;
 }
 
-static bool read_kind(site_domain *site, mlqd_context *context, json_t *entry) {
+static bool read_kind(void *user, mlqd_context *context, json_t *entry) {
+    site_domain *site = user;
     site_kind *kind = &site->kinds[site->kind_count];
     double noise = usual_road_noise;
     if (!check_keys(context, entry, "name, glyph, role, noise, colour, color") ||
@@ -91,7 +92,8 @@ static void allow(site_domain *site, int kind, heading heading, int neighbour) {
     site->kinds[neighbour].neighbours[(heading + 2) % HEADINGS] |= only_kind(kind);
 }
 
-static bool learn_example(site_domain *site, mlqd_context *context, json_t *rows) {
+static bool learn_example(void *user, mlqd_context *context, json_t *rows) {
+    site_domain *site = user;
     uint8_t tiles[MAX_SITE_TILES];
     int width = 0;
     int height = 0;
@@ -103,20 +105,6 @@ static bool learn_example(site_domain *site, mlqd_context *context, json_t *rows
         }
         if (i >= width) {
             allow(site, tiles[i], NORTH, tiles[i - width]);
-        }
-    }
-    return ok;
-}
-
-static bool read_each(site_domain *site, mlqd_context *context, const json_t *definition,
-                      const char *key, int most,
-                      bool (*read)(site_domain *, mlqd_context *, json_t *)) {
-    const json_t *list = json_object_get(definition, key);
-    bool ok = check_list(context, definition, key, 1, most);
-    for (size_t i = 0; ok && i < json_array_size(list); i++) {
-        ok = read(site, context, json_array_get(list, i));
-        if (!ok) {
-            locate_error(context, "%s[%zu]", key, i);
         }
     }
     return ok;
@@ -167,8 +155,8 @@ bool read_site(site_domain *site, mlqd_context *context, json_t *definition) {
         !check_keys(context, definition,
                     "name, description, catalogue, examples, site, ranges, fix_tiles") ||
         !read_flag(context, definition, "fix_tiles", &site->fixes_tiles) ||
-        !read_each(site, context, definition, "catalogue", MAX_SITE_KINDS, read_kind) ||
-        !read_each(site, context, definition, "examples", MAX_EXAMPLES, learn_example) ||
+        !read_each(context, definition, "catalogue", 1, MAX_SITE_KINDS, read_kind, site) ||
+        !read_each(context, definition, "examples", 1, MAX_EXAMPLES, learn_example, site) ||
         !check_roles(site, context)) {
         return false;
     }
