@@ -40,5 +40,10 @@ json_t *summarize_study(const study *study, json_t *records);
 
 const char *results_prefix(study_mode mode);
 
+/// Writes results.json and results.csv after a prefix, and returns the path of the report beside
+/// them, which the caller frees, or NULL on failure.
+char *save_results(mlqd_context *context, const char *folder, const char *prefix,
+                   const json_t *summary);
+
 /// Writes results.json, results.csv and report.html, each after the mode's prefix.
 bool write_study(mlqd_context *context, const study *study, const json_t *summary);

@@ -191,16 +191,20 @@ const char *results_prefix(study_mode mode) {
     return mode == STUDY_SEARCH ? "search-" : mode == STUDY_GRID ? "grid-" : "";
 }
 
-bool write_study(mlqd_context *context, const study *study, const json_t *summary) {
-    const char *prefix = results_prefix(study->mode);
-    char *json = format_text(context, "%s/%sresults.json", study->folder, prefix);
-    char *csv = format_text(context, "%s/%sresults.csv", study->folder, prefix);
-    char *html = format_text(context, "%s/%sreport.html", study->folder, prefix);
-    bool ok = json && csv && html && save_json(context, json, summary) &&
-              save_csv(context, csv, json_object_get(summary, "trials")) &&
-              write_page(context, study, summary, html);
+char *save_results(mlqd_context *context, const char *folder, const char *prefix,
+                   const json_t *summary) {
+    char *json = format_text(context, "%s/%sresults.json", folder, prefix);
+    char *csv = format_text(context, "%s/%sresults.csv", folder, prefix);
+    bool ok = json && csv && save_json(context, json, summary) &&
+              save_csv(context, csv, json_object_get(summary, "trials"));
     free(json);
     free(csv);
+    return ok ? format_text(context, "%s/%sreport.html", folder, prefix) : NULL;
+}
+
+bool write_study(mlqd_context *context, const study *study, const json_t *summary) {
+    char *html = save_results(context, study->folder, results_prefix(study->mode), summary);
+    bool ok = html && write_page(context, study, summary, html);
     free(html);
     return ok;
 }

@@ -2,8 +2,6 @@
 #include "study/users.h"
 
 #include "base/json.h"
-#include "base/memory.h"
-#include "io/csv.h"
 #include "metrics/statistics.h"
 #include "report/page.h"
 #include "study/study.h"
@@ -173,14 +171,8 @@ static bool write_report(mlqd_context *context, const user_study *study, const j
 }
 
 bool write_user_study(mlqd_context *context, const user_study *study, const json_t *summary) {
-    char *json = format_text(context, "%s/users-results.json", study->folder);
-    char *csv = format_text(context, "%s/users-results.csv", study->folder);
-    char *html = format_text(context, "%s/users-report.html", study->folder);
-    bool ok = json && csv && html && save_json(context, json, summary) &&
-              save_csv(context, csv, json_object_get(summary, "trials")) &&
-              write_report(context, study, summary, html);
-    free(json);
-    free(csv);
+    char *html = save_results(context, study->folder, "users-", summary);
+    bool ok = html && write_report(context, study, summary, html);
     free(html);
     return ok;
 }
