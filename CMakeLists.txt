@@ -3,6 +3,7 @@ project(mlqd VERSION 0.1.0 LANGUAGES C DESCRIPTION "Machine Learning of Quality 
 
 option(MLQD_CUDA "Build the CUDA back end if the toolkit is found" ON)
 option(MLQD_MPI "Share work among the ranks of Open MPI if it is found" ON)
+option(MLQD_WORKBENCH "Build mlqd serve if CivetWeb and SQLite are found" ON)
 option(MLQD_TESTS "Build the tests, which need GoogleTest" OFF)
 option(MLQD_SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
 option(MLQD_FUZZ "Build the readers' fuzzer, which needs Clang" OFF)
@@ -100,10 +101,12 @@ glob_sources(experiment_sources src/bench src/study)
 add_library(mlqd_experiments STATIC ${experiment_sources})
 target_link_libraries(mlqd_experiments PUBLIC mlqd_report PRIVATE mlqd_settings)
 
+add_subdirectory(src/server)
+
 glob_sources(cli_sources src/cli)
 add_executable(mlqd_cli ${cli_sources})
 set_target_properties(mlqd_cli PROPERTIES OUTPUT_NAME mlqd)
-target_link_libraries(mlqd_cli PRIVATE mlqd_experiments mlqd_settings)
+target_link_libraries(mlqd_cli PRIVATE mlqd_experiments mlqd_server mlqd_settings)
 if(MLQD_MPI)
   pkg_check_modules(OPEN_MPI QUIET IMPORTED_TARGET ompi-c)
 endif()

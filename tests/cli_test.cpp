@@ -61,9 +61,9 @@ class Cli : public ProgramFixture {
 } // namespace
 
 TEST_F(Cli, EveryCommandHasHelpWithAnExample) {
-    for (std::string command :
-         {"run", "evolve", "illuminate", "train", "sample", "score", "features", "eval", "render",
-          "convert", "info", "study", "bench", "solve", "imitate", "mechanics", "selftest"}) {
+    for (std::string command : {"run", "evolve", "illuminate", "train", "sample", "score",
+                                "features", "eval", "render", "convert", "info", "study", "bench",
+                                "solve", "imitate", "mechanics", "serve", "selftest"}) {
         Outcome outcome = run(command + " --help");
         EXPECT_EQ(outcome.status, 0);
         EXPECT_THAT(outcome.out, HasSubstr("Example:\n  mlqd " + command));

@@ -25,6 +25,14 @@ const char *text_in(const json_t *object, const char *key) {
     return text ? text : "";
 }
 
+json_t *json_lines(const char *text) {
+    json_t *lines = json_array();
+    for (const char *end = NULL; (end = strchr(text, '\n')); text = end + 1) {
+        json_array_append_new(lines, json_stringn(text, (size_t)(end - text)));
+    }
+    return lines;
+}
+
 bool is_json_text(const char *text) {
     return text[strspn(text, " \t\r\n")] == '{';
 }

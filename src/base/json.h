@@ -14,6 +14,9 @@ json_t *json_figure(double value);
 double number_in(const json_t *object, const char *key);
 const char *text_in(const json_t *object, const char *key);
 
+/// A list of the lines, each of which ends in a newline.
+json_t *json_lines(const char *text);
+
 /// Whether it starts as an object does.
 bool is_json_text(const char *text);
 

@@ -3,7 +3,7 @@
 
 #include "base/json.h"
 
-enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, MAX_ARGUMENTS = 2 };
+enum { EXIT_USAGE = 2, EXIT_INTERRUPTED = 130, MAX_ARGUMENTS = 32 };
 
 typedef struct cli cli;
 
@@ -21,7 +21,7 @@ typedef struct command {
 
 extern const command run_command, evolve_command, illuminate_command, train_command, sample_command,
     score_command, features_command, eval_command, render_command, convert_command, info_command,
-    study_command, bench_command, solve_command, imitate_command, mechanics_command,
+    study_command, bench_command, solve_command, imitate_command, mechanics_command, serve_command,
     selftest_command;
 
 /// The line of progress on a terminal.
@@ -68,9 +68,6 @@ void remark(cli *cli, const char *format, ...) __attribute__((format(printf, 2, 
 
 /// Takes over the value, and prints it if --json was given.
 void emit_json(cli *cli, json_t *value);
-
-/// A list of the lines, each of which ends in a newline.
-json_t *json_lines(const char *text);
 
 /// The caller frees it.
 char *level_text(cli *cli, const mlqd_domain *domain, const uint8_t *level);

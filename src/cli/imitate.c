@@ -8,32 +8,9 @@
 
 #include <string.h>
 
-static bool add_wish(cli *cli, const char *wish, mlqd_imitate_options *options) {
-    const char *name = wish;
-    unsigned *set = &options->any_mechanics;
-    if (strncmp(wish, "start_", 6) == 0 || strncmp(wish, "end_", 4) == 0) {
-        set = *wish == 's' ? &options->start_mechanics : &options->end_mechanics;
-        name = strchr(wish, '_') + 1;
-    }
-    for (int i = 0; i < MLQD_MECHANICS; i++) {
-        if (strcmp(name, mlqd_mechanic_name(i)) == 0) {
-            *set |= 1U << i;
-            return true;
-        }
-    }
-    return cli_fail(cli, EXIT_USAGE,
-                    "unknown mechanic '%s'; choose from: self, change, push, move, stop, kill, "
-                    "sink, melt, two_you, "
-                    "each perhaps after start_ or end_",
-                    wish);
-}
-
 // A file's first level brings its own size.
 static bool make_start(cli *cli, const char *start, uint8_t *level) {
-    vary_fn *make = strcmp(start, "blank") == 0    ? make_blank_level
-                    : strcmp(start, "basic") == 0  ? make_basic_level
-                    : strcmp(start, "random") == 0 ? make_noisy_level
-                                                   : NULL;
+    vary_fn *make = find_starting_point(start);
     if (make) {
         random_stream random = random_open(cli->seed, RANDOM_DOMAIN, 0);
         make(cli->domain, level, &random);
@@ -114,7 +91,7 @@ static bool imitate(cli *cli) {
     bool ok = parse_options(cli, table) && default_to_baba(cli) && chosen_domain(cli, side) &&
               (!path || check_level_path(cli->context, path, cli->domain));
     for (int i = 0; ok && i < wishes.count; i++) {
-        ok = add_wish(cli, wishes.items[i], &options);
+        ok = add_wish(cli->context, wishes.items[i], &options);
     }
     options.seed = cli->seed;
     uint8_t level[MAX_BOARD_CELLS];

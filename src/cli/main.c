@@ -5,13 +5,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {
-    &run_command,       &evolve_command,   &illuminate_command,
-    &train_command,     &sample_command,   &eval_command,
-    &score_command,     &features_command, &render_command,
-    &convert_command,   &info_command,     &study_command,
-    &bench_command,     &solve_command,    &imitate_command,
-    &mechanics_command, &selftest_command, NULL};
+static const command *const commands[] = {&run_command,
+                                          &evolve_command,
+                                          &illuminate_command,
+                                          &train_command,
+                                          &sample_command,
+                                          &eval_command,
+                                          &score_command,
+                                          &features_command,
+                                          &render_command,
+                                          &convert_command,
+                                          &info_command,
+                                          &study_command,
+                                          &bench_command,
+                                          &solve_command,
+                                          &imitate_command,
+                                          &mechanics_command,
+                                          &serve_command,
+                                          &selftest_command,
+                                          NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,

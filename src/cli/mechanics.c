@@ -15,21 +15,6 @@ typedef struct matrix {
     int filled;
 } matrix;
 
-static json_t *names_of(unsigned mechanics) {
-    json_t *names = json_array();
-    for (int i = 0; i < MLQD_MECHANICS; i++) {
-        if (mechanics >> i & 1) {
-            json_array_append_new(names, json_string(mlqd_mechanic_name(i)));
-        }
-    }
-    return names;
-}
-
-static json_t *describe_cell(unsigned cell) {
-    return json_pack("{si so so}", "cell", cell, "start", names_of(cell / MECHANIC_SETS), "end",
-                     names_of(cell % MECHANIC_SETS));
-}
-
 // A cell names the level with the longest solution.
 static bool file_level(void *user, const puzzle *puzzle, const mlqd_solution *solution) {
     matrix *matrix = user;
@@ -41,7 +26,7 @@ static bool file_level(void *user, const puzzle *puzzle, const mlqd_solution *so
     unsigned index = solution->start_mechanics * MECHANIC_SETS + solution->end_mechanics;
     matrix->filled += !matrix->cells[index];
     json_t *cell = matrix->cells[index] =
-        matrix->cells[index] ? matrix->cells[index] : describe_cell(index);
+        matrix->cells[index] ? matrix->cells[index] : describe_mechanics_cell(index);
     json_object_set_new(cell, "levels",
                         json_integer(json_integer_value(json_object_get(cell, "levels")) + 1));
     json_int_t moves = (json_int_t)strlen(solution->moves);
@@ -59,7 +44,7 @@ static json_t *list_cells(const matrix *matrix, bool made, size_t most) {
         for (unsigned cell = 0; cell < CELLS && json_array_size(list) < most; cell++) {
             if (count_bits(cell) == size && made == (matrix->cells[cell] != NULL)) {
                 json_array_append_new(list, made ? json_incref(matrix->cells[cell])
-                                                 : describe_cell(cell));
+                                                 : describe_mechanics_cell(cell));
             }
         }
     }

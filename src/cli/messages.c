@@ -66,14 +66,6 @@ void emit_json(cli *cli, json_t *value) {
     json_decref(value);
 }
 
-json_t *json_lines(const char *text) {
-    json_t *lines = json_array();
-    for (const char *end = NULL; (end = strchr(text, '\n')); text = end + 1) {
-        json_array_append_new(lines, json_stringn(text, (size_t)(end - text)));
-    }
-    return lines;
-}
-
 char *level_text(cli *cli, const mlqd_domain *domain, const uint8_t *level) {
     size_t size = mlqd_level_text(domain, level, NULL, 0) + 1;
     char *text = malloc(size);

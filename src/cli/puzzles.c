@@ -34,12 +34,6 @@ typedef struct session {
     slot slots[PUZZLES_AT_ONCE];
 } session;
 
-const char *outcome_text(mlqd_outcome outcome) {
-    const char *const texts[] = {"won",           "not won",       "unsolvable",  "out of time",
-                                 "out of states", "out of memory", "out of moves"};
-    return texts[outcome];
-}
-
 void format_id(const puzzle *puzzle, char *text, size_t capacity) {
     const json_t *id = json_object_get(puzzle->entry, "id");
     if (json_is_string(id)) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "cli/options.h"
+#include "domain/baba/solver.h"
 
 typedef struct puzzle {
     const mlqd_domain *domain;
@@ -28,5 +29,3 @@ bool default_to_baba(cli *cli);
 
 /// The puzzle's id, safe for a terminal.
 void format_id(const puzzle *puzzle, char *text, size_t capacity);
-
-const char *outcome_text(mlqd_outcome outcome);

@@ -67,6 +67,10 @@ typedef struct domain_ops {
     /// computation. The result starts zeroed. Call it through evaluation.h.
     void (*evaluate)(const mlqd_domain *domain, const uint8_t *genome, evaluation *result);
 
+    /// Optional, for grids of up to MAX_DRAFT_TILES: marks the tiles that a line of `explain` is
+    /// about. Lines count from 0.
+    void (*blame)(const mlqd_domain *domain, const uint8_t *genome, int line, bool *blamed);
+
     /// Optional, for puzzles: writes the moves that make a genome feasible, or nothing.
     void (*solution)(const mlqd_domain *domain, const uint8_t *genome, char *moves,
                      size_t capacity);
@@ -87,6 +91,8 @@ typedef struct domain_ops {
 
     /// Draws within the domain's `view`.
     void (*draw)(const mlqd_domain *domain, const uint8_t *genome, canvas *canvas);
+    /// Optional, for grids with art of their own: one tile in the unit square, with no ground.
+    void (*draw_sprite)(canvas *canvas, int kind, double x, double y);
 } domain_ops;
 
 /// What a feature's value of 1 stands for, in a report.

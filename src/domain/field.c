@@ -62,24 +62,32 @@ int count_regions(grid_view grid, kind_set walkable, kind_set wanted) {
     return regions;
 }
 
-int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set to) {
-    field field;
-    field_open(&field, grid, walkable | to);
+int find_nearest(field *field, grid_view grid, kind_set walkable, kind_set from, kind_set to) {
+    field_open(field, grid, walkable | to);
     uint16_t queue[MAX_GRID_TILES];
     int queued = 0;
     for (int tile = 0; tile < grid.width * grid.height; tile++) {
         if (has_kind(from, grid.tiles[tile])) {
-            queue[queued] = (uint16_t)cell_of(&field, tile);
-            field.distance[queue[queued++]] = 0;
+            queue[queued] = (uint16_t)cell_of(field, tile);
+            field->distance[queue[queued++]] = 0;
         }
     }
-    search(&field, queue, &queued);
+    search(field, queue, &queued);
     int nearest = UNREACHED;
-    for (int tile = 0; tile < grid.width * grid.height; tile++) {
-        int distance = has_kind(to, grid.tiles[tile]) ? distance_to(&field, tile) : UNREACHED;
-        nearest = distance >= 0 && (nearest < 0 || distance < nearest) ? distance : nearest;
+    for (int tile = 0, least = INT_MAX; tile < grid.width * grid.height; tile++) {
+        int distance = has_kind(to, grid.tiles[tile]) ? distance_to(field, tile) : UNREACHED;
+        if (distance >= 0 && distance < least) {
+            least = distance;
+            nearest = tile;
+        }
     }
     return nearest;
+}
+
+int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set to) {
+    field field;
+    int nearest = find_nearest(&field, grid, walkable, from, to);
+    return nearest == UNREACHED ? UNREACHED : distance_to(&field, nearest);
 }
 
 // What searches so far have shown of how far each cell can see.

@@ -35,5 +35,8 @@ int count_regions(grid_view grid, kind_set walkable, kind_set wanted);
 /// not be walkable.
 int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set to);
 
+/// The tile where that path ends, or UNREACHED. It leaves the distances in the field.
+int find_nearest(field *field, grid_view grid, kind_set walkable, kind_set from, kind_set to);
+
 /// The longest shortest path in any region. It may stop at one that is `enough` steps or more.
 int longest_path(grid_view grid, kind_set walkable, int enough);

@@ -9,19 +9,11 @@ int count_kinds(grid_view grid, kind_set kinds) {
 }
 
 int count_mirrored(grid_view grid, mirror axis) {
-    const int width = grid.width;
-    const int last = width * grid.height - 1;
-    // Where the first tile's image lies, and how it moves for a step down and a step right.
-    const int images[][3] = {[MIRROR_LEFT_RIGHT] = {width - 1, width, -1},
-                             [MIRROR_TOP_BOTTOM] = {last + 1 - width, -width, 1},
-                             [MIRROR_DIAGONAL] = {0, 1, width},
-                             [MIRROR_ANTIDIAGONAL] = {last, -1, -width}};
-    const int *image = images[axis];
     int equal = 0;
     for (int row = 0; row < grid.height; row++) {
-        for (int column = 0; column < width; column++) {
-            equal += grid.tiles[row * width + column] ==
-                     grid.tiles[image[0] + row * image[1] + column * image[2]];
+        for (int column = 0; column < grid.width; column++) {
+            equal += grid.tiles[row * grid.width + column] ==
+                     grid.tiles[image_of(grid, axis, row, column)];
         }
     }
     return equal;

@@ -31,5 +31,11 @@ extern const level_format dataset_format, text_format, csv_format, json_format, 
 
 bool read_dataset(level_reader *reader, const char *path);
 
+/// Delivers one level as it would stand in a .json file. An error starts with `place`.
+bool read_json_level(level_reader *reader, json_t *level, const char *place);
+
+/// A grid's rows, as strings of glyphs.
+json_t *rows_as_json(const mlqd_domain *domain, const uint8_t *level);
+
 /// A list of rows, a puzzle's entry with its solution, or what the domain's codec gives.
 json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level);

@@ -3,6 +3,7 @@
 #include "base/atomic_file.h"
 #include "base/markup.h"
 #include "base/memory.h"
+#include "report/svg.h"
 
 #include <stdarg.h>
 #include <stdlib.h>
@@ -28,7 +29,8 @@ static const char style[] =
     ".grid{display:grid;grid-template-columns:repeat(auto-fill,minmax(var(--cell,13rem),1fr));"
     "gap:1.2rem}\n"
     ".row{display:flex;gap:.4rem}.row>*{flex:1;min-width:0}svg{display:block;width:100%}\n"
-    ".chart{max-width:38rem}svg text{fill:var(--soft);font-size:12px}.rule{stroke:var(--rule)}\n"
+    ".chart{max-width:38rem}svg:not(.level) "
+    "text{fill:var(--soft);font-size:12px}.rule{stroke:var(--rule)}\n"
     ".data{color:var(--data)}.model{color:var(--model)}\n"
     ".line{fill:none;stroke:currentColor;stroke-width:2}.dashed{stroke-dasharray:5 4}\n"
     ".area{fill:currentColor;fill-opacity:.3}.solid{fill:currentColor}\n"
@@ -66,4 +68,10 @@ void page_html(page *page, const char *format, ...) {
 
 void page_text(page *page, const char *text) {
     print_as_markup(page->stream, text);
+}
+
+void page_level(page *page, const mlqd_domain *domain, const uint8_t *level) {
+    svg_picture picture = svg_begin(page->stream, domain->view);
+    domain->ops->draw(domain, level, &picture.canvas);
+    svg_end(&picture);
 }

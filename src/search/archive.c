@@ -129,6 +129,13 @@ static bool choose_sizes(mlqd_archive *archive, mlqd_context *context,
                       archive->shape.axis_count));
 }
 
+static bool open_grids(mlqd_archive *archive, mlqd_context *context) {
+    archive->feasible = (elite_grid){archive->domain, &archive->shape, archive->objective_count};
+    archive->infeasible = (elite_grid){archive->domain, &archive->shape, 0};
+    return elite_grid_open(&archive->feasible, context) &&
+           elite_grid_open(&archive->infeasible, context);
+}
+
 mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
                              const mlqd_archive_options *options) {
     mlqd_archive *archive = allocate(context, 1, sizeof *archive);
@@ -144,13 +151,30 @@ mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
               choose_axes(archive, context, options) &&
               choose_objectives(archive, context, options) &&
               choose_sizes(archive, context, options);
-    archive->feasible = (elite_grid){archive->domain, &archive->shape, archive->objective_count};
-    archive->infeasible = (elite_grid){archive->domain, &archive->shape, 0};
-    if (!ok || !elite_grid_open(&archive->feasible, context) ||
-        !elite_grid_open(&archive->infeasible, context)) {
+    if (!ok || !open_grids(archive, context)) {
         mlqd_archive_destroy(archive);
         return NULL;
     }
+    return archive;
+}
+
+mlqd_archive *archive_fork(mlqd_context *context, const mlqd_archive *original) {
+    mlqd_archive *archive = allocate(context, 1, sizeof *archive);
+    if (!archive) {
+        return NULL;
+    }
+    *archive = *original;
+    archive->domain = domain_copy(context, original->domain);
+    archive->feasible = archive->infeasible = (elite_grid){0};
+    archive->keeps_history = false;
+    archive->history = NULL;
+    archive->history_count = archive->history_capacity = 0;
+    if (!archive->domain || !open_grids(archive, context)) {
+        mlqd_archive_destroy(archive);
+        return NULL;
+    }
+    elite_grid_copy(&archive->feasible, &original->feasible);
+    elite_grid_copy(&archive->infeasible, &original->infeasible);
     return archive;
 }
 

@@ -37,6 +37,9 @@ struct mlqd_archive {
 mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
                              const mlqd_archive_options *options);
 
+/// One that carries on as the original would, but keeps no history.
+mlqd_archive *archive_fork(mlqd_context *context, const mlqd_archive *original);
+
 /// Makes room for so many more levels in the history.
 bool archive_reserve_history(mlqd_context *context, mlqd_archive *archive, size_t more);
 

@@ -65,6 +65,18 @@ void elite_grid_clear(elite_grid *grid) {
     }
 }
 
+void elite_grid_copy(elite_grid *grid, const elite_grid *original) {
+    size_t count = grid->count = original->count;
+    memcpy(grid->rows, original->rows, cell_count(grid->shape) * sizeof(int));
+    memcpy(grid->cells, original->cells, count * sizeof(int));
+    memcpy(grid->genomes, original->genomes, count * grid->domain->genome_size);
+    memcpy(grid->fitness, original->fitness, count * sizeof(double));
+    memcpy(grid->features, original->features,
+           count * grid->domain->feature_count * sizeof(double));
+    memcpy(grid->objectives, original->objectives,
+           count * RECENT_ELITES * grid->objective_count * sizeof(double));
+}
+
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
     bool is_first = grid->rows[cell] == NO_ROW;
     if (is_first) {

@@ -52,6 +52,9 @@ void elite_grid_close(elite_grid *grid);
 
 void elite_grid_clear(elite_grid *grid);
 
+/// Into an empty grid of the same shape.
+void elite_grid_copy(elite_grid *grid, const elite_grid *original);
+
 /// Puts it in the cell, whatever is there.
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner);
 

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/baba/solver.h"
+#include "domain/blame.h"
 #include "domain/completion.h"
 #include "domain/definition.h"
 #include "domain/evaluation.h"
@@ -193,6 +194,28 @@ static void explain(const mlqd_domain *domain, const uint8_t *tiles, char *text,
              trial.flaw == TOO_SHORT ? baba->fewest_moves : baba->states);
 }
 
+// The gaps in the border; or else the players and their goals, and the words that should make them.
+static void blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed) {
+    (void)line;
+    grid_view level = view_of(domain, tiles);
+    if (!has_whole_border(level)) {
+        for (int tile = 0; tile < level.width * level.height; tile++) {
+            int x = tile % level.width;
+            int y = tile / level.width;
+            blamed[tile] = tiles[tile] != BORDER &&
+                           (x % (level.width - 1) == 0 || y % (level.height - 1) == 0);
+        }
+        return;
+    }
+    board board;
+    board_open(&board, level);
+    for (property role = YOU; role <= WIN; role++) {
+        kind_set things = board.rules.with[role];
+        blame_kinds(level, count_kinds(level, things) ? things : only_kind(FIRST_PROPERTY + role),
+                    blamed);
+    }
+}
+
 static void solution(const mlqd_domain *domain, const uint8_t *tiles, char *moves,
                      size_t capacity) {
     trial trial;
@@ -211,8 +234,10 @@ const domain_ops baba_ops = {
     .feature = evaluated_feature,
     .features = evaluated_features,
     .evaluate = evaluate,
+    .blame = blame,
     .solution = solution,
     .to_symbols = grid_to_symbols,
     .from_symbols = grid_from_symbols,
     .draw = draw_baba,
+    .draw_sprite = draw_baba_sprite,
 };

@@ -30,6 +30,15 @@ unsigned mechanics_of(const rule_book *rules);
 /// The mechanics that a level has the words for.
 unsigned possible_mechanics(grid_view level);
 
+/// A list of their names.
+json_t *mechanic_names(unsigned mechanics);
+
+/// A cell is start * MECHANIC_SETS + end.
+json_t *describe_mechanics_cell(unsigned cell);
+
+/// Adds a mechanic such as "push", "start_sink" or "end_move" to those that are wanted.
+bool add_wish(mlqd_context *context, const char *wish, mlqd_imitate_options *options);
+
 /// A line for each.
 void write_rules(const rule_book *rules, char *text, size_t capacity);
 
@@ -45,6 +54,9 @@ bool has_whole_border(grid_view level);
 
 /// The paper's starting points: only a border; a rule and a thing for YOU and for WIN; any tiles.
 vary_fn make_blank_level, make_basic_level, make_noisy_level;
+/// The one called "blank", "basic" or "random", or NULL.
+vary_fn *find_starting_point(const char *name);
 vary_fn randomize_baba, mutate_baba;
 
+void draw_baba_sprite(canvas *canvas, int kind, double x, double y);
 void draw_baba(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas);

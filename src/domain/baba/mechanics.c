@@ -9,6 +9,40 @@ const char *mlqd_mechanic_name(int mechanic) {
     return mechanic >= 0 && mechanic < MLQD_MECHANICS ? names[mechanic] : NULL;
 }
 
+json_t *mechanic_names(unsigned mechanics) {
+    json_t *names = json_array();
+    for (int i = 0; i < MLQD_MECHANICS; i++) {
+        if (mechanics >> i & 1) {
+            json_array_append_new(names, json_string(mlqd_mechanic_name(i)));
+        }
+    }
+    return names;
+}
+
+json_t *describe_mechanics_cell(unsigned cell) {
+    return json_pack("{si so so}", "cell", cell, "start", mechanic_names(cell / MECHANIC_SETS),
+                     "end", mechanic_names(cell % MECHANIC_SETS));
+}
+
+bool add_wish(mlqd_context *context, const char *wish, mlqd_imitate_options *options) {
+    const char *name = wish;
+    unsigned *set = &options->any_mechanics;
+    if (strncmp(wish, "start_", 6) == 0 || strncmp(wish, "end_", 4) == 0) {
+        set = *wish == 's' ? &options->start_mechanics : &options->end_mechanics;
+        name = strchr(wish, '_') + 1;
+    }
+    for (int i = 0; i < MLQD_MECHANICS; i++) {
+        if (strcmp(name, mlqd_mechanic_name(i)) == 0) {
+            *set |= 1U << i;
+            return true;
+        }
+    }
+    return FAIL_WITH(context, MLQD_BAD_OPTION,
+                     "unknown mechanic '%.64s'; choose from: self, change, push, move, stop, kill, "
+                     "sink, melt, two_you, each perhaps after start_ or end_",
+                     wish);
+}
+
 unsigned mechanics_of(const rule_book *rules) {
     const thing_set *with = rules->with;
     unsigned found = (with[PUSH] != 0) << MECHANIC_PUSH | (with[MOVE] != 0) << MECHANIC_MOVE |

@@ -53,15 +53,19 @@ static void draw_word(canvas *canvas, int kind, double x, double y) {
                   is_property ? baba_kinds[EMPTY].colour : tile->colour, word);
 }
 
+void draw_baba_sprite(canvas *canvas, int kind, double x, double y) {
+    if (kind == BORDER) {
+        canvas->rectangle(canvas, x, y, 1, 1, baba_kinds[BORDER].colour);
+    } else if (kind != EMPTY) {
+        (kind < FIRST_NOUN ? draw_thing : draw_word)(canvas, kind, x, y);
+    }
+}
+
 void draw_baba(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas) {
     canvas->rectangle(canvas, 0, 0, domain->width, domain->height, baba_kinds[EMPTY].colour);
     for (int y = 0; y < domain->height; y++) {
-        for (int x = 0; x < domain->width; x++, tiles++) {
-            if (*tiles == BORDER) {
-                canvas->rectangle(canvas, x, y, 1, 1, baba_kinds[BORDER].colour);
-            } else if (*tiles != EMPTY) {
-                (*tiles < FIRST_NOUN ? draw_thing : draw_word)(canvas, *tiles, x, y);
-            }
+        for (int x = 0; x < domain->width; x++) {
+            draw_baba_sprite(canvas, *tiles++, x, y);
         }
     }
 }

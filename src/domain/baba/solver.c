@@ -323,3 +323,9 @@ mlqd_outcome solve_board(board *board, const solver_job *job, char *moves, uint6
     }
     return outcome;
 }
+
+const char *outcome_text(mlqd_outcome outcome) {
+    const char *const texts[] = {"won",           "not won",       "unsolvable",  "out of time",
+                                 "out of states", "out of memory", "out of moves"};
+    return texts[outcome];
+}

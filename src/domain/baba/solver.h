@@ -23,3 +23,5 @@ typedef struct solver_job {
 /// Searches on from the board, and leaves it at the end of the solution if there is one. A walk
 /// expands the state at each of its cells.
 mlqd_outcome solve_board(board *board, const solver_job *job, char *moves, uint64_t *expanded);
+
+const char *outcome_text(mlqd_outcome outcome);

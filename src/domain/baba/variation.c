@@ -181,6 +181,13 @@ void make_noisy_level(const mlqd_domain *domain, uint8_t *genome, random_stream 
     }
 }
 
+vary_fn *find_starting_point(const char *name) {
+    return strcmp(name, "blank") == 0    ? make_blank_level
+           : strcmp(name, "basic") == 0  ? make_basic_level
+           : strcmp(name, "random") == 0 ? make_noisy_level
+                                         : NULL;
+}
+
 void randomize_baba(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
     sketchpad pad = {genome, domain->width, domain->height, random};
     make_basic_level(domain, genome, random);

@@ -1,6 +1,7 @@
 #include "domain/sketch/sketch.h"
 
 #include "base/numbers.h"
+#include "domain/blame.h"
 
 #include <stdlib.h>
 
@@ -40,22 +41,48 @@ void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, i
     }
 }
 
+typedef enum flaw { BASE_COUNT, RESOURCE_COUNT, BASES_APART, RESOURCES_APART, FLAWS } flaw;
+
+static bool has_flaw(sketch_links links, flaw flaw) {
+    const bool flaws[] = {links.bases != SKETCH_BASES, resource_miscount(links.resources),
+                          links.base_pairs < links.bases * (links.bases - 1),
+                          links.resource_pairs < links.bases * links.resources};
+    return flaws[flaw];
+}
+
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity) {
     sketch_links links = links_of(domain, tiles);
     text[0] = '\0';
-    if (links.bases != SKETCH_BASES) {
+    if (has_flaw(links, BASE_COUNT)) {
         add_line(text, capacity, "needs %d bases but has %d\n", SKETCH_BASES, links.bases);
     }
-    if (resource_miscount(links.resources)) {
+    if (has_flaw(links, RESOURCE_COUNT)) {
         add_line(text, capacity, "needs %d to %d resources but has %d\n", SKETCH_MIN_RESOURCES,
                  SKETCH_MAX_RESOURCES, links.resources);
     }
-    if (links.base_pairs < links.bases * (links.bases - 1)) {
+    if (has_flaw(links, BASES_APART)) {
         add_line(text, capacity, "the bases are not connected\n");
     }
-    int paths = links.bases * links.resources;
-    if (links.resource_pairs < paths) {
+    if (has_flaw(links, RESOURCES_APART)) {
+        int paths = links.bases * links.resources;
         add_line(text, capacity, "%d of %d paths from a base to a resource are blocked\n",
                  paths - links.resource_pairs, paths);
+    }
+}
+
+void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed) {
+    sketch_links links = links_of(domain, tiles);
+    flaw flaw = BASE_COUNT;
+    while (flaw < FLAWS && (!has_flaw(links, flaw) || line-- > 0)) {
+        flaw++;
+    }
+    grid_view grid = {tiles, domain->width, domain->height};
+    kind_set bases = only_kind(SKETCH_BASE);
+    kind_set resources = only_kind(SKETCH_RESOURCE);
+    if (flaw < BASES_APART) {
+        blame_kinds(grid, flaw == BASE_COUNT ? bases : resources, blamed);
+    } else if (flaw < FLAWS) {
+        blame_stray_regions(grid, ~only_kind(SKETCH_WALL),
+                            flaw == BASES_APART ? bases : bases | resources, blamed);
     }
 }

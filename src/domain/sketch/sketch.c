@@ -21,6 +21,9 @@ static const kind_rule sketch_rules[] = {
 _Static_assert((int)SKETCH_MAX_TILES <= MAX_DRAFT_TILES && (int)SKETCH_MAX_SIDE <= MAX_DRAFT_WIDTH,
                "a draft must hold any sketch");
 
+// The first two features would nearly decide each other.
+static const mlqd_axis axes[] = {{"wall_ratio", .high = 1}, {"horizontal_symmetry", .high = 1}};
+
 static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
     if (width != height) {
         return FAIL_WITH(context, MLQD_BAD_INPUT,
@@ -67,6 +70,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     sketch->base.size_is_default = size_is_default;
     sketch->base.feature_count = SKETCH_FEATURES;
     sketch->base.feature_names = sketch_feature_names;
+    sketch->base.illumination = (mlqd_archive_options){.axes = axes, .axis_count = COUNT_OF(axes)};
     choose_kernels(sketch, context->isa);
     sketch_prepare_variation(sketch);
     return &sketch->base;
@@ -82,6 +86,7 @@ const domain_ops sketch_ops = {
     .explain = sketch_explain,
     .feature = sketch_feature,
     .features = sketch_features,
+    .blame = sketch_blame,
     .mutate_group = sketch_mutate_group,
     .feasibility_group = sketch_feasibility_group,
     .features_group = sketch_features_group,

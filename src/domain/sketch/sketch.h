@@ -44,6 +44,7 @@ double sketch_feasibility(const mlqd_domain *domain, const uint8_t *tiles);
 void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, int count,
                               double *scores);
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity);
+void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed);
 
 double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index);
 void sketch_features(const mlqd_domain *domain, const uint8_t *tiles, double *values);

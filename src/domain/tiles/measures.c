@@ -1,6 +1,7 @@
 // Measuring a level, for its constraints and its features.
 #include "domain/tiles/tiles.h"
 
+#include "domain/blame.h"
 #include "domain/field.h"
 
 #include <limits.h>
@@ -72,6 +73,39 @@ void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, 
             add_line(text, capacity, "%s is %.*g, but must be at %s %.*g\n", bound->name,
                      is_share ? 3 : 6, value / unit, low ? "least" : "most", is_share ? 3 : 6,
                      (low ? bound->least : bound->most) / unit);
+        }
+    }
+}
+
+static void blame_measure(const measure *bound, grid_view grid, bool low, bool *blamed) {
+    if (bound->kind == MEASURE_SYMMETRY) {
+        blame_mirrored(grid, bound->axis, !low, blamed);
+    } else if (bound->kind == MEASURE_DIAMETER) {
+        blame_longest_path(grid, bound->walkable, blamed);
+    } else if (bound->kind == MEASURE_DISTANCE) {
+        bool has_gap = route_length(bound, grid) == UNREACHED;
+        for (int leg = 1; leg < bound->stop_count; leg++) {
+            kind_set from = only_kind(bound->stops[leg - 1]);
+            kind_set to = only_kind(bound->stops[leg]);
+            if (!has_gap || distance_between(grid, bound->walkable, from, to) == UNREACHED) {
+                blame_path(grid, bound->walkable, from, to, blamed);
+            }
+        }
+    } else if (bound->kind <= MEASURE_RATIO || low) {
+        blame_kinds(grid, bound->subject, blamed);
+    } else {
+        blame_stray_regions(grid, bound->walkable, bound->subject, blamed);
+    }
+}
+
+void tiles_blame(const mlqd_domain *domain, const uint8_t *level, int line, bool *blamed) {
+    const tiles_domain *tiles = as_tiles(domain);
+    for (int i = 0; i < tiles->constraint_count; i++) {
+        const measure *bound = &tiles->constraints[i];
+        int value = bounded_value(domain, bound, level);
+        if ((value < bound->least || value > bound->most) && line-- == 0) {
+            blame_measure(bound, (grid_view){level, domain->width, domain->height},
+                          value < bound->least, blamed);
         }
     }
 }

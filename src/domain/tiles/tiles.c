@@ -82,6 +82,7 @@ const domain_ops tiles_ops = {
     .explain = tiles_explain,
     .feature = tiles_feature,
     .features = tiles_features,
+    .blame = tiles_blame,
     .to_symbols = grid_to_symbols,
     .from_symbols = grid_from_symbols,
     .draw = grid_draw,

@@ -54,6 +54,7 @@ bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definitio
 
 double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level);
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity);
+void tiles_blame(const mlqd_domain *domain, const uint8_t *level, int line, bool *blamed);
 double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index);
 void tiles_features(const mlqd_domain *domain, const uint8_t *level, double *values);
 

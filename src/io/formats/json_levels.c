@@ -170,6 +170,14 @@ static bool take_document(level_reader *reader, const char *path, json_t *docume
     return ok;
 }
 
+bool read_json_level(level_reader *reader, json_t *level, const char *place) {
+    json_source source = {0};
+    snprintf(source.place, sizeof source.place, "%s", place);
+    bool ok = open_source(&source, reader, NULL) && take_level(&source, level);
+    grid_source_close(&source.grids);
+    return ok;
+}
+
 static bool read_json(level_reader *reader, const char *path) {
     json_t *document = read_json_file(reader->context, path, MAX_WHOLE_FILE_BYTES);
     bool ok = document && (json_object_get(document, "layers") ? take_tmj : take_document)(
@@ -211,13 +219,7 @@ static bool read_json_lines(level_reader *reader, const char *path) {
     return ok;
 }
 
-json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
-    if (domain->ops->codec) {
-        return domain->ops->codec->to_json(domain, level);
-    }
-    if (domain->ops->solution) {
-        return keke_entry(domain, level, NULL, NULL);
-    }
+json_t *rows_as_json(const mlqd_domain *domain, const uint8_t *level) {
     json_t *rows = json_array();
     char row[MAX_GRID_SIDE];
     for (int y = 0; y < domain->height; y++) {
@@ -225,6 +227,14 @@ json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
         json_array_append_new(rows, json_stringn(row, domain->width));
     }
     return rows;
+}
+
+json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
+    if (domain->ops->codec) {
+        return domain->ops->codec->to_json(domain, level);
+    }
+    return domain->ops->solution ? keke_entry(domain, level, NULL, NULL)
+                                 : rows_as_json(domain, level);
 }
 
 static size_t room_for_levels(const printed_file *file, size_t limit) {

@@ -45,6 +45,9 @@ bool take_tmj(level_reader *reader, const char *path, json_t *document);
 
 enum { TILESET_TILE_SIZE = 32 };
 
+/// What follows the domain's name in that of the picture.
+#define TILESET_SUFFIX "-tiles.png"
+
 /// A picture with a tile for each number up to the domain's highest.
 typedef struct tileset {
     char image[64]; ///< Its file's name, beside the map.

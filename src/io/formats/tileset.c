@@ -107,7 +107,7 @@ bool tiled_begin_writing(const printed_file *file, tileset *tileset) {
     tileset->count = (int)round_up(tileset->count, tileset->columns);
     tileset->width = tileset->columns * TILESET_TILE_SIZE;
     tileset->height = tileset->count / tileset->columns * TILESET_TILE_SIZE;
-    snprintf(tileset->image, sizeof tileset->image, "%s-tiles.png", setup->domain->name);
+    snprintf(tileset->image, sizeof tileset->image, "%s" TILESET_SUFFIX, setup->domain->name);
     int folder_length = (int)(basename(setup->path) - setup->path);
     char *path = format_text(file->context, "%.*s%s", folder_length, setup->path, tileset->image);
     bool ok =

@@ -1,0 +1,69 @@
+// One request to a route, apart from HTTP.
+#pragma once
+
+#include "domain/definition.h"
+#include "server/workbench.h"
+
+enum {
+    HTTP_OK = 200,
+    HTTP_BAD_REQUEST = 400,
+    HTTP_FORBIDDEN = 403,
+    HTTP_NOT_FOUND = 404,
+    HTTP_WRONG_METHOD = 405,
+    HTTP_CONFLICT = 409,
+    HTTP_TOO_LARGE = 413,
+    HTTP_UNPROCESSABLE = 422,
+    HTTP_SERVER_ERROR = 500,
+    HTTP_BUSY = 503
+};
+
+typedef struct download {
+    char name[ID_CAPACITY + 16];
+    char *bytes;
+    size_t size;
+} download;
+
+typedef struct call {
+    workbench *bench;
+    mlqd_context *context;
+    json_t *input;        ///< The body's members and the query's, whose numbers are converted.
+    json_t *query;        ///< As text.
+    char id[ID_CAPACITY]; ///< What stood for the '*' in the route's path.
+    int status;           ///< Of a failure, if it is not what the context's status implies.
+    download download;    ///< If it has bytes, they are the answer.
+} call;
+
+typedef struct route {
+    const char *method;
+    const char *path;
+    const char *keys; ///< Those that the input may have, joined by ", ".
+    /// NULL for a failure.
+    json_t *(*run)(call *call);
+    bool is_job;
+} route;
+
+/// Each ends with a zeroed entry.
+extern const route overview_routes[], sample_routes[], level_routes[], archive_routes[],
+    baba_routes[], swing_routes[], library_routes[];
+
+/// Reads the input and runs the route for a path below /api/v1/. It fails as a route does.
+json_t *dispatch(call *call, const char *method, const char *path, const char *body, size_t size);
+
+/// Sets the error with a status, and is false.
+#define REFUSE(call, code, ...)                                                                    \
+    ((call)->status = (code), FAIL_WITH((call)->context, MLQD_BAD_OPTION, __VA_ARGS__))
+
+/// These two leave the value alone if the input lacks the key.
+bool input_text(call *call, const char *key, const char **text);
+bool input_seed(call *call, uint64_t *seed);
+
+/// Fails unless the input has the key.
+bool require(call *call, const char *key);
+
+/// The one that "domain" names, or else `otherwise`, which may be NULL.
+const known_domain *input_domain(call *call, const char *otherwise);
+/// The same, if it is of a kind.
+const mlqd_domain *input_domain_of_kind(call *call, const domain_ops *ops);
+
+/// Frees the value unless `ok`.
+json_t *answer_if(bool ok, json_t *value);

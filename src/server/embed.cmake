@@ -1,0 +1,10 @@
+# cmake -D FOLDER=... -D OUTPUT=... -P embed.cmake: writes the table that web_files.h declares.
+file(GLOB_RECURSE names RELATIVE ${FOLDER} ${FOLDER}/*)
+set(table "#include \"server/web_files.h\"\n\nconst web_file web_files[] = {\n")
+foreach(name ${names})
+  file(SIZE ${FOLDER}/${name} size)
+  file(READ ${FOLDER}/${name} digits HEX)
+  string(REGEX REPLACE ".." "0x\\0," bytes "${digits}")
+  string(APPEND table "{\"/${name}\", ${size}, (const unsigned char[]){${bytes}}},\n")
+endforeach()
+file(WRITE ${OUTPUT} "${table}{0}};\n")

@@ -1,0 +1,81 @@
+// Calling the server's routes.
+import { h } from "./dom.js";
+import { queryOf } from "./links.js";
+
+/** An error whose message is for the user. */
+export class Refusal extends Error {}
+
+/**
+ * Its message. Any other error is thrown again.
+ * @param {unknown} error
+ */
+export function refusalIn(error) {
+  if (error instanceof Refusal) {
+    return error.message;
+  }
+  throw error;
+}
+
+/** @param {string} path @param {RequestInit} options */
+export async function send(path, options) {
+  const response = await fetch(`/api/v1/${path}`, options).catch((error) => {
+    throw isAbort(error)
+      ? error
+      : new Refusal("The server does not answer. Is mlqd serve running?");
+  });
+  if (!response.ok) {
+    const { error } = await response.json();
+    throw new Refusal(`${error.charAt(0).toUpperCase()}${error.slice(1)}.`);
+  }
+  return response;
+}
+
+/** @param {unknown} error */
+export function isAbort(error) {
+  return error instanceof DOMException && error.name === "AbortError";
+}
+
+/**
+ * @param {string} path
+ * @param {import("./links.js").Params} params
+ * @param {AbortSignal} [signal]
+ */
+export async function get(path, params = {}, signal = undefined) {
+  return (await send(`${path}?${queryOf(params)}`, { signal })).json();
+}
+
+/** @param {string} path @param {object} body @param {AbortSignal} [signal] */
+export async function post(path, body, signal = undefined) {
+  return (await send(path, { method: "POST", body: JSON.stringify(body), signal })).json();
+}
+
+/** @param {string} path @param {object} [body] */
+export async function download(path, body = undefined) {
+  const response = await send(path, body ? { method: "POST", body: JSON.stringify(body) } : {});
+  const href = URL.createObjectURL(await response.blob());
+  h("a", { href, download: response.headers.get("Content-Disposition")?.split('"')[1] }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+/**
+ * Each signal from the result aborts the one before, so only the latest request is answered.
+ * @param {AbortSignal} parent
+ */
+export function latestOnly(parent) {
+  let controller = new AbortController();
+  parent.addEventListener("abort", () => controller.abort());
+  return () => {
+    controller.abort();
+    controller = new AbortController();
+    if (parent.aborted) {
+      controller.abort();
+    }
+    return controller.signal;
+  };
+}
+
+export function anySeed() {
+  return crypto.getRandomValues(new Uint32Array(1))[0];
+}
+
+export const PICTURES = { pictures: "true" };

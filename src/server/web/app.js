@@ -1,0 +1,110 @@
+// The frame around the pages, and which of them the address asks for.
+import { get, isAbort, latestOnly, Refusal, refusalIn } from "./api.js";
+import { emptyState, field, fill, h, menu } from "./dom.js";
+import { go, link } from "./links.js";
+import { authorPage } from "./pages/author.js";
+import { babaPage } from "./pages/baba.js";
+import { editPage } from "./pages/edit.js";
+import { explorePage } from "./pages/explore.js";
+import { generatePage } from "./pages/generate.js";
+import { levelPage } from "./pages/level.js";
+import { libraryPage } from "./pages/library.js";
+import { steerPage } from "./pages/steer.js";
+import { notify } from "./parts/notices.js";
+import { thisTab } from "./storage.js";
+import { named, title } from "./words.js";
+
+/** @type {Record<string, (visit: import("./types.js").Visit) => Promise<Node> | Node>} */
+const TABS = {
+  generate: generatePage,
+  edit: editPage,
+  explore: explorePage,
+  steer: steerPage,
+  baba: babaPage,
+  library: libraryPage,
+};
+const PAGES = new Map(Object.entries({ ...TABS, level: levelPage, author: authorPage }));
+
+const [header, main] = ["header", "main"].map(
+  (tag) => /** @type {HTMLElement} */ (document.querySelector(tag)),
+);
+const nextSignal = latestOnly(new AbortController().signal);
+
+/**
+ * The Baba page leaves the other pages' choice of domain alone.
+ * @param {string} page
+ * @param {import("./types.js").Overview} overview
+ * @param {string | null} asked
+ */
+function chooseDomain(page, { domains, first_domain }, asked) {
+  const ids = [asked, thisTab.get("domain", ""), first_domain, "baba"];
+  const known = ids.flatMap((id) => domains.filter((domain) => domain.id === id));
+  if (page === "baba") {
+    return known.filter((domain) => domain.kind === "baba")[0];
+  }
+  thisTab.set("domain", known[0].id);
+  return known[0];
+}
+
+/** @param {string} page @param {import("./types.js").Visit} visit */
+function drawHeader(page, { overview, domain }) {
+  const current = page in TABS ? page : "library";
+  const tabs = Object.keys(TABS).map((name) => {
+    const tab = link(name, { domain: thisTab.get("domain", overview.first_domain) }, title(name));
+    tab.setAttribute("aria-current", name === current ? "page" : "false");
+    return tab;
+  });
+  const choices = overview.domains.filter(({ kind }) => page !== "baba" || kind === "baba");
+  const chooser = menu(named(choices), domain.id, (id) => go(current, { domain: id }));
+  const wasChoosing = document.activeElement === header.querySelector("select");
+  fill(
+    header,
+    h("span", "brand", h("img", { src: "icon.svg", alt: "" }), "mlqd"),
+    h("nav", { className: "tabs", "aria-label": "Pages" }, ...tabs),
+    choices.length > 1 && page in TABS && field("Domain", chooser),
+  );
+  (wasChoosing ? chooser : main).focus({ preventScroll: true });
+}
+
+/** @param {import("./types.js").Overview} overview */
+async function show(overview) {
+  const signal = nextSignal();
+  const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
+  const page = PAGES.has(path) ? path : "generate";
+  const params = new URLSearchParams(query);
+  const visit = {
+    overview,
+    domain: chooseDomain(page, overview, params.get("domain")),
+    params,
+    signal,
+  };
+  for (const dialog of document.querySelectorAll("dialog")) {
+    dialog.close();
+  }
+  document.title = `${title(page)} · mlqd`;
+  drawHeader(page, visit);
+  fill(main);
+  try {
+    const content = await PAGES.get(page)?.(visit);
+    if (!signal.aborted) {
+      fill(main, content);
+    }
+  } catch (error) {
+    fill(main, emptyState(refusalIn(error)));
+  }
+}
+
+// So a handler can simply await a request: a refusal is shown, and an abort ends it quietly.
+addEventListener("unhandledrejection", (event) => {
+  if (event.reason instanceof Refusal) {
+    notify("error", event.reason.message);
+  }
+  if (event.reason instanceof Refusal || isAbort(event.reason)) {
+    event.preventDefault();
+  }
+});
+
+get("overview").then((overview) => {
+  addEventListener("hashchange", () => show(overview));
+  return show(overview);
+});

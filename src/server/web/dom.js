@@ -1,0 +1,138 @@
+// Building the page. Strings always become text, never markup.
+
+/** @typedef {Node | string | false | null | undefined} Child */
+
+/**
+ * Keys with a hyphen, and `role`, set attributes; the others set properties.
+ * @template {keyof HTMLElementTagNameMap} Tag
+ * @param {Tag} tag
+ * @param {string | Record<string, unknown>} properties Or just the class.
+ * @param {...Child} children
+ * @returns {HTMLElementTagNameMap[Tag]}
+ */
+export function h(tag, properties = {}, ...children) {
+  const element = document.createElement(tag);
+  const all = typeof properties === "string" ? { className: properties } : properties;
+  for (const [key, value] of Object.entries(all)) {
+    if (key.includes("-") || key === "role") {
+      element.setAttribute(key, String(value));
+    } else if (value !== "" || key === "alt" || key === "value") {
+      Object.assign(element, { [key]: value });
+    }
+  }
+  return fill(element, ...children);
+}
+
+/** @template {Element} Parent @param {Parent} element @param {...Child} children */
+export function fill(element, ...children) {
+  element.replaceChildren(...children.flatMap((child) => (child ? [child] : [])));
+  return element;
+}
+
+/**
+ * @template {HTMLElement} Styled
+ * @param {Styled} element
+ * @param {Record<string, string | number>} variables
+ */
+export function setVariables(element, variables) {
+  for (const [name, value] of Object.entries(variables)) {
+    element.style.setProperty(`--${name}`, String(value));
+  }
+  return element;
+}
+
+/** @param {string} label @param {() => unknown} onclick @param {Record<string, unknown>} more */
+export function button(label, onclick, more = {}) {
+  return h("button", { type: "button", onclick: () => onclick(), ...more }, label);
+}
+
+export const PRIMARY = { className: "primary" };
+
+/**
+ * @param {string[][]} options Pairs of a value and its label.
+ * @param {string | null | undefined} value Where it is none of them, the first is chosen.
+ * @param {(value: string) => unknown} onChange
+ */
+export function menu(options, value, onChange = () => {}) {
+  const select = h(
+    "select",
+    {},
+    ...options.map(([key, label]) => h("option", { value: key }, label)),
+  );
+  select.selectedIndex = Math.max(
+    0,
+    options.findIndex(([key]) => key === value),
+  );
+  select.onchange = () => onChange(select.value);
+  return select;
+}
+
+/** @param {string} label @param {HTMLElement} control */
+export function field(label, control) {
+  control.setAttribute("aria-label", label);
+  return h("label", "field", h("span", {}, label), control);
+}
+
+/** @param {...Child} children */
+export function row(...children) {
+  return h("div", "row", ...children);
+}
+
+/** @param {string} title @param {...Child} children */
+export function panel(title, ...children) {
+  return h("section", "panel", h("h2", {}, title), ...children);
+}
+
+/** @param {...Child} children */
+export function hint(...children) {
+  return h("p", "hint", ...children);
+}
+
+/** @param {string} title @param {...Child} children */
+export function emptyState(title, ...children) {
+  return h("div", "empty", h("h2", {}, title), ...children);
+}
+
+/**
+ * Pressing Enter, or a button of the type "submit", submits it once its fields are valid.
+ * @param {() => unknown} onSubmit
+ * @param {...Child} children
+ */
+export function form(onSubmit, ...children) {
+  const element = h("form", "stack", ...children);
+  element.onsubmit = (event) => {
+    event.preventDefault();
+    onSubmit();
+  };
+  return element;
+}
+
+/** @param {string} label */
+export function submitButton(label) {
+  return h("button", { type: "submit", ...PRIMARY }, label);
+}
+
+/** @param {number} value @param {number} min @param {number} max */
+export function wholeNumber(value, min, max) {
+  return h("input", { type: "number", required: true, min, max, value });
+}
+
+/** @param {string} title @param {...Child} children */
+export function openDialog(title, ...children) {
+  const close = button("✕", () => dialog.close(), { className: "plain", "aria-label": "Close" });
+  /** @type {HTMLDialogElement} */
+  const dialog = h(
+    "dialog",
+    { "aria-label": title },
+    h("div", "stack", h("div", "row apart", h("h2", {}, title), close), ...children),
+  );
+  dialog.onclose = () => dialog.remove();
+  dialog.onmousedown = (event) => {
+    if (event.target === dialog) {
+      dialog.close();
+    }
+  };
+  document.body.append(dialog);
+  dialog.showModal();
+  return dialog;
+}

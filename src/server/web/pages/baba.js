@@ -1,0 +1,141 @@
+// Making a Baba level: editing it, playing it, and evolving it.
+import { latestOnly, post } from "../api.js";
+import { button, fill, h, hint, panel, PRIMARY, row } from "../dom.js";
+import { downloader } from "../parts/downloads.js";
+import { Draft } from "../parts/draft.js";
+import { Editor } from "../parts/editor.js";
+import { Evolver } from "../parts/evolver.js";
+import { Game } from "../parts/game.js";
+import { offerToSave } from "../parts/saving.js";
+import { startFrom, startingPoints } from "../parts/starting_points.js";
+import { lasting } from "../storage.js";
+import { counted } from "../words.js";
+
+/** @typedef {import("../types.js").Visit} Visit */
+
+class Workshop {
+  /** @param {Visit} visit @param {Draft} draft */
+  constructor({ domain, params, signal }, draft) {
+    const editor = new Editor(draft, "The level", signal);
+    this.draft = draft;
+    this.nextGame = latestOnly(signal);
+    this.nextCheck = latestOnly(signal);
+    // The last solution stands for as long as it wins, through edits and reloads.
+    this.solution = lasting.get(`solution.${domain.id}`, "");
+    this.isProven = false;
+    this.editing = h(
+      "div",
+      "stack",
+      editor.toolbar(),
+      editor.board.element,
+      editor.palette(),
+      Editor.keys(),
+    );
+    this.stage = h("div");
+    this.modes = [
+      button("Edit", () => this.setPlaying(false)),
+      button("Play", () => this.setPlaying(true)),
+    ];
+    this.proof = h("p", { role: "status" });
+    this.save = button("Save to library", () => this.offerToSave(), PRIMARY);
+    this.evolver = new Evolver(draft, params.get("want")?.split(",") ?? [], signal, {
+      onRun: () => this.setPlaying(false),
+      onSolved: (moves) => this.adopt(moves),
+    });
+    draft.listeners.push(
+      () => this.setPlaying(false),
+      () => this.check(),
+    );
+    this.setPlaying(false);
+    const modes = h(
+      "div",
+      { className: "joined modes", role: "group", "aria-label": "Mode" },
+      ...this.modes,
+    );
+    this.element = h(
+      "div",
+      "with-side",
+      h(
+        "div",
+        "stack",
+        row(modes, hint("Three words in a line make a rule, and words can be pushed.")),
+        this.stage,
+      ),
+      h(
+        "aside",
+        "stack",
+        startingPoints(draft, () => this.evolver.wishes),
+        this.evolver.element,
+        panel(
+          "Keep it",
+          this.proof,
+          row(
+            this.save,
+            downloader(domain, () => [this.card]),
+          ),
+        ),
+      ),
+    );
+  }
+
+  get card() {
+    return { level: this.draft.rows, solution: this.isProven ? this.solution : null };
+  }
+
+  offerToSave() {
+    this.evolver.pause();
+    offerToSave(this.draft.domain, this.card, this.draft.origin);
+  }
+
+  /** @param {string} moves */
+  adopt(moves) {
+    this.solution = moves;
+    lasting.set(`solution.${this.draft.domain.id}`, moves);
+    return this.check();
+  }
+
+  async check() {
+    const body = { domain: this.draft.domain.id, level: this.draft.rows, moves: this.solution };
+    /** @type {import("../types.js").Game} */
+    const { won, moves, start, end } = await post("baba/play", body, this.nextCheck());
+    this.isProven = won;
+    this.save.disabled = !won;
+    this.evolver.showMechanics(start, won ? end : null);
+    this.proof.className = won ? "verdict good" : "hint";
+    this.proof.textContent = won
+      ? `✓ It can be won in ${counted(moves.length, "move")}.`
+      : "To save it, first win it in Play, or have the solver do so.";
+  }
+
+  /** @param {boolean} isPlaying */
+  setPlaying(isPlaying) {
+    const signal = this.nextGame();
+    this.modes.forEach((mode, index) =>
+      mode.setAttribute("aria-pressed", String(index === Number(isPlaying))),
+    );
+    if (isPlaying) {
+      this.evolver.pause();
+      const game = new Game(
+        this.draft.domain,
+        this.card,
+        signal,
+        ({ won, moves }) => won && this.adopt(moves),
+      );
+      fill(this.stage, game.element);
+      game.board.element.focus({ preventScroll: true });
+    } else if (this.stage.firstChild !== this.editing) {
+      fill(this.stage, this.editing);
+    }
+  }
+}
+
+/** @param {Visit} visit */
+export async function babaPage(visit) {
+  const draft = new Draft(visit.domain, "draft");
+  if (draft.isNew) {
+    await startFrom(draft, "basic");
+  }
+  const workshop = new Workshop(visit, draft);
+  await workshop.check();
+  return workshop.element;
+}

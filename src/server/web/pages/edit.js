@@ -1,0 +1,104 @@
+// Painting a level, which is judged at every change.
+import { latestOnly, post } from "../api.js";
+import { button, emptyState, fill, h, hint, panel, row } from "../dom.js";
+import { link } from "../links.js";
+import { moreLikeThis } from "../parts/details.js";
+import { downloader } from "../parts/downloads.js";
+import { Draft, isEditable } from "../parts/draft.js";
+import { Editor } from "../parts/editor.js";
+import { figureList } from "../parts/figures.js";
+import { offerToSave } from "../parts/saving.js";
+import { title } from "../words.js";
+
+/** @typedef {import("../types.js").Visit} Visit */
+
+/** @param {Visit} visit */
+function noTiles({ overview, domain }) {
+  const others = overview.domains.filter(isEditable);
+  return emptyState(
+    `A ${domain.id} level is ${domain.tiles.length ? "too large to paint" : "not painted in tiles"}`,
+    hint(
+      "You can ",
+      link("steer", { domain: domain.id }, "steer a search"),
+      " toward one instead, or edit one of these:",
+    ),
+    row(...others.map(({ id }) => link("edit", { domain: id }, id))),
+  );
+}
+
+/**
+ * The numbers are those on the blamed tiles.
+ * @param {import("../types.js").Verdict} verdict
+ */
+function verdictOn({ feasible, problems }) {
+  return feasible
+    ? [h("p", "verdict good", "✓ Feasible")]
+    : [
+        h("p", "verdict bad", "✗ Not feasible yet"),
+        h("ol", "problems", ...problems.map((problem) => h("li", {}, title(problem)))),
+      ];
+}
+
+/** @param {Visit} visit */
+export function editPage(visit) {
+  const { domain, signal } = visit;
+  if (!isEditable(domain)) {
+    return noTiles(visit);
+  }
+  const draft = new Draft(domain, "draft");
+  const editor = new Editor(draft, "The level", signal);
+  const verdict = h("div", { className: "stack", role: "status" });
+  const [features, deeds] = [h("div"), row()];
+  const nextSignal = latestOnly(signal);
+
+  async function judge() {
+    /** @type {import("../types.js").Card & {blame: number[][]}} */
+    const card = await post(
+      "judge",
+      { domain: domain.id, level: draft.rows, pictures: true },
+      nextSignal(),
+    );
+    editor.board.showBlame(card.blame);
+    fill(verdict, ...verdictOn(card));
+    fill(
+      features,
+      figureList(domain, card.features),
+      !card.feasible && hint("Only a feasible level has features."),
+    );
+    fill(
+      deeds,
+      button("Save to library", () => offerToSave(domain, card, draft.origin), {
+        className: "primary",
+        disabled: !card.feasible,
+      }),
+      card.feasible && moreLikeThis(visit, card),
+      domain.kind === "baba" && link("baba", { domain: domain.id }, "Play it"),
+    );
+  }
+
+  draft.listeners.push(judge);
+  judge();
+  return h(
+    "div",
+    "with-side",
+    h(
+      "div",
+      "stack",
+      h("div", "row apart", editor.toolbar(), editor.palette()),
+      editor.board.element,
+      verdict,
+      Editor.keys(),
+    ),
+    h(
+      "aside",
+      "stack",
+      panel("Features", features),
+      panel(
+        "Keep it",
+        deeds,
+        row(downloader(domain, () => [{ level: draft.rows }])),
+        hint("Your draft stays in this browser."),
+      ),
+    ),
+  );
+}

@@ -1,0 +1,89 @@
+// One saved level, at an address that can be shared.
+import { get, PICTURES, post, send } from "../api.js";
+import { button, h, hint, openDialog, panel, row } from "../dom.js";
+import { go } from "../links.js";
+import { actions, viewer } from "../parts/details.js";
+import { badges, byline, domainOf } from "../parts/entries.js";
+import { figureList, figureRow } from "../parts/figures.js";
+import { notify } from "../parts/notices.js";
+import { cellLines, counted, percent } from "../words.js";
+
+/** @param {import("../types.js").Entry} entry */
+function offerToDelete(entry) {
+  const remove = async () => {
+    await send(`levels/${entry.id}`, { method: "DELETE" });
+    go("library", { domain: entry.domain });
+  };
+  openDialog(
+    `Delete “${entry.name}”?`,
+    hint("Its ratings go with it, and this cannot be undone."),
+    row(button("Delete for good", remove, { className: "danger" })),
+  ).classList.add("narrow");
+}
+
+async function copyLink() {
+  const isCopied = await navigator.clipboard.writeText(location.href).then(
+    () => true,
+    () => false,
+  );
+  notify("news", isCopied ? "The link is copied." : `The link is ${location.href}`);
+}
+
+/** @param {import("../types.js").Visit} arrival */
+export async function levelPage(arrival) {
+  const { params, signal } = arrival;
+  /** @type {import("../types.js").Entry} */
+  const entry = await get(`levels/${Number(params.get("id"))}`, PICTURES, signal);
+  const domain = domainOf(arrival, entry);
+  const visit = { ...arrival, domain };
+  const verdict =
+    domain.kind !== "baba" &&
+    (await post("judge", { domain: domain.id, level: entry.level }, signal));
+  document.title = `${entry.name} · mlqd`;
+  return h(
+    "div",
+    "with-side",
+    h(
+      "div",
+      "stack",
+      h(
+        "div",
+        {},
+        h("h1", {}, entry.name),
+        hint(
+          byline(entry),
+          `, ${new Date(entry.created).toLocaleDateString("en", { dateStyle: "long" })}`,
+        ),
+      ),
+      badges(entry),
+      viewer(visit, entry),
+      actions(visit, entry, entry.origin, true),
+    ),
+    h(
+      "aside",
+      "stack",
+      panel(
+        "Ratings",
+        entry.votes === 0
+          ? hint("None yet.")
+          : h(
+              "div",
+              {},
+              h(
+                "dl",
+                "figures",
+                figureRow("Challenge", percent(entry.challenge), entry.challenge),
+                figureRow("Design", percent(entry.design), entry.design),
+              ),
+              hint(`From ${counted(entry.votes, "rating")}.`),
+            ),
+      ),
+      panel("Its cell", ...cellLines(domain, entry.cell).map((line) => h("p", {}, line))),
+      verdict && panel("Features", figureList(domain, verdict.features)),
+      row(
+        button("Copy link", copyLink),
+        button("Delete", () => offerToDelete(entry)),
+      ),
+    ),
+  );
+}

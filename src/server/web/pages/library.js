@@ -1,0 +1,136 @@
+// The saved levels of one domain, and the cells that still have none.
+import { get, latestOnly } from "../api.js";
+import { button, emptyState, fill, h, hint, row } from "../dom.js";
+import { go, link, noteAddress } from "../links.js";
+import { isEditable } from "../parts/draft.js";
+import { entryList } from "../parts/entries.js";
+import { ratingBooth } from "../parts/rating.js";
+import { thisTab } from "../storage.js";
+import { cellLines, counted, title } from "../words.js";
+
+/** @typedef {import("../types.js").Visit} Visit */
+
+const TABS = ["new", "top", "unmade", "rate"];
+
+/**
+ * The best page for making a level of a domain.
+ * @param {Visit} visit
+ */
+function workshop({ overview, domain }) {
+  return domain.kind === "baba"
+    ? "baba"
+    : overview.models.some((model) => model.domain === domain.id)
+      ? "generate"
+      : isEditable(domain)
+        ? "edit"
+        : "steer";
+}
+
+/** @param {Visit} visit @param {import("../types.js").Cell} cell */
+function makeFor(visit, { ranges = {}, start = [], end = [] }) {
+  const { id } = visit.domain;
+  const want = [
+    ...start.map((name) => `start_${name}`),
+    ...end.map((name) => `end_${name}`),
+  ].join();
+  const middles = Object.entries(ranges).map(([name, [low, high]]) => [name, (low + high) / 2]);
+  thisTab.set(`targets.${id}`, Object.fromEntries(middles));
+  thisTab.set(`like.${id}`, null);
+  go(workshop(visit), want ? { domain: id, want } : { domain: id });
+}
+
+/** @param {Visit} visit */
+async function unmade(visit) {
+  const { domain, signal } = visit;
+  /** @type {{cells: number, made: number, unmade: import("../types.js").Cell[]}} */
+  const { cells, made, unmade: list } = await get("unmade", { domain: domain.id }, signal);
+  const order = domain.kind === "baba" ? "simplest" : "nearest";
+  return h(
+    "div",
+    "stack",
+    hint(
+      `The library fills ${made.toLocaleString("en")} of ${counted(cells, "cell")}. These are the ${order} that nobody has made.`,
+    ),
+    h(
+      "div",
+      "gallery roomy notes",
+      ...list.map((cell) =>
+        h(
+          "article",
+          "card",
+          ...cellLines(domain, cell).map((line) => h("p", {}, line)),
+          row(button("Make one", () => makeFor(visit, cell))),
+        ),
+      ),
+    ),
+  );
+}
+
+/** @param {Visit} visit @param {string} order @param {HTMLInputElement} search */
+async function listing(visit, order, search) {
+  const domain = visit.domain.id;
+  const results = h("div", "stack");
+  const nextSignal = latestOnly(visit.signal);
+
+  async function update() {
+    const text = search.value.trim();
+    noteAddress("library", { domain, tab: order, ...(text && { search: text }) });
+    const { total, cells, element } = await entryList(
+      visit,
+      { domain, order, search: text },
+      nextSignal(),
+    );
+    if (total > 0) {
+      fill(results, hint(`${counted(total, "level")} in ${counted(cells, "cell")}`), element);
+    } else if (text) {
+      fill(results, emptyState(`No name or author has “${text}” in it`));
+    } else {
+      fill(
+        results,
+        emptyState(
+          `No ${domain} levels are saved yet`,
+          hint(link(workshop(visit), { domain }, "Make one"), ", and choose Save to library."),
+        ),
+      );
+    }
+  }
+
+  search.oninput = update;
+  await update();
+  return results;
+}
+
+/** @param {Visit} visit */
+export async function libraryPage(visit) {
+  const { domain, params } = visit;
+  const tab = TABS.find((name) => name === params.get("tab")) ?? "new";
+  const tabs = TABS.map((name) => {
+    const each = link("library", { domain: domain.id, tab: name }, title(name));
+    each.setAttribute("aria-current", String(name === tab));
+    return each;
+  });
+  const isListing = tab === "new" || tab === "top";
+  const label = "Search names and authors";
+  const search = h("input", {
+    type: "search",
+    maxLength: 80,
+    value: params.get("search") ?? "",
+    placeholder: label,
+    "aria-label": label,
+  });
+  return h(
+    "div",
+    "stack",
+    h(
+      "div",
+      "row apart",
+      h("nav", { className: "tabs pills", "aria-label": "Library" }, ...tabs),
+      isListing && search,
+    ),
+    await (isListing
+      ? listing(visit, tab, search)
+      : tab === "rate"
+        ? ratingBooth(visit)
+        : unmade(visit)),
+  );
+}

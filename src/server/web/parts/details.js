@@ -1,0 +1,88 @@
+// One level up close, and what can be done with it from any page.
+import { button, h, openDialog, PRIMARY, row } from "../dom.js";
+import { go } from "../links.js";
+import { thisTab } from "../storage.js";
+import { downloader } from "./downloads.js";
+import { Draft, isEditable } from "./draft.js";
+import { figureList } from "./figures.js";
+import { Game } from "./game.js";
+import { isWide, picture } from "./pictures.js";
+import { offerToSave } from "./saving.js";
+import { swingPlayer } from "./swing.js";
+
+/**
+ * @typedef {import("../types.js").Visit} Visit
+ * @typedef {import("../types.js").Pictured} Pictured
+ * @typedef {import("../types.js").Origin} Origin
+ */
+
+/**
+ * A game is shown being played.
+ * @param {Visit} visit
+ * @param {Pictured} card
+ */
+export function viewer({ domain, signal }, card) {
+  return domain.kind === "swing"
+    ? swingPlayer(domain, card, signal)
+    : domain.kind === "baba"
+      ? new Game(domain, card, signal).element
+      : picture(domain, card, "The level");
+}
+
+/** @param {Visit} visit @param {Pictured} card */
+export function moreLikeThis({ overview, domain }, { level, picture: svg }) {
+  const fits =
+    isEditable(domain) && level.length === domain.height && level[0].length === domain.width;
+  return (
+    fits &&
+    overview.models.some((model) => model.domain === domain.id) &&
+    button("More like this", () => {
+      thisTab.set(`like.${domain.id}`, { level, picture: svg });
+      go("generate", { domain: domain.id });
+    })
+  );
+}
+
+/** @param {Visit} visit @param {Pictured} card @param {Origin} origin */
+export function actions(visit, card, origin, isSaved = false) {
+  const { domain } = visit;
+  const edit = () => {
+    new Draft(domain, "draft").replace(card.level, origin);
+    go(domain.kind === "baba" ? "baba" : "edit", { domain: domain.id });
+  };
+  return row(
+    !isSaved && button("Save to library", () => offerToSave(domain, card, origin), PRIMARY),
+    isEditable(domain) && button("Edit", edit),
+    moreLikeThis(visit, card),
+    downloader(domain, () => [card]),
+  );
+}
+
+/** @param {Visit} visit @param {import("../types.js").Card | import("../types.js").Elite} card */
+export function details(visit, card, others = /** @type {string[]} */ ([])) {
+  const values = "figures" in card ? card.figures : card.features;
+  return h(
+    "div",
+    "stack",
+    h(
+      "div",
+      isWide(visit.domain) ? "stack" : "beside",
+      viewer(visit, card),
+      figureList(visit.domain, values, others),
+    ),
+    actions(visit, card, "generated"),
+  );
+}
+
+/**
+ * Work that the content starts ends when the dialog closes.
+ * @param {Visit} visit
+ * @param {string} title
+ * @param {(inner: Visit) => Node} content
+ */
+export function openDetails(visit, title, content) {
+  const closing = new AbortController();
+  openDialog(title, content({ ...visit, signal: closing.signal })).addEventListener("close", () =>
+    closing.abort(),
+  );
+}

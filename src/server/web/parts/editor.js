@@ -1,0 +1,209 @@
+// The tile editor: a board that takes the pointer and the keys, its tools and its palette.
+import { button, h, hint, row, setVariables } from "../dom.js";
+import { title } from "../words.js";
+import { ARROWS, Board } from "./board.js";
+import { Brushwork } from "./brushwork.js";
+import { ANY_TILE } from "./draft.js";
+import { paintTile } from "./pictures.js";
+
+/** @typedef {import("./board.js").Place} Place */
+
+/**
+ * @param {string} name
+ * @param {string} label
+ * @param {boolean} checked
+ * @param {() => unknown} onchange
+ * @param {...import("../dom.js").Child} children
+ */
+function choice(name, label, checked, onchange, ...children) {
+  const input = h("input", { type: "radio", name, checked, onchange, "aria-label": label });
+  return h("label", { className: "choice", title: label }, input, ...children);
+}
+
+export class Editor {
+  /** @param {import("./draft.js").Draft} draft @param {string} label @param {AbortSignal} signal */
+  constructor(draft, label, signal) {
+    this.draft = draft;
+    this.work = new Brushwork(draft);
+    this.board = new Board(draft.domain, label);
+    this.brush = draft.domain.tiles[1 + draft.margin]?.glyph ?? draft.ground;
+    this.isSelecting = false;
+    this.cursor = this.work.inside({ x: 0, y: 0 });
+    this.anchor = this.cursor;
+    this.frame = h("div", "selection");
+    this.undo = button("Undo", () => draft.travel(-1), { title: "Ctrl+Z" });
+    this.redo = button("Redo", () => draft.travel(1), { title: "Ctrl+Shift+Z" });
+    this.tools = ["Paint", "Select"].map((name, index) =>
+      choice("tool", name, index === 0, () => this.useTool(index === 1), name),
+    );
+    this.board.element.classList.add("editable");
+    this.board.element.onpointerdown = (event) => this.beginDrag(event);
+    this.board.element.oncontextmenu = (event) => event.preventDefault();
+    this.board.element.onkeydown = (event) => this.onBoardKey(event);
+    addEventListener("keydown", (event) => this.onPageKey(event), { signal });
+    draft.listeners.push(() => {
+      if (!this.work.isWriting) {
+        this.work.deselect();
+      }
+      this.draw();
+    });
+    this.draw();
+  }
+
+  toolbar() {
+    const { draft } = this;
+    const clear = () => draft.replace(draft.cleared(), "hand");
+    return row(
+      h("div", { className: "segments", role: "radiogroup", "aria-label": "Tool" }, ...this.tools),
+      this.undo,
+      this.redo,
+      button("Clear", clear),
+    );
+  }
+
+  palette() {
+    const { domain, ground } = this.draft;
+    const tiles = [
+      ...(ground === ANY_TILE ? [{ name: "free", glyph: ground }] : []),
+      ...domain.tiles,
+    ];
+    const swatches = tiles.map(({ name, glyph }) =>
+      choice(
+        "brush",
+        title(name),
+        glyph === this.brush,
+        () => {
+          this.brush = glyph;
+          this.useTool(false);
+        },
+        paintTile(h("span", "tile"), domain, glyph),
+        tiles.length <= 12 && title(name),
+      ),
+    );
+    swatches.forEach((swatch) => swatch.classList.toggle("named", Boolean(swatch.textContent)));
+    const palette = h(
+      "div",
+      { className: "palette", role: "radiogroup", "aria-label": "Tile" },
+      ...swatches,
+    );
+    return setVariables(palette, { ground: domain.tiles[0].colour });
+  }
+
+  static keys() {
+    return h(
+      "details",
+      {},
+      h("summary", {}, "Keys"),
+      hint(
+        "On the level, the arrows move and Space paints. A tile's own character paints that tile, and " +
+          "Delete or the right button erases. Shift with the arrows selects; the arrows then move the " +
+          "selection, and Escape drops it. Ctrl+Z undoes, and Ctrl+Shift+Z redoes.",
+      ),
+    );
+  }
+
+  /** @param {boolean} isSelecting */
+  useTool(isSelecting) {
+    this.isSelecting = isSelecting;
+    /** @type {HTMLInputElement} */ (this.tools[Number(isSelecting)].control).checked = true;
+    this.work.deselect();
+    this.draw();
+  }
+
+  draw() {
+    const { selection } = this.work;
+    this.cursor = this.work.inside(this.cursor);
+    this.board.show(this.draft.rows);
+    this.board.showCursor(this.cursor);
+    this.board.element.append(setVariables(this.frame, selection ?? {}));
+    this.frame.hidden = !selection;
+    this.undo.setAttribute("aria-disabled", String(!this.draft.canTravel(-1)));
+    this.redo.setAttribute("aria-disabled", String(!this.draft.canTravel(1)));
+  }
+
+  /** @param {Place} start @param {boolean} erases @returns {(place: Place) => void} */
+  dragFrom(start, erases) {
+    const { work } = this;
+    const box = work.selection;
+    if (box && work.isSelected(start) && !erases) {
+      return ({ x, y }) => work.moveSelectionTo({ x: box.x + x - start.x, y: box.y + y - start.y });
+    }
+    work.deselect();
+    if (this.isSelecting && !erases) {
+      return (place) => work.select(start, place);
+    }
+    let last = start;
+    return (place) => {
+      work.paintLine(last, place, erases ? this.draft.ground : this.brush);
+      last = place;
+    };
+  }
+
+  /** @param {PointerEvent} press */
+  beginDrag(press) {
+    const { element } = this.board;
+    const dragTo = this.dragFrom(this.board.placeOf(press), press.button === 2);
+    /** @param {PointerEvent} event */
+    const follow = (event) => {
+      this.cursor = this.anchor = this.work.inside(this.board.placeOf(event));
+      dragTo(this.board.placeOf(event));
+      this.draw();
+    };
+    element.setPointerCapture(press.pointerId);
+    element.onpointermove = follow;
+    element.onpointerup = element.onpointercancel = () => {
+      element.onpointermove = null;
+    };
+    follow(press);
+  }
+
+  /** @param {Place} step @param {boolean} selects */
+  onArrow(step, selects) {
+    const { work, cursor } = this;
+    const box = work.selection;
+    this.anchor = box && !work.lifted ? this.anchor : cursor;
+    this.cursor = work.inside({ x: cursor.x + step.x, y: cursor.y + step.y });
+    if (selects) {
+      work.select(this.anchor, this.cursor);
+    } else if (box) {
+      work.moveSelectionTo({ x: box.x + step.x, y: box.y + step.y });
+    }
+  }
+
+  /** @param {KeyboardEvent} event */
+  onBoardKey(event) {
+    const { key } = event;
+    const { domain, ground } = this.draft;
+    /** @type {Record<string, string>} */
+    const keyed = { " ": this.brush, Enter: this.brush, Delete: ground, Backspace: ground };
+    const glyph =
+      keyed[key] ??
+      [key, key.toUpperCase()].find(
+        (typed) => typed === ground || domain.tiles.some((tile) => tile.glyph === typed),
+      );
+    if (event.ctrlKey || event.metaKey) {
+      return;
+    }
+    if (key in ARROWS) {
+      this.onArrow(ARROWS[key], event.shiftKey);
+    } else if (key === "Escape" || (key === "Enter" && this.work.selection)) {
+      this.work.deselect();
+    } else if (glyph) {
+      this.work.fill(this.cursor, glyph);
+    } else {
+      return;
+    }
+    event.preventDefault();
+    this.draw();
+  }
+
+  /** @param {KeyboardEvent} event */
+  onPageKey(event) {
+    const key = event.key.toLowerCase();
+    const isInView = this.board.element.offsetParent && !document.querySelector("dialog[open]");
+    if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y") && isInView) {
+      event.preventDefault();
+      this.draft.travel(key === "y" || event.shiftKey ? 1 : -1);
+    }
+  }
+}

@@ -1,0 +1,121 @@
+// The paper's evolver, run on a draft toward chosen rules.
+import { anySeed, latestOnly, post } from "../api.js";
+import { button, h, hint, menu, panel, row } from "../dom.js";
+import { counted, MECHANICS } from "../words.js";
+
+// Few enough that the level is seen to change, and that a pause is prompt.
+const GENERATIONS_A_CALL = 40;
+const SHORTEST_CALL_MILLISECONDS = 120;
+const WHEN = [
+  ["", "–"],
+  ["start_", "At the start"],
+  ["end_", "At the end"],
+  ["any", "At either"],
+];
+
+export class Evolver {
+  /**
+   * @param {import("./draft.js").Draft} draft
+   * @param {string[]} wishes Such as "start_push".
+   * @param {AbortSignal} signal
+   * @param {{onRun: () => unknown, onSolved: (moves: string) => unknown}} hooks
+   */
+  constructor(draft, wishes, signal, hooks) {
+    this.draft = draft;
+    this.hooks = hooks;
+    this.nextSignal = latestOnly(signal);
+    this.isRunning = false;
+    this.isWriting = false;
+    this.toggle = button("Run the evolver", () => (this.isRunning ? this.pause() : this.run()));
+    this.status = hint("It reshapes the level toward the rules that you want.");
+    this.lines = Object.entries(MECHANICS).map(([name, label]) => {
+      const [atStart, atEnd] = ["start_", "end_"].map((when) => wishes.includes(when + name));
+      const chooser = menu(
+        [...WHEN, ["both", "At both"]],
+        atStart && atEnd ? "both" : atStart ? "start_" : atEnd ? "end_" : "",
+      );
+      chooser.setAttribute("aria-label", `Want ${label}`);
+      const [start, end] = [h("td"), h("td")];
+      return {
+        name,
+        chooser,
+        start,
+        end,
+        element: h("tr", {}, h("th", { scope: "row" }, label), start, end, h("td", {}, chooser)),
+      };
+    });
+    const heads = ["Rule", "Start", "End", "Wanted"].map((text) => h("th", { scope: "col" }, text));
+    this.element = panel(
+      "Rules and evolver",
+      h("table", "mechanics", h("tr", {}, ...heads), ...this.lines.map(({ element }) => element)),
+      row(this.toggle),
+      this.status,
+    );
+    // The user's own edit must not be overwritten.
+    draft.listeners.push(() => this.isWriting || this.pause());
+  }
+
+  get wishes() {
+    return this.lines.flatMap(({ name, chooser: { value } }) =>
+      value === "both"
+        ? [`start_${name}`, `end_${name}`]
+        : value === "any"
+          ? [name]
+          : value
+            ? [value + name]
+            : [],
+    );
+  }
+
+  /** @param {string[]} start @param {string[] | null} end Unknown until the level is won. */
+  showMechanics(start, end) {
+    for (const line of this.lines) {
+      line.start.textContent = start.includes(line.name) ? "✓" : "";
+      line.end.textContent = end ? (end.includes(line.name) ? "✓" : "") : "?";
+      line.end.className = end ? "" : "unknown";
+    }
+  }
+
+  pause() {
+    this.isRunning = false;
+    this.toggle.textContent = "Run the evolver";
+    this.nextSignal();
+  }
+
+  /** A whole run is undone at once. */
+  async run() {
+    const { draft } = this;
+    this.hooks.onRun();
+    const signal = this.nextSignal();
+    this.isRunning = true;
+    this.toggle.textContent = "Pause the evolver";
+    let amends = false;
+    for (let generations = GENERATIONS_A_CALL; !signal.aborted; generations += GENERATIONS_A_CALL) {
+      const body = {
+        domain: draft.domain.id,
+        level: draft.rows,
+        want: this.wishes,
+        generations: GENERATIONS_A_CALL,
+        seed: anySeed(),
+      };
+      const rest = new Promise((resolve) => setTimeout(resolve, SHORTEST_CALL_MILLISECONDS));
+      const best = await post("baba/evolve", body, signal).catch((error) => {
+        if (!signal.aborted) {
+          this.pause();
+        }
+        throw error;
+      });
+      if (best.solution) {
+        this.hooks.onSolved(best.solution);
+      }
+      this.isWriting = true;
+      amends = draft.change(best.level, "generated", amends) || amends;
+      this.isWriting = false;
+      const lack = best.missing
+        ? `${counted(best.missing, "wanted rule")} missing`
+        : "no wanted rule missing";
+      this.status.textContent = `${counted(generations, "generation")}: ${lack}; fitness ${best.fitness.toFixed(2)}, where lower is better.`;
+      await rest;
+    }
+  }
+}

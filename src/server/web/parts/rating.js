@@ -1,0 +1,103 @@
+// Rating two levels against each other.
+import { get, PICTURES, post } from "../api.js";
+import { button, emptyState, fill, form, h, hint, row, submitButton } from "../dom.js";
+import { openDetails, viewer } from "./details.js";
+import { notify } from "./notices.js";
+import { isWide, picture } from "./pictures.js";
+
+const VERDICTS = ["A, clearly", "A, a little", "About the same", "B, a little", "B, clearly"];
+
+/** @param {string} question */
+function scale(question) {
+  const input = h("input", { type: "range", min: -2, max: 2, value: 0, "aria-label": question });
+  const verdict = h("output");
+  const update = () => {
+    verdict.textContent = VERDICTS[input.valueAsNumber + 2];
+    input.setAttribute("aria-valuetext", verdict.textContent);
+  };
+  input.oninput = update;
+  update();
+  const element = h(
+    "div",
+    "scale",
+    h("div", "row apart", h("b", {}, question), verdict),
+    row(h("span", "mark", "A"), input, h("span", "mark", "B")),
+  );
+  return { input, element };
+}
+
+/**
+ * Authors stay hidden, so as not to sway anyone.
+ * @param {import("../types.js").Visit} visit
+ * @param {import("../types.js").Entry} entry
+ * @param {string} letter
+ */
+function rival(visit, entry, letter) {
+  const verb = { baba: "Play", swing: "Watch" }[visit.domain.kind];
+  return h(
+    "article",
+    "card",
+    picture(visit.domain, entry, `Level ${letter}`),
+    row(
+      h("span", "mark", letter),
+      h("h3", {}, entry.name),
+      verb && button(verb, () => openDetails(visit, entry.name, (inner) => viewer(inner, entry))),
+    ),
+  );
+}
+
+/** @param {import("../types.js").Visit} visit */
+export async function ratingBooth(visit) {
+  const [challenge, design] = [
+    scale("Which is more challenging?"),
+    scale("Which is better designed?"),
+  ];
+  const rivals = h("div", isWide(visit.domain) ? "stack" : "pair");
+  /** @type {import("../types.js").Entry[]} */
+  let pair = [];
+
+  async function deal() {
+    pair = (await get("pair", { domain: visit.domain.id, ...PICTURES }, visit.signal)).levels;
+    fill(rivals, ...pair.map((entry, index) => rival(visit, entry, "AB"[index])));
+    for (const { input } of [challenge, design]) {
+      input.value = "0";
+      input.dispatchEvent(new Event("input"));
+    }
+  }
+
+  async function rate() {
+    const [a, b] = pair.splice(0).map(({ id }) => id);
+    if (a) {
+      const rating = {
+        a,
+        b,
+        challenge: challenge.input.valueAsNumber,
+        design: design.input.valueAsNumber,
+      };
+      await post("ratings", rating).finally(deal);
+      notify("news", "Your rating is saved.");
+    }
+  }
+
+  await deal();
+  return pair.length < 2
+    ? emptyState(
+        "Rating takes two levels",
+        hint(`Save at least two ${visit.domain.id} levels first.`),
+      )
+    : h(
+        "div",
+        "stack booth",
+        rivals,
+        form(
+          rate,
+          challenge.element,
+          design.element,
+          row(
+            submitButton("Rate"),
+            button("Skip", deal),
+            hint("The best rated level in each cell is its elite."),
+          ),
+        ),
+      );
+}

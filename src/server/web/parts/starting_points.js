@@ -1,0 +1,102 @@
+// Where a Baba level begins: blank, basic, random or as an elite.
+import { anySeed, get, PICTURES, post } from "../api.js";
+import { button, field, h, hint, openDialog, panel, row, wholeNumber } from "../dom.js";
+import { title } from "../words.js";
+import { picture } from "./pictures.js";
+
+/**
+ * @typedef {import("../types.js").Entry} Entry
+ * @typedef {import("./draft.js").Draft} Draft
+ */
+
+const MOST_ELITES = 12;
+
+/** @param {Entry} entry @param {string[]} wishes */
+function countMet({ cell: { start = [], end = [] } }, wishes) {
+  const had = [
+    ...start,
+    ...end,
+    ...start.map((name) => `start_${name}`),
+    ...end.map((name) => `end_${name}`),
+  ];
+  return wishes.filter((wish) => had.includes(wish)).length;
+}
+
+/** @param {Draft} draft @param {string[]} wishes */
+async function offerElites(draft, wishes) {
+  const { domain } = draft;
+  const [library, examples] = await Promise.all([
+    get("levels", { domain: domain.id, order: "top", elites: "true", count: 100, ...PICTURES }),
+    get("baba/examples", PICTURES),
+  ]);
+  /** @type {Entry[]} */
+  const elites = library.levels;
+  elites.sort((a, b) => countMet(b, wishes) - countMet(a, wishes));
+  /** @param {Entry[]} entries */
+  const choices = (entries) =>
+    h(
+      "div",
+      "gallery",
+      ...entries.map((entry) =>
+        h(
+          "button",
+          {
+            className: "card",
+            onclick: () => {
+              draft.replace(entry.level, entry.origin ?? "mixed");
+              dialog.close();
+            },
+          },
+          picture(domain, entry, ""),
+          entry.name,
+        ),
+      ),
+    );
+  const dialog = openDialog(
+    "Start from an elite",
+    hint(
+      elites.length
+        ? "The library's elites, with the most wanted rules first."
+        : "The library has no elites yet.",
+    ),
+    elites.length > 0 && choices(elites.slice(0, MOST_ELITES)),
+    h("h3", {}, "Examples"),
+    choices(examples.levels),
+  );
+}
+
+/**
+ * A basic level is a person's starting point, and so counts as theirs.
+ * @param {Draft} draft
+ * @param {string} from
+ * @param {{width?: number, height?: number}} size
+ */
+export async function startFrom(draft, from, size = {}) {
+  const { level } = await post("baba/start", {
+    domain: draft.domain.id,
+    from,
+    ...size,
+    seed: anySeed(),
+  });
+  draft.replace(level, from === "random" ? "generated" : "hand");
+}
+
+/** @param {Draft} draft @param {() => string[]} wishes */
+export function startingPoints(draft, wishes) {
+  const [width, height] = [draft.rows[0].length, draft.rows.length].map((side) =>
+    wholeNumber(side, 5, 20),
+  );
+  /** @param {string} from */
+  const start = (from) =>
+    width.reportValidity() &&
+    height.reportValidity() &&
+    startFrom(draft, from, { width: width.valueAsNumber, height: height.valueAsNumber });
+  return panel(
+    "Start from",
+    row(
+      ...["blank", "basic", "random"].map((from) => button(title(from), () => start(from))),
+      button("An elite", () => offerElites(draft, wishes())),
+    ),
+    row(field("Width", width), field("Height", height)),
+  );
+}

@@ -1,0 +1,166 @@
+// Cave Swing's agent, replayed. All its plays run at once, and one of them is followed.
+import { post } from "../api.js";
+import { button, h, menu, row } from "../dom.js";
+import { picture } from "./pictures.js";
+
+/**
+ * @typedef {{won: boolean, score: number, ticks: [number, number, number | null][]}} Play
+ * @typedef {{width: number, height: number, anchor_y: number, anchors: number[], plays: Play[]}} Cave
+ */
+
+const TICKS_A_SECOND = 30;
+const PAUSE_TICKS = 30;
+const COLOURS = {
+  air: "#f7f3ea",
+  ink: "#4a4540",
+  other: "#b4c9e0",
+  rope: "#c98a2c",
+  won: "#1f6fc4",
+  lost: "#c62828",
+};
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {(number | null)[][]} points
+ * @param {number} width
+ * @param {string} colour
+ */
+function line(pen, points, width, colour) {
+  Object.assign(pen, { lineWidth: width, strokeStyle: colour, lineJoin: "round" });
+  pen.beginPath();
+  for (const [x, y] of points) {
+    pen.lineTo(Number(x), Number(y));
+  }
+  pen.stroke();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {number} x
+ * @param {number} y
+ * @param {number} radius
+ * @param {string} colour
+ */
+function disc(pen, x, y, radius, colour) {
+  pen.fillStyle = colour;
+  pen.beginPath();
+  pen.arc(x, y, radius, 0, 2 * Math.PI);
+  pen.fill();
+}
+
+/**
+ * @param {CanvasRenderingContext2D} pen
+ * @param {Cave} cave
+ * @param {Play} followed
+ * @param {number} tick
+ * @param {number} left
+ */
+function drawCave(pen, cave, followed, tick, left) {
+  /** @param {Play} play */
+  const now = (play) => play.ticks[Math.min(tick, play.ticks.length - 1)];
+  pen.setTransform(2, 0, 0, 2, -2 * left, 0);
+  pen.fillStyle = COLOURS.air;
+  pen.fillRect(0, 0, cave.width, cave.height);
+  line(
+    pen,
+    [
+      [0, 0],
+      [cave.width, 0],
+      [cave.width, cave.height],
+      [0, cave.height],
+    ],
+    6,
+    COLOURS.ink,
+  );
+  for (const play of cave.plays) {
+    disc(pen, now(play)[0], now(play)[1], 5, COLOURS.other);
+  }
+  const [x, y, anchor] = now(followed);
+  const colour = followed.won ? COLOURS.won : COLOURS.lost;
+  line(pen, followed.ticks.slice(0, tick + 1), 2.5, colour);
+  if (anchor !== null) {
+    line(
+      pen,
+      [
+        [x, y],
+        [anchor, cave.anchor_y],
+      ],
+      2.5,
+      COLOURS.rope,
+    );
+  }
+  for (const each of cave.anchors) {
+    disc(pen, each, cave.anchor_y, 6, COLOURS.ink);
+  }
+  disc(pen, x, y, 10, colour);
+}
+
+/** @param {Cave} cave @param {AbortSignal} signal */
+function theatre(cave, signal) {
+  const plays = [...cave.plays].sort((a, b) => b.score - a.score);
+  const labels = plays.map(({ won, score }, index) => [
+    String(index),
+    `${won ? "Won" : "Lost"}, score ${Math.round(score)}`,
+  ]);
+  const chooser = menu(labels, String(plays.length / 2), () => seek(0));
+  chooser.setAttribute("aria-label", "Play to follow");
+  const view = cave.width / 2.5;
+  const canvas = h("canvas", {
+    className: "cave",
+    width: 2 * view,
+    height: 2 * cave.height,
+    role: "img",
+    "aria-label": "The agent at play",
+  });
+  const time = h("input", { type: "range", "aria-label": "Tick" });
+  time.oninput = () => {
+    setRunning(false);
+    seek(time.valueAsNumber);
+  };
+  const toggle = button("", () => setRunning(!isRunning));
+  let [isRunning, tick] = [false, 0];
+
+  /** @param {boolean} runs */
+  function setRunning(runs) {
+    isRunning = runs;
+    toggle.textContent = runs ? "Pause" : "Play";
+  }
+
+  /** @param {number} wanted */
+  function seek(wanted) {
+    const followed = plays[Number(chooser.value)];
+    const last = followed.ticks.length - 1;
+    tick = wanted > last + PAUSE_TICKS ? 0 : wanted;
+    Object.assign(time, { max: last, value: tick });
+    const left = Math.max(
+      0,
+      Math.min(cave.width - view, followed.ticks[Math.min(tick, last)][0] - view / 2),
+    );
+    drawCave(
+      /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d")),
+      cave,
+      followed,
+      tick,
+      left,
+    );
+  }
+
+  setRunning(!matchMedia("(prefers-reduced-motion)").matches);
+  seek(0);
+  const timer = setInterval(() => isRunning && seek(tick + 1), 1000 / TICKS_A_SECOND);
+  signal.addEventListener("abort", () => clearInterval(timer));
+  return [canvas, row(toggle, time, chooser)];
+}
+
+/**
+ * @param {import("../types.js").Domain} domain
+ * @param {import("../types.js").Pictured} card
+ * @param {AbortSignal} signal
+ */
+export function swingPlayer(domain, card, signal) {
+  const element = h("div", "stack", picture(domain, card, "The paths of all the plays"));
+  post("swing/plays", { domain: domain.id, level: card.level }, signal).then((cave) =>
+    element.prepend(...theatre(cave, signal)),
+  );
+  return element;
+}

@@ -1,0 +1,13 @@
+// The pages, built into the program from the folder `web`.
+#pragma once
+
+#include <stddef.h>
+
+typedef struct web_file {
+    const char *path;
+    size_t size;
+    const unsigned char *bytes;
+} web_file;
+
+/// It ends with a zeroed entry.
+extern const web_file web_files[];
