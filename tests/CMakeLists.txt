@@ -35,6 +35,15 @@ discover_tests(mlqd_tests)
 
 add_subdirectory(gpu)
 
+function(add_workbench_test name)
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/workbench/run $<TARGET_FILE:mlqd_cli> ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive COST 60)
+endfunction()
+if(has_workbench)
+  add_workbench_test(Workbench.Routes test_guards.py test_library.py test_routes.py)
+  add_workbench_test(Workbench.Pages test_pages.py)
+endif()
+
 if(NOT MLQD_SANITIZE)
   add_test(NAME Installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed ${PROJECT_BINARY_DIR})
   add_test(NAME Python COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run ${PROJECT_BINARY_DIR} tests/python)

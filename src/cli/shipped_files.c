@@ -8,15 +8,15 @@
 #include <string.h>
 
 char *model_path(cli *cli, const char *given, bool aiming) {
-    if (!given && names_other_domain(cli)) {
+    bool is_other = names_other_domain(cli);
+    const char *usual = is_other ? cli->domain->name : aiming ? "conditional" : "paper";
+    char *shipped = given ? find_shipped_model(cli->context, given)
+                          : find_shipped(cli->context, "models", usual, ".h5");
+    if (!shipped && !given && is_other) {
         cli_fail(cli, EXIT_USAGE,
-                 "the shipped models make sketches; 'mlqd run --domain' trains one for %s",
-                 cli->domain->name);
+                 "no shipped model makes %s levels; 'mlqd run --domain' trains one", usual);
         return NULL;
     }
-    char *shipped =
-        given ? find_shipped_model(cli->context, given)
-              : find_shipped(cli->context, "models", aiming ? "conditional" : "paper", ".h5");
     if (!shipped && !given) {
         cli_fail(cli, EXIT_FAILURE,
                  "the shipped models are not with this program; install it, or name a model file");

@@ -11,6 +11,7 @@ if(NOT (MLQD_WORKBENCH AND SQLITE_FOUND AND CIVETWEB_LIBRARY AND CIVETWEB_HEADER
   return()
 endif()
 
+set(has_workbench TRUE PARENT_SCOPE)
 file(GLOB_RECURSE web_files CONFIGURE_DEPENDS web/*)
 add_custom_command(OUTPUT web_files.c DEPENDS ${web_files} embed.cmake VERBATIM
   COMMAND ${CMAKE_COMMAND} -D FOLDER=${CMAKE_CURRENT_SOURCE_DIR}/web -D OUTPUT=web_files.c

@@ -10,6 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#define LOOPBACK "127.0.0.1"
 #define API_PREFIX "/api/v1/"
 
 enum { MAX_BODY_BYTES = 1 << 20, MOST_DRAINED_BYTES = 64 << 20, STACK_BYTES = 16 << 20 };
@@ -79,7 +80,7 @@ static bool is_loopback_host(const char *host) {
     size_t length = strcspn(host, ":");
     const char *port = host + length + (host[length] == ':');
     return length == strlen("localhost") && port[strspn(port, "0123456789")] == '\0' &&
-           (strncasecmp(host, "localhost", length) == 0 || strncmp(host, "127.0.0.1", length) == 0);
+           (strncasecmp(host, "localhost", length) == 0 || strncmp(host, LOOPBACK, length) == 0);
 }
 
 // Another site's page can make a browser call this address, or point its own name here. It may link
@@ -201,11 +202,16 @@ static int on_request(struct mg_connection *connection) {
     return HTTP_OK;
 }
 
+static int port_of(const http_server *server) {
+    struct mg_server_port bound;
+    return server && mg_get_server_ports(server, 1, &bound) == 1 ? bound.port : 0;
+}
+
 // With no keep-alive, an idle client holds no thread.
 http_server *http_start(mlqd_context *context, workbench *bench, int *port) {
     char address[32];
     char threads[16];
-    snprintf(address, sizeof address, "127.0.0.1:%d", *port);
+    snprintf(address, sizeof address, LOOPBACK ":%d", *port);
     snprintf(threads, sizeof threads, "%d", 2 * MAX_JOBS);
     const char *options[] = {
         "listening_ports",    address, "num_threads", threads, "tcp_nodelay", "1",
@@ -213,9 +219,8 @@ http_server *http_start(mlqd_context *context, workbench *bench, int *port) {
     mg_init_library(0);
     http_server *server =
         mg_start(&(struct mg_callbacks){.begin_request = on_request}, bench, options);
-    struct mg_server_port bound;
-    if (server && mg_get_server_ports(server, 1, &bound) == 1) {
-        *port = bound.port;
+    *port = port_of(server);
+    if (*port > 0) {
         return server;
     }
     set_error(context, MLQD_SYSTEM_ERROR,
@@ -224,7 +229,29 @@ http_server *http_start(mlqd_context *context, workbench *bench, int *port) {
     return NULL;
 }
 
+typedef struct knocker {
+    int port;
+    atomic_bool is_done;
+} knocker;
+
+static void *knock(void *user) {
+    knocker *knocker = user;
+    while (!knocker->is_done) {
+        mg_close_connection(mg_connect_client(LOOPBACK, knocker->port, false, NULL, 0));
+        nanosleep(&(struct timespec){.tv_nsec = 10000000}, NULL);
+    }
+    return NULL;
+}
+
+// CivetWeb notices that it should stop only every two seconds, or when someone connects.
 void http_stop(http_server *server) {
+    knocker knocker = {port_of(server)};
+    pthread_t thread;
+    bool knocks = knocker.port > 0 && pthread_create(&thread, NULL, knock, &knocker) == 0;
     mg_stop(server);
+    knocker.is_done = true;
+    if (knocks) {
+        pthread_join(thread, NULL);
+    }
     mg_exit_library();
 }

@@ -3,9 +3,13 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <limits.h>
 #include <sqlite3.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+#include <wchar.h>
+#include <wctype.h>
 
 enum { APPLICATION_ID = 0x6D6C7164, BUSY_MILLISECONDS = 5000 }; // "mlqd"
 
@@ -59,6 +63,29 @@ static const char entries_view[] =
     "levels.cell"
     "  ORDER BY score DESC, id LIMIT 1) AS is_elite"
     " FROM levels JOIN domains ON domains.id = domain";
+
+// SQLite's own lower() knows only ASCII.
+static void fold_case(sqlite3_context *call, int count, sqlite3_value **arguments) {
+    (void)count;
+    const library *library = sqlite3_user_data(call);
+    const char *text = (const char *)sqlite3_value_text(arguments[0]);
+    size_t left = text ? strlen(text) : 0;
+    sqlite3_str *folded = sqlite3_str_new(NULL);
+    locale_t usual = uselocale(library->unicode);
+    mbstate_t state = {0};
+    while (left > 0) {
+        wchar_t letter = 0;
+        char bytes[MB_LEN_MAX];
+        size_t taken = mbrtowc(&letter, text, left, &state);
+        size_t made = taken <= left ? wcrtomb(bytes, (wchar_t)towlower(letter), &state) : SIZE_MAX;
+        bool is_known = made != SIZE_MAX;
+        sqlite3_str_append(folded, is_known ? bytes : text, is_known ? (int)made : 1);
+        text += is_known ? taken : 1;
+        left -= is_known ? taken : 1;
+    }
+    uselocale(usual);
+    sqlite3_result_text(call, sqlite3_str_finish(folded), -1, sqlite3_free);
+}
 
 static bool fail(const library *library, mlqd_context *context) {
     return FAIL_WITH(context, MLQD_SYSTEM_ERROR, "%s: %s", library->path,
@@ -152,15 +179,24 @@ static bool migrate(library *library, mlqd_context *context) {
     return ok && run_script(library, context, ending);
 }
 
+static bool connect_to(library *library, mlqd_context *context, const char *file) {
+    return (sqlite3_open(file, &library->database) == SQLITE_OK &&
+            sqlite3_busy_timeout(library->database, BUSY_MILLISECONDS) == SQLITE_OK &&
+            sqlite3_create_function(library->database, "fold", 1,
+                                    SQLITE_UTF8 | SQLITE_DETERMINISTIC, library, fold_case, NULL,
+                                    NULL) == SQLITE_OK) ||
+           fail(library, context);
+}
+
 // With a rollback journal the library is one file, which can be copied. A bare name could be one
 // that SQLite takes for a database in memory.
 bool library_open(library *library, mlqd_context *context, const char *path) {
-    *library = (struct library){PTHREAD_MUTEX_INITIALIZER, .path = path};
+    *library = (struct library){PTHREAD_MUTEX_INITIALIZER, .path = path,
+                                .unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)};
     char *file = format_text(context, "%s%s", *path == '/' ? "" : "./", path);
     size_t version = 0;
     bool ok =
-        file && (sqlite3_open(file, &library->database) == SQLITE_OK || fail(library, context)) &&
-        sqlite3_busy_timeout(library->database, BUSY_MILLISECONDS) == SQLITE_OK &&
+        file && connect_to(library, context, file) &&
         run_script(library, context, "PRAGMA synchronous = EXTRA; PRAGMA foreign_keys = ON") &&
         read_version(library, context, &version) &&
         (version == COUNT_OF(migrations) || migrate(library, context)) &&
@@ -171,4 +207,7 @@ bool library_open(library *library, mlqd_context *context, const char *path) {
 
 void library_close(library *library) {
     sqlite3_close(library->database);
+    if (library->unicode) {
+        freelocale(library->unicode);
+    }
 }

@@ -3,12 +3,14 @@
 
 #include "base/json.h"
 
+#include <locale.h>
 #include <pthread.h>
 
 typedef struct library {
     pthread_mutex_t lock;
     struct sqlite3 *database;
     const char *path;
+    locale_t unicode; ///< NULL if the system has none.
 } library;
 
 /// Makes the file if there is none. Close it whether or not it opened.
@@ -18,6 +20,7 @@ void library_close(library *library);
 /// Runs one statement, which is on the disk when this returns, and gives its rows as objects.
 /// Each :name is bound to that member of `values`, or to NULL. It takes over `values`.
 ///
-/// Beside the tables there is `entries`: each level with its `definition` and `is_elite`.
+/// Beside the tables there is `entries`: each level with its `definition` and `is_elite`. The
+/// function fold() takes text to lower case.
 json_t *library_query(library *library, mlqd_context *context, const char *statement,
                       json_t *values);

@@ -14,7 +14,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const shipped_models[] = {"conditional", "paper", "narrow"};
+static const char *const shipped_models[] = {"conditional", "paper", "narrow", "dungeon",
+                                             "maze",        "swing", "baba"};
 
 static const known_domain *take_domain(workbench *bench, mlqd_context *context,
                                        mlqd_domain *domain) {

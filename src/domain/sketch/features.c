@@ -17,11 +17,23 @@ enum {
     EXPLORATION_BALANCE
 };
 
-const char *const sketch_feature_names[SKETCH_FEATURES] = {
+static const char *const names[SKETCH_FEATURES] = {
     "floor_ratio",       "wall_ratio",          "resource_ratio",        "horizontal_symmetry",
     "vertical_symmetry", "diagonal_symmetry",   "antidiagonal_symmetry", "wall_islands",
     "diameter",          "base_distance",       "resource_safety",       "resource_safety_balance",
     "base_safety",       "base_safety_balance", "exploration",           "exploration_balance"};
+
+void sketch_describe_features(sketch_domain *sketch) {
+    double size = (double)sketch->base.genome_size;
+    for (int index = 0; index < SKETCH_FEATURES; index++) {
+        sketch->units[index] = (feature_unit){1, ""};
+    }
+    sketch->units[WALL_ISLANDS].scale = size / 2;
+    sketch->units[DIAMETER] = sketch->units[BASE_DISTANCE] = (feature_unit){size - 1, "steps"};
+    sketch->base.feature_count = SKETCH_FEATURES;
+    sketch->base.feature_names = names;
+    sketch->base.feature_units = sketch->units;
+}
 
 static double balance(const int amounts[2]) {
     return (double)min_int(amounts[0], amounts[1]) / max_int(amounts[0], amounts[1]);

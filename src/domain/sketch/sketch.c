@@ -68,8 +68,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     sketch->base.rules = &sketch->rules;
     sketch->base.is_square = true;
     sketch->base.size_is_default = size_is_default;
-    sketch->base.feature_count = SKETCH_FEATURES;
-    sketch->base.feature_names = sketch_feature_names;
+    sketch_describe_features(sketch);
     sketch->base.illumination = (mlqd_archive_options){.axes = axes, .axis_count = COUNT_OF(axes)};
     choose_kernels(sketch, context->isa);
     sketch_prepare_variation(sketch);

@@ -19,6 +19,7 @@ DECLARE_PER_ISA(mutate_most_fn, mutate_bitboards);
 typedef struct sketch_domain {
     mlqd_domain base;
     grid_rules rules;
+    feature_unit units[SKETCH_FEATURES];
     const sketch_survey *survey;
     mutate_most_fn *mutate_most; ///< NULL unless the maps are bitboards.
     int fewest_changes;
@@ -28,7 +29,6 @@ typedef struct sketch_domain {
 } sketch_domain;
 
 extern const domain_ops sketch_ops;
-extern const char *const sketch_feature_names[SKETCH_FEATURES];
 
 static inline const sketch_domain *as_sketch(const mlqd_domain *domain) {
     return (const sketch_domain *)domain;
@@ -46,6 +46,7 @@ void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, i
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity);
 void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed);
 
+void sketch_describe_features(sketch_domain *sketch);
 double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index);
 void sketch_features(const mlqd_domain *domain, const uint8_t *tiles, double *values);
 void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,

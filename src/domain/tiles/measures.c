@@ -110,20 +110,27 @@ void tiles_blame(const mlqd_domain *domain, const uint8_t *level, int line, bool
     }
 }
 
-double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
-    const measure *feature = &as_tiles(domain)->features[index];
-    double value = value_of(domain, feature, level, INT_MAX);
+feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
     double size = (double)domain->genome_size;
     switch (feature->kind) {
     case MEASURE_REGIONS:
-        return value / ceil(size / 2);
+        return (feature_unit){ceil(size / 2), ""};
     case MEASURE_DIAMETER:
-        return value / (size - 1);
+        return (feature_unit){size - 1, "steps"};
     case MEASURE_DISTANCE:
-        return value == UNREACHED ? 1 : value / (size - 1) / (feature->stop_count - 1);
+        return (feature_unit){(size - 1) * (feature->stop_count - 1), "steps"};
     default:
-        return value / size;
+        return (feature_unit){1, ""};
     }
+}
+
+double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
+    const measure *feature = &as_tiles(domain)->features[index];
+    double value = value_of(domain, feature, level, INT_MAX);
+    bool is_share = feature->kind <= MEASURE_SYMMETRY;
+    return value == UNREACHED ? 1
+                              : value / (is_share ? (double)domain->genome_size
+                                                  : domain->feature_units[index].scale);
 }
 
 void tiles_features(const mlqd_domain *domain, const uint8_t *level, double *values) {

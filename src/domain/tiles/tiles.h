@@ -39,6 +39,7 @@ typedef struct tiles_domain {
     measure constraints[MAX_CONSTRAINTS];
     measure features[MLQD_MAX_FEATURES];
     const char *feature_names[MLQD_MAX_FEATURES];
+    feature_unit units[MLQD_MAX_FEATURES];
     grid_rules rules;
 } tiles_domain;
 
@@ -51,6 +52,8 @@ static inline const tiles_domain *as_tiles(const mlqd_domain *domain) {
 // Reading a definition. Each adds to it the defaults that it chose.
 bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition);
 bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definition);
+
+feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature);
 
 double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level);
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity);

@@ -18,7 +18,7 @@ enum { USUAL_LISTED = 24, MOST_LISTED = 100, STRONGEST_PREFERENCE = 2 };
 #define FILTERS                                                                                    \
     " WHERE coalesce(definition = :definition, 1) AND coalesce(author = :author, 1)"               \
     " AND coalesce(cell = :cell, 1) AND iif(:elites, is_elite, 1) AND (:search IS NULL"            \
-    " OR instr(lower(name), lower(:search)) OR instr(lower(author), lower(:search)))"
+    " OR instr(fold(name), fold(:search)) OR instr(fold(author), fold(:search)))"
 
 #define PAGE " LIMIT :count OFFSET :offset"
 
@@ -142,9 +142,10 @@ static json_t *read_filters(call *call) {
               read_whole(context, call->input, "offset", 0, INT_MAX, &offset) &&
               read_flag(context, call->input, "elites", &elites);
     return ok ? json_pack("{ss? ss? ss? so? sb si si}", "definition",
-                          home ? home->domain->definition : NULL, "search", search, "author",
-                          author, "cell", cell < 0 ? NULL : json_integer(cell), "elites", elites,
-                          "count", count, "offset", offset)
+                          home ? home->domain->definition : NULL, "search",
+                          search && *search ? search : NULL, "author", author, "cell",
+                          cell < 0 ? NULL : json_integer(cell), "elites", elites, "count", count,
+                          "offset", offset)
               : NULL;
 }
 

@@ -44,6 +44,15 @@ export function counted(count, noun) {
   return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/**
+ * Whether a feature is about a Baba level's rules.
+ * @param {Domain} domain
+ * @param {string} name
+ */
+export function isMechanic(domain, name) {
+  return domain.kind === "baba" && /^(start|end)_/.test(name);
+}
+
 /** @param {number} share */
 export function percent(share) {
   return `${Math.round(100 * share)}%`;
@@ -58,9 +67,15 @@ export function percent(share) {
 export function figure(domain, name, value, withUnit = true) {
   const feature = domain.features.find((each) => each.name === name);
   const scaled = value * (feature?.scale ?? 1);
-  const digits = Math.abs(scaled) >= 100 ? 0 : feature ? 2 : 4;
-  const number = scaled.toLocaleString("en", { maximumFractionDigits: digits });
-  return withUnit && feature?.unit ? `${number} ${feature.unit}` : number;
+  const isShare = feature?.scale === 1 && !isMechanic(domain, name);
+  const most = Math.abs(scaled) >= 100 ? 0 : isShare ? 2 : feature ? 1 : 4;
+  const number = scaled.toLocaleString("en", {
+    minimumFractionDigits: isShare ? 2 : 0,
+    maximumFractionDigits: most,
+  });
+  return withUnit && feature?.unit
+    ? `${number} ${number === "1" ? feature.unit.replace(/s$/, "") : feature.unit}`
+    : number;
 }
 
 /** @param {Domain} domain @param {import("./types.js").Cell} cell */

@@ -1,6 +1,6 @@
 // A gallery from a model, to order.
 import { latestOnly, refusalIn } from "../api.js";
-import { button, emptyState, field, fill, h, hint, menu, panel, PRIMARY, row } from "../dom.js";
+import { button, emptyState, field, fill, h, hint, menu, PRIMARY, row } from "../dom.js";
 import { go, link } from "../links.js";
 import { details, moreLikeThis, openDetails } from "../parts/details.js";
 import { downloader } from "../parts/downloads.js";
@@ -28,21 +28,40 @@ function reopenWith({ id }, setting, value) {
 }
 
 /** @param {import("../types.js").Domain} domain */
-function noModel({ id }) {
+function noModel({ id, tiles }) {
+  const commands =
+    tiles.length > 0
+      ? ["run --domain DEFINITION.json", "serve mlqd-run"]
+      : [
+          `illuminate --domain ${id} -o archive.h5 --history levels.h5`,
+          "train levels.h5 -o model.h5 --dim 64 --ffn 64",
+          "serve model.h5",
+        ];
   return emptyState(
-    `There is no ${id} model yet`,
+    `There is no ${id} model here`,
     hint(
-      "A search needs none: ",
+      "A search needs none, so you can ",
       link("explore", { domain: id }, "explore"),
       " or ",
       link("steer", { domain: id }, "steer"),
-      " one now. Or download an archive there, train a model on it, and serve that:",
+      " one now. To train a model and serve it:",
     ),
-    h(
-      "pre",
-      {},
-      "mlqd train archive.h5 -o model.h5 --conditional --dim 64 --ffn 64\nmlqd serve model.h5",
-    ),
+    h("pre", {}, commands.map((command) => `mlqd ${command}`).join("\n")),
+  );
+}
+
+/**
+ * On a narrow screen it starts closed, so that the gallery shows.
+ * @param {string} title
+ * @param {...import("../dom.js").Child} children
+ */
+function drawer(title, ...children) {
+  const open = matchMedia("(width >= 58rem)").matches;
+  return h(
+    "details",
+    { className: "panel drawer", open },
+    h("summary", {}, title),
+    h("div", "stack", ...children),
   );
 }
 
@@ -67,13 +86,12 @@ function lockPanel(locks, signal, onChange) {
     clearTimeout(timer);
     timer = setTimeout(onChange, PAUSE_IN_PAINTING_MILLISECONDS);
   });
-  return panel(
+  return drawer(
     "Lock tiles",
-    hint("What you paint stays, and the model fills in the rest."),
+    hint("What you paint stays. The model fills the rest."),
     editor.board.element,
     editor.palette(),
-    editor.toolbar(),
-    Editor.keys(),
+    row(editor.undo, editor.redo, editor.clear),
   );
 }
 
@@ -189,9 +207,9 @@ export function generatePage(visit) {
     ),
     h(
       "aside",
-      "stack",
+      "stack controls",
       locks && lockPanel(locks, visit.signal, generate),
-      panel(
+      drawer(
         "Features",
         models.length > 1 && field("Model", chooser),
         !model.ranges && hint("This model cannot aim, so targets are met by trying more levels."),

@@ -71,12 +71,14 @@ class Steering {
   /** @param {Visit} visit @param {Step[]} steps */
   constructor(visit, steps) {
     const { domain } = visit;
+    const settings = thisTab.get(`steering.${domain.id}`, { offer: "", effort: "" });
     this.visit = visit;
     this.steps = steps;
     this.isBusy = false;
     this.map = new HeatMap(domain);
-    this.offer = menu(titled(OFFERS), "corners", () => this.show(this.steps));
+    this.offer = menu(titled(OFFERS), settings.offer, () => this.show(this.steps));
     this.effort = effortInput(domain);
+    this.effort.value = settings.effort || this.effort.value;
     this.heading = h("h2", { "aria-live": "polite" });
     this.choices = h("div", isWide(domain) ? "stack" : "pair");
     this.progress = hint();
@@ -150,12 +152,16 @@ class Steering {
       "article",
       "card choosable",
       image,
-      caption(domain, elite.figures, this.last.archive.axes),
-      row(
-        button(`Pick ${letter}`, () => this.pick(elite), PRIMARY),
-        button("Details", () => this.inspect(`Alternative ${letter}`, elite), {
-          "aria-label": `Details of ${letter}`,
-        }),
+      h(
+        "div",
+        "row apart",
+        caption(domain, elite.figures, this.last.archive.axes),
+        row(
+          button(`Pick ${letter}`, () => this.pick(elite), PRIMARY),
+          button("Details", () => this.inspect(`Alternative ${letter}`, elite), {
+            "aria-label": `Details of ${letter}`,
+          }),
+        ),
       ),
     );
   }
@@ -173,6 +179,7 @@ class Steering {
     const hadFocus = this.choices.contains(document.activeElement);
     this.steps = steps;
     thisTab.set(`steps.${domain.id}`, steps);
+    thisTab.set(`steering.${domain.id}`, { offer: this.offer.value, effort: this.effort.value });
     this.map.show(map, archive.window);
     picks.forEach((pick) => this.map.mark("", pick.figures, "past"));
     levels.forEach((elite, index) => this.map.mark(LETTERS[index], elite.figures, ""));

@@ -33,6 +33,7 @@ export class Editor {
     this.frame = h("div", "selection");
     this.undo = button("Undo", () => draft.travel(-1), { title: "Ctrl+Z" });
     this.redo = button("Redo", () => draft.travel(1), { title: "Ctrl+Shift+Z" });
+    this.clear = button("Clear", () => draft.replace(draft.cleared(), "hand"));
     this.tools = ["Paint", "Select"].map((name, index) =>
       choice("tool", name, index === 0, () => this.useTool(index === 1), name),
     );
@@ -51,13 +52,11 @@ export class Editor {
   }
 
   toolbar() {
-    const { draft } = this;
-    const clear = () => draft.replace(draft.cleared(), "hand");
     return row(
       h("div", { className: "segments", role: "radiogroup", "aria-label": "Tool" }, ...this.tools),
       this.undo,
       this.redo,
-      button("Clear", clear),
+      this.clear,
     );
   }
 

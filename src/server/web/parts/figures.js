@@ -1,5 +1,5 @@
 import { h, setVariables } from "../dom.js";
-import { figure, title } from "../words.js";
+import { figure, isMechanic, title } from "../words.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
@@ -23,7 +23,7 @@ export function figureRow(name, text, share = undefined) {
 export function figureList(domain, values, others = []) {
   const features = domain.features
     .map(({ name }) => name)
-    .filter((name) => domain.kind !== "baba" || !/^(start|end)_/.test(name));
+    .filter((name) => !isMechanic(domain, name));
   const rest = others.filter((name) => !domain.features.some((feature) => feature.name === name));
   return h(
     "dl",

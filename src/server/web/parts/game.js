@@ -69,8 +69,6 @@ export class Game {
         ),
         button("Take back", () => this.play(this.moves.slice(0, -1))),
         button("Restart", () => this.play("")),
-      ),
-      row(
         button("Solve from here", () => this.solve()),
         solution &&
           button("Watch the solution", () => this.animate("", solution, this.nextSignal())),

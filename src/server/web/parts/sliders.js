@@ -1,59 +1,87 @@
 // A slider for each feature that a model can be asked for.
 import { h } from "../dom.js";
-import { figure, title } from "../words.js";
+import { figure, isMechanic, title } from "../words.js";
+
+const ROUNDING = 1e-4;
 
 /**
- * Moving a slider turns its target on.
+ * Local search reaches somewhat beyond what the model has seen.
+ * @param {import("../types.js").Model} model
+ * @param {string} name
+ */
+function rangeOf({ ranges }, name) {
+  const [low, high] = ranges?.[name] ?? [0, 1];
+  return [Math.max(0, low - (high - low) / 4), Math.min(1, high + (high - low) / 4)];
+}
+
+/**
+ * It runs in the feature's own unit. Moving it turns the target on.
+ * @param {import("../types.js").Domain} domain
+ * @param {import("../types.js").Feature} feature
+ * @param {number[]} range
+ * @param {Record<string, number>} targets
+ * @param {() => unknown} onChange
+ */
+function slider(domain, { name, scale }, [low, high], targets, onChange) {
+  const value = targets[name] ?? (low + high) / 2;
+  const step = scale > 1 || isMechanic(domain, name) ? 1 : 0.01;
+  const min = step * Math.floor((scale * Math.min(low, value)) / step + ROUNDING);
+  const max = step * Math.ceil((scale * Math.max(high, value)) / step - ROUNDING);
+  const input = h("input", {
+    type: "range",
+    min: min.toFixed(2),
+    max: max.toFixed(2),
+    step,
+    value: value * scale,
+    "aria-label": title(name),
+  });
+  const isOn = h("input", {
+    type: "checkbox",
+    checked: name in targets,
+    "aria-label": `Aim for ${title(name)}`,
+  });
+  const reading = h("output");
+  const wanted = () => Math.min(1, input.valueAsNumber / scale);
+  const show = () => {
+    const text = isMechanic(domain, name)
+      ? ["no", "yes"][wanted()]
+      : figure(domain, name, wanted(), false);
+    reading.textContent = isOn.checked ? text : "any";
+    input.classList.toggle("idle", !isOn.checked);
+  };
+  input.oninput = () => {
+    isOn.checked = true;
+    show();
+  };
+  input.onchange = isOn.onchange = () => {
+    if (isOn.checked) {
+      targets[name] = wanted();
+    } else {
+      delete targets[name];
+    }
+    show();
+    onChange();
+  };
+  show();
+  return [h("label", {}, isOn, title(name)), input, reading];
+}
+
+/**
  * @param {import("../types.js").Domain} domain
  * @param {import("../types.js").Model} model
  * @param {Record<string, number>} targets They are changed in place.
  * @param {() => unknown} onChange
  */
 export function sliders(domain, model, targets, onChange) {
+  // A whole set of mechanics as one number suits only an archive's axis.
+  const features = domain.features.filter(
+    ({ name }) => !isMechanic(domain, name) || !name.endsWith("_mechanics"),
+  );
   return h(
     "div",
     "sliders",
-    ...domain.features.map(({ name }) => {
-      const [low, high] = model.ranges?.[name] ?? [0, 1];
-      const value = targets[name] ?? (low + high) / 2;
-      const [min, max] = [
-        Math.floor(100 * Math.min(low, value)) / 100,
-        Math.ceil(100 * Math.max(high, value)) / 100,
-      ];
-      const isYesOrNo = domain.kind === "baba" && /^(start|end)_(?!mechanics)/.test(name);
-      const slider = h("input", {
-        type: "range",
-        min,
-        max,
-        step: isYesOrNo ? 1 : 0.01,
-        value,
-        "aria-label": title(name),
-      });
-      const isOn = h("input", {
-        type: "checkbox",
-        checked: name in targets,
-        "aria-label": `Aim for ${title(name)}`,
-      });
-      const reading = h("output");
-      const show = () => {
-        reading.textContent = isOn.checked ? figure(domain, name, slider.valueAsNumber) : "any";
-        slider.classList.toggle("idle", !isOn.checked);
-      };
-      slider.oninput = () => {
-        isOn.checked = true;
-        show();
-      };
-      slider.onchange = isOn.onchange = () => {
-        if (isOn.checked) {
-          targets[name] = slider.valueAsNumber;
-        } else {
-          delete targets[name];
-        }
-        show();
-        onChange();
-      };
-      show();
-      return h("div", "slider", h("label", {}, isOn, title(name)), reading, slider);
-    }),
+    ...features.flatMap((feature) =>
+      slider(domain, feature, rangeOf(model, feature.name), targets, onChange),
+    ),
   );
 }

@@ -95,7 +95,7 @@ export function startingPoints(draft, wishes) {
     "Start from",
     row(
       ...["blank", "basic", "random"].map((from) => button(title(from), () => start(from))),
-      button("An elite", () => offerElites(draft, wishes())),
+      button("Elite", () => offerElites(draft, wishes())),
     ),
     row(field("Width", width), field("Height", height)),
   );

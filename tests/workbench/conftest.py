@@ -1,0 +1,89 @@
+"""Starts servers of the tests' own, on free ports."""
+
+import http.client
+import json
+import os
+import pathlib
+import signal
+import subprocess
+import urllib.parse
+
+import pytest
+
+DATA = pathlib.Path(__file__).parent.parent / "data"
+PROGRAM = os.environ["MLQD_PROGRAM"]
+
+
+class Server:
+    def __init__(self, folder, *arguments):
+        command = [PROGRAM, "serve", "--port", "0", "--device", "cpu", "--json", *arguments]
+        self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
+        greeting = json.loads("".join(self.process.stdout.readline() for _ in range(4)))
+        self.url, self.port = greeting["url"], greeting["port"]
+
+    def fetch(self, method, path, body=None, headers=None):
+        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
+        try:
+            connection.request(method, path, body, headers or {})
+            response = connection.getresponse()
+            response.body = response.read()
+            return response
+        finally:
+            connection.close()
+
+    def call(self, method, path, body=None, status=200):
+        response = self.fetch(method, "/api/v1/" + path, body and json.dumps(body))
+        assert response.status == status, response.body
+        return json.loads(response.body)
+
+    def get(self, path, /, status=200, **query):
+        return self.call("GET", f"{path}?{urllib.parse.urlencode(query)}", status=status)
+
+    def post(self, path, /, status=200, **body):
+        return self.call("POST", path, body, status)
+
+    def sample(self, count, model="narrow", **options):
+        answer = self.post("sample", model=model, count=count, **{"seed": 1, **options})
+        return [card["level"] for card in answer["levels"]]
+
+    def save(self, level, status=200, **fields):
+        usual = {"domain": "sketch", "name": "A level", "author": "tests", "origin": "hand"}
+        return self.post("levels", status, level=level, **{**usual, **fields})
+
+    def stop(self):
+        """Under the sanitizers, the status also tells of leaks."""
+        if self.process.poll() != -signal.SIGKILL:
+            self.process.send_signal(signal.SIGINT)
+            assert self.process.wait(60) == 0
+
+
+@pytest.fixture
+def serve(tmp_path):
+    servers = []
+
+    def start(*arguments):
+        servers.append(Server(tmp_path, *arguments))
+        return servers[-1]
+
+    yield start
+    for each in servers:
+        each.stop()
+
+
+@pytest.fixture(scope="session")
+def server(tmp_path_factory):
+    """For the tests that save nothing."""
+    shared = Server(tmp_path_factory.mktemp("shared"))
+    yield shared
+    shared.stop()
+
+
+@pytest.fixture
+def mlqd(tmp_path):
+    def run(*arguments, status=0):
+        command = [PROGRAM, *map(str, arguments)]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=120)
+        assert done.returncode == status, done.stderr
+        return done.stderr if status else done.stdout
+
+    return run
