@@ -67,10 +67,15 @@ set(core_libraries mlqd_settings PkgConfig::FORMATS resolv ${CMAKE_DL_LIBS})
 
 # Kernels are compiled once for each instruction set, and one is chosen at run time.
 glob_sources(kernel_sources src/*/kernels src/domain/*/kernels src/model/cpu/kernels)
+add_library(kernel_settings INTERFACE)
+if(MLQD_SANITIZE)
+  # The address sanitizer covers these, and in unrolled loops they are slow to compile.
+  target_compile_options(kernel_settings INTERFACE -fno-sanitize=null,alignment,object-size,pointer-overflow)
+endif()
 function(add_kernels name)
   add_library(kernels_${name} OBJECT ${kernel_sources})
   target_compile_options(kernels_${name} PRIVATE ${ARGN})
-  target_link_libraries(kernels_${name} PRIVATE mlqd_settings)
+  target_link_libraries(kernels_${name} PRIVATE mlqd_settings kernel_settings)
   target_sources(mlqd PRIVATE $<TARGET_OBJECTS:kernels_${name}>)
   set(core_objects ${core_objects} $<TARGET_OBJECTS:kernels_${name}> PARENT_SCOPE)
 endfunction()

@@ -5,7 +5,7 @@ include(GoogleTest)
 
 # Parsing GoogleTest takes longer than most test files, so they are compiled in batches.
 set(CMAKE_UNITY_BUILD ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 10)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 14)
 
 file(GLOB shared_sources CONFIGURE_DEPENDS support/*.cpp conformance/*.cpp)
 add_library(shared_tests OBJECT ${shared_sources})

@@ -14,9 +14,11 @@ static bool take_file(call *call, const char *folder, const char *name) {
     char *path = format_text(call->context, "%s/%s", folder, name);
     FILE *file = path ? fopen(path, "rb") : NULL;
     struct stat facts;
-    bool ok = file && fstat(fileno(file), &facts) == 0 &&
-              (result->bytes = allocate(call->context, result->size = facts.st_size, 1)) &&
-              fread(result->bytes, 1, result->size, file) == result->size;
+    if (file && fstat(fileno(file), &facts) == 0) {
+        result->size = facts.st_size;
+        result->bytes = allocate(call->context, result->size, 1);
+    }
+    bool ok = file && result->bytes && fread(result->bytes, 1, result->size, file) == result->size;
     if (!ok) {
         set_error(call->context, MLQD_SYSTEM_ERROR, "%s: cannot read it back", name);
     }
@@ -36,7 +38,7 @@ static int remove_entry(const char *path, const struct stat *facts, int type, st
 
 static void hide_folder(char *message, const char *folder) {
     size_t length = strlen(folder) + 1;
-    for (char *at = NULL; (at = strstr(message, folder)) && at[length - 1];) {
+    for (char *at = strstr(message, folder); at && at[length - 1]; at = strstr(at, folder)) {
         memmove(at, at + length, strlen(at + length) + 1);
     }
 }

@@ -98,18 +98,24 @@ static bool check_caller(call *call, const struct mg_connection *connection, boo
     return !is_foreign || REFUSE(call, HTTP_FORBIDDEN, "another site's pages may not call this");
 }
 
+// In place. False if it holds a NUL.
+static bool decode(char *text) {
+    int length = (int)strlen(text);
+    length = mg_url_decode(text, length, text, length + 1, true);
+    return length == (int)strlen(text);
+}
+
 static bool read_query(call *call, const char *query) {
     call->query = json_object();
     char *copy = format_text(call->context, "%s", query ? query : "");
     bool ok = copy != NULL;
-    for (char *rest = copy, *value = NULL; ok && (value = strsep(&rest, "&"));) {
+    for (char *rest = copy; ok && rest;) {
+        char *value = strsep(&rest, "&");
         char *key = strsep(&value, "=");
-        mg_url_decode(key, (int)strlen(key), key, (int)strlen(key) + 1, true);
-        int length = value ? (int)strlen(value) : 0;
-        length = value ? mg_url_decode(value, length, value, length + 1, true) : 0;
+        value = value ? value : key + strlen(key);
         ok = !*key ||
-             (length == (value ? (int)strlen(value) : 0) &&
-              json_object_set_new(call->query, key, json_string(value ? value : "")) == 0) ||
+             (decode(key) && decode(value) &&
+              json_object_set_new(call->query, key, json_string(value)) == 0) ||
              REFUSE(call, HTTP_BAD_REQUEST, "the query must be text in UTF-8");
     }
     free(copy);

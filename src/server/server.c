@@ -38,11 +38,11 @@ bool serve(mlqd_context *context, const server_options *options) {
     jobs_open(&bench->jobs);
     shelf_open(&bench->shelf);
     int port = options->port;
-    http_server *server = NULL;
-    if (stock_workbench(bench, context, options) &&
-        library_open(&bench->library, context, options->library_path) &&
-        add_stored_domains(bench, context, options->library_path) &&
-        (server = http_start(context, bench, &port))) {
+    bool is_ready = stock_workbench(bench, context, options) &&
+                    library_open(&bench->library, context, options->library_path) &&
+                    add_stored_domains(bench, context, options->library_path);
+    http_server *server = is_ready ? http_start(context, bench, &port) : NULL;
+    if (server) {
         options->wait(options->user, port);
         jobs_cancel_all(&bench->jobs);
         http_stop(server);

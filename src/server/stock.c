@@ -106,10 +106,11 @@ static bool add_folder(workbench *bench, mlqd_context *context, const char *fold
 }
 
 bool stock_workbench(workbench *bench, mlqd_context *context, const server_options *options) {
-    bool ok =
-        add_shipped(bench, context) &&
-        (!options->domain ||
-         (bench->first_domain = catalog_add_domain(&bench->catalog, context, options->domain)));
+    bool ok = add_shipped(bench, context);
+    if (ok && options->domain) {
+        bench->first_domain = catalog_add_domain(&bench->catalog, context, options->domain);
+        ok = bench->first_domain != NULL;
+    }
     for (int i = 0; ok && i < options->path_count; i++) {
         ok = (is_folder(options->paths[i]) ? add_folder : add_file)(bench, context,
                                                                     options->paths[i]);

@@ -211,7 +211,8 @@ static void blame(const mlqd_domain *domain, const uint8_t *tiles, int line, boo
     board_open(&board, level);
     for (property role = YOU; role <= WIN; role++) {
         kind_set things = board.rules.with[role];
-        blame_kinds(level, count_kinds(level, things) ? things : only_kind(FIRST_PROPERTY + role),
+        blame_kinds(level,
+                    count_kinds(level, things) ? things : only_kind(FIRST_PROPERTY + (int)role),
                     blamed);
     }
 }

@@ -66,11 +66,10 @@ static json_t *start(call *call) {
     uint64_t seed = 0;
     int width = like ? like->width : 0;
     int height = like ? like->height : 0;
-    vary_fn *make = NULL;
     bool ok = like && input_text(call, "from", &from) && input_seed(call, &seed) &&
               read_whole(context, call->input, "width", MIN_BABA_SIDE, MAX_BABA_SIDE, &width) &&
               read_whole(context, call->input, "height", MIN_BABA_SIDE, MAX_BABA_SIDE, &height) &&
-              ((make = find_starting_point(from)) ||
+              (find_starting_point(from) ||
                REFUSE(call, HTTP_BAD_REQUEST, "\"from\" must be blank, basic or random"));
     mlqd_domain *domain = ok ? domain_for_grid(context, like, width, height) : NULL;
     if (!domain) {
@@ -78,7 +77,7 @@ static json_t *start(call *call) {
     }
     uint8_t level[MAX_BOARD_CELLS];
     random_stream random = random_open(seed, RANDOM_DOMAIN, 0);
-    make(domain, level, &random);
+    find_starting_point(from)(domain, level, &random);
     json_t *answer = json_pack("{so}", "level", level_value(domain, level));
     mlqd_domain_destroy(domain);
     return answer;

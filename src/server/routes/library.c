@@ -128,15 +128,16 @@ static json_t *save_level(call *call) {
 
 static json_t *read_filters(call *call) {
     mlqd_context *context = call->context;
-    const known_domain *home = NULL;
+    bool names_domain = json_object_get(call->input, "domain") != NULL;
+    const known_domain *home = names_domain ? input_domain(call, NULL) : NULL;
     const char *search = NULL;
     const char *author = NULL;
     int cell = -1;
     int count = USUAL_LISTED;
     int offset = 0;
     bool elites = false;
-    bool ok = (!json_object_get(call->input, "domain") || (home = input_domain(call, NULL))) &&
-              input_text(call, "search", &search) && input_text(call, "author", &author) &&
+    bool ok = (!names_domain || home) && input_text(call, "search", &search) &&
+              input_text(call, "author", &author) &&
               read_whole(context, call->input, "cell", 0, MAX_ARCHIVE_CELLS, &cell) &&
               read_whole(context, call->input, "count", 0, MOST_LISTED, &count) &&
               read_whole(context, call->input, "offset", 0, INT_MAX, &offset) &&

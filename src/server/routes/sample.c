@@ -20,9 +20,11 @@ typedef struct order {
 
 static bool read_model_id(order *order) {
     const char *id = "paper";
-    return input_text(order->call, "model", &id) &&
-           ((order->model = model_with_id(&order->call->bench->catalog, id)) ||
-            REFUSE(order->call, HTTP_NOT_FOUND, "there is no model '%.64s'", id));
+    if (!input_text(order->call, "model", &id)) {
+        return false;
+    }
+    order->model = model_with_id(&order->call->bench->catalog, id);
+    return order->model || REFUSE(order->call, HTTP_NOT_FOUND, "there is no model '%.64s'", id);
 }
 
 static bool read_targets(order *order) {

@@ -41,6 +41,11 @@ export function setVariables(element, variables) {
   return element;
 }
 
+/** @param {HTMLCanvasElement} canvas */
+export function penFor(canvas) {
+  return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+}
+
 /** @param {string} label @param {() => unknown} onclick @param {Record<string, unknown>} more */
 export function button(label, onclick, more = {}) {
   return h("button", { type: "button", onclick: () => onclick(), ...more }, label);

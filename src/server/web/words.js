@@ -18,6 +18,11 @@ export const MECHANICS = {
   two_you: "Two are you",
 };
 
+const SHARE = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
+const DECIMALS = [0, 1, 2, 3, 4].map(
+  (maximumFractionDigits) => new Intl.NumberFormat("en", { maximumFractionDigits }),
+);
+
 /** @param {string} name */
 export function title(name) {
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
@@ -41,7 +46,7 @@ export function named(things) {
 
 /** @param {number} count @param {string} noun */
 export function counted(count, noun) {
-  return `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+  return `${DECIMALS[0].format(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
 /**
@@ -68,11 +73,8 @@ export function figure(domain, name, value, withUnit = true) {
   const feature = domain.features.find((each) => each.name === name);
   const scaled = value * (feature?.scale ?? 1);
   const isShare = feature?.scale === 1 && !isMechanic(domain, name);
-  const most = Math.abs(scaled) >= 100 ? 0 : isShare ? 2 : feature ? 1 : 4;
-  const number = scaled.toLocaleString("en", {
-    minimumFractionDigits: isShare ? 2 : 0,
-    maximumFractionDigits: most,
-  });
+  const most = Math.abs(scaled) >= 100 ? 0 : feature ? 1 : 4;
+  const number = (isShare ? SHARE : DECIMALS[most]).format(scaled);
   return withUnit && feature?.unit
     ? `${number} ${number === "1" ? feature.unit.replace(/s$/, "") : feature.unit}`
     : number;

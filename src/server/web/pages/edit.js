@@ -53,11 +53,7 @@ export function editPage(visit) {
 
   async function judge() {
     /** @type {import("../types.js").Card & {blame: number[][]}} */
-    const card = await post(
-      "judge",
-      { domain: domain.id, level: draft.rows, pictures: true },
-      nextSignal(),
-    );
+    const card = await post("judge", { domain: domain.id, level: draft.rows }, nextSignal());
     editor.board.showBlame(card.blame);
     fill(verdict, ...verdictOn(card));
     fill(

@@ -8,7 +8,7 @@ import { Draft, isEditable } from "../parts/draft.js";
 import { Editor } from "../parts/editor.js";
 import { caption } from "../parts/figures.js";
 import { runJob } from "../parts/jobs.js";
-import { gallery, picture } from "../parts/pictures.js";
+import { CARD_PIXELS, gallery, picture } from "../parts/pictures.js";
 import { sliders } from "../parts/sliders.js";
 import { thisTab } from "../storage.js";
 import { counted, named } from "../words.js";
@@ -72,7 +72,11 @@ function galleryCard(visit, card, number, captioned) {
   return h(
     "article",
     "card",
-    h("button", { className: "plain", onclick: open }, picture(visit.domain, card, name)),
+    h(
+      "button",
+      { className: "plain", onclick: open },
+      picture(visit.domain, card, name, CARD_PIXELS),
+    ),
     caption(visit.domain, card.features, captioned),
     moreLikeThis(visit, card),
   );
@@ -127,7 +131,12 @@ class Results {
     const { visit, cards, status } = this;
     const aimedAt = Object.keys(order.targets).slice(0, 3);
     const usual = visit.domain.kind === "baba" ? ["solution_length"] : visit.domain.axes;
-    const body = { ...order, count: GALLERY_SIZE, unique: true, pictures: true };
+    const body = {
+      ...order,
+      count: GALLERY_SIZE,
+      unique: true,
+      pictures: visit.domain.tiles.length === 0,
+    };
     const began = performance.now();
     try {
       const answer = await runJob("Generating", "sample", body, { signal: this.nextSignal() });

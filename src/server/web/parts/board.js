@@ -1,6 +1,6 @@
 // A grid of tiles on the page.
 import { fill, h, setVariables } from "../dom.js";
-import { paintTile } from "./pictures.js";
+import { paintTile } from "./tile_pictures.js";
 
 /** @typedef {{x: number, y: number}} Place */
 

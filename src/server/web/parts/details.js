@@ -30,14 +30,14 @@ export function viewer({ domain, signal }, card) {
 }
 
 /** @param {Visit} visit @param {Pictured} card */
-export function moreLikeThis({ overview, domain }, { level, picture: svg }) {
+export function moreLikeThis({ overview, domain }, { level }) {
   const fits =
     isEditable(domain) && level.length === domain.height && level[0].length === domain.width;
   return (
     fits &&
     overview.models.some((model) => model.domain === domain.id) &&
     button("More like this", () => {
-      thisTab.set(`like.${domain.id}`, { level, picture: svg });
+      thisTab.set(`like.${domain.id}`, { level });
       go("generate", { domain: domain.id });
     })
   );

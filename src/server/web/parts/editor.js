@@ -4,7 +4,7 @@ import { title } from "../words.js";
 import { ARROWS, Board } from "./board.js";
 import { Brushwork } from "./brushwork.js";
 import { ANY_TILE } from "./draft.js";
-import { paintTile } from "./pictures.js";
+import { paintTile } from "./tile_pictures.js";
 
 /** @typedef {import("./board.js").Place} Place */
 

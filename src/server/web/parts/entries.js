@@ -3,7 +3,7 @@ import { get, PICTURES } from "../api.js";
 import { button, h } from "../dom.js";
 import { link } from "../links.js";
 import { counted, ORIGINS, percent } from "../words.js";
-import { gallery, picture } from "./pictures.js";
+import { CARD_PIXELS, gallery, picture } from "./pictures.js";
 
 /**
  * @typedef {import("../types.js").Entry} Entry
@@ -41,7 +41,7 @@ function entryCard(visit, entry) {
     link(
       "level",
       { id: entry.id, domain: entry.domain },
-      picture(domainOf(visit, entry), entry, ""),
+      picture(domainOf(visit, entry), entry, "", CARD_PIXELS),
       h("h3", {}, entry.name),
     ),
     byline(entry),

@@ -4,7 +4,7 @@ import { button, fill, h, hint, row, setVariables } from "../dom.js";
 import { counted } from "../words.js";
 import { Board } from "./board.js";
 import { runJob } from "./jobs.js";
-import { paintTile } from "./pictures.js";
+import { paintTile } from "./tile_pictures.js";
 
 /** @typedef {import("../types.js").Game} State */
 

@@ -1,5 +1,5 @@
 // An archive as coloured squares, cropped to where its elites are.
-import { fill, h, setVariables } from "../dom.js";
+import { fill, h, penFor, setVariables } from "../dom.js";
 import { figure, title } from "../words.js";
 import { ARROWS } from "./board.js";
 
@@ -100,9 +100,7 @@ export class HeatMap {
     const values = squares.map((square) => square.value).sort((a, b) => a - b);
     const [low, high] = [values[Math.floor(values.length / 50)], values[values.length - 1]];
     const { x, y } = this.spans;
-    const pen = /** @type {CanvasRenderingContext2D} */ (
-      Object.assign(this.canvas, { width: x.count, height: y.count }).getContext("2d")
-    );
+    const pen = penFor(Object.assign(this.canvas, { width: x.count, height: y.count }));
     for (const square of squares) {
       pen.fillStyle = colourAt(high > low ? (square.value - low) / (high - low) : 0.5);
       pen.fillRect(square.x - x.first, y.first + y.count - 1 - square.y, 1, 1);

@@ -1,27 +1,28 @@
-// The server's pictures. As images, they can run nothing.
+// Pictures of levels, and galleries of them.
 import { h, setVariables } from "../dom.js";
+import { drawTiles, source } from "./tile_pictures.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
-/** @param {string} svg */
-function source(svg) {
-  return `data:image/svg+xml,${encodeURIComponent(svg)}`;
-}
+export const CARD_PIXELS = 240;
+const CLOSE_UP_PIXELS = 800;
 
-/** @param {Domain} domain @param {import("../types.js").Pictured} card @param {string} alt */
-export function picture(domain, { level, picture: svg }, alt) {
-  const shape = Array.isArray(level)
-    ? level[0].length / level.length
-    : domain.width / domain.height;
-  return setVariables(h("img", { className: "picture", src: source(svg), alt }), { shape });
-}
-
-/** @param {HTMLElement} element @param {Domain} domain @param {string} glyph */
-export function paintTile(element, domain, glyph) {
-  const tile = domain.tiles.find((each) => each.glyph === glyph);
-  element.classList.toggle("free", !tile);
-  element.style.backgroundImage = tile ? `url("${source(tile.picture)}")` : "";
-  return element;
+/**
+ * Only a level that has no tiles needs the server's picture.
+ * @param {Domain} domain
+ * @param {import("../types.js").Pictured} card
+ * @param {string} label
+ */
+export function picture(domain, card, label, pixels = CLOSE_UP_PIXELS) {
+  const element =
+    domain.tiles.length > 0
+      ? drawTiles(domain, card.level, pixels)
+      : h("img", { src: source(card.picture) });
+  const { width, height } = element instanceof HTMLCanvasElement ? element : domain;
+  element.className = "picture";
+  element.setAttribute("role", label ? "img" : "presentation");
+  element.setAttribute("aria-label", label);
+  return setVariables(element, { shape: width / height });
 }
 
 /** @param {Domain} domain */

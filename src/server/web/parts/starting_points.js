@@ -1,8 +1,8 @@
 // Where a Baba level begins: blank, basic, random or as an elite.
-import { anySeed, get, PICTURES, post } from "../api.js";
+import { anySeed, get, post } from "../api.js";
 import { button, field, h, hint, openDialog, panel, row, wholeNumber } from "../dom.js";
 import { title } from "../words.js";
-import { picture } from "./pictures.js";
+import { CARD_PIXELS, picture } from "./pictures.js";
 
 /**
  * @typedef {import("../types.js").Entry} Entry
@@ -26,8 +26,8 @@ function countMet({ cell: { start = [], end = [] } }, wishes) {
 async function offerElites(draft, wishes) {
   const { domain } = draft;
   const [library, examples] = await Promise.all([
-    get("levels", { domain: domain.id, order: "top", elites: "true", count: 100, ...PICTURES }),
-    get("baba/examples", PICTURES),
+    get("levels", { domain: domain.id, order: "top", elites: "true", count: 100 }),
+    get("baba/examples"),
   ]);
   /** @type {Entry[]} */
   const elites = library.levels;
@@ -47,7 +47,7 @@ async function offerElites(draft, wishes) {
               dialog.close();
             },
           },
-          picture(domain, entry, ""),
+          picture(domain, entry, "", CARD_PIXELS),
           entry.name,
         ),
       ),

@@ -1,6 +1,6 @@
 // Cave Swing's agent, replayed. All its plays run at once, and one of them is followed.
 import { post } from "../api.js";
-import { button, h, menu, row } from "../dom.js";
+import { button, h, menu, penFor, row } from "../dom.js";
 import { picture } from "./pictures.js";
 
 /**
@@ -136,13 +136,7 @@ function theatre(cave, signal) {
       0,
       Math.min(cave.width - view, followed.ticks[Math.min(tick, last)][0] - view / 2),
     );
-    drawCave(
-      /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d")),
-      cave,
-      followed,
-      tick,
-      left,
-    );
+    drawCave(penFor(canvas), cave, followed, tick, left);
   }
 
   setRunning(!matchMedia("(prefers-reduced-motion)").matches);

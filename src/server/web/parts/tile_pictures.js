@@ -1,0 +1,65 @@
+// Tiles on the page. A browser takes about 12 ms over each SVG image, so a level is copied together
+// from tiles that were drawn once.
+import { h, penFor } from "../dom.js";
+
+/** @typedef {import("../types.js").Domain} Domain */
+
+/** @type {Map<string, Promise<Map<string, HTMLCanvasElement>>>} */
+const drawn = new Map();
+
+/**
+ * As an image, it can run nothing.
+ * @param {string} svg
+ */
+export function source(svg) {
+  return `data:image/svg+xml,${encodeURIComponent(svg)}`;
+}
+
+/** @param {HTMLElement} element @param {Domain} domain @param {string} glyph */
+export function paintTile(element, domain, glyph) {
+  const tile = domain.tiles.find((each) => each.glyph === glyph);
+  element.classList.toggle("free", !tile);
+  element.style.backgroundImage = tile ? `url("${source(tile.picture)}")` : "";
+  return element;
+}
+
+/** @param {import("../types.js").Tile} tile @param {number} side */
+async function drawSprite(tile, side) {
+  const sized = tile.picture.replace("<svg ", `<svg width='${side}' height='${side}' `);
+  const image = h("img", { src: source(sized) });
+  const canvas = h("canvas", { width: side, height: side });
+  await image.decode();
+  penFor(canvas).drawImage(image, 0, 0);
+  return /** @type {[string, HTMLCanvasElement]} */ ([tile.glyph, canvas]);
+}
+
+/** @param {Domain} domain @param {number} side */
+function spritesOf(domain, side) {
+  const key = `${domain.id} ${side}`;
+  const sprites =
+    drawn.get(key) ??
+    Promise.all(domain.tiles.slice(1).map((tile) => drawSprite(tile, side))).then(
+      (pairs) => new Map(pairs),
+    );
+  drawn.set(key, sprites);
+  return sprites;
+}
+
+/** @param {Domain} domain @param {string[]} rows @param {number} pixels Along the longer side. */
+export function drawTiles(domain, rows, pixels) {
+  const side = Math.ceil((pixels * devicePixelRatio) / Math.max(rows[0].length, rows.length));
+  const canvas = h("canvas", { width: side * rows[0].length, height: side * rows.length });
+  canvas.style.background = domain.tiles[0].colour;
+  spritesOf(domain, side).then((sprites) => {
+    const pen = penFor(canvas);
+    rows.forEach((line, y) =>
+      [...line].forEach((glyph, x) => {
+        const sprite = sprites.get(glyph);
+        if (sprite) {
+          pen.drawImage(sprite, x * side, y * side);
+        }
+      }),
+    );
+  });
+  return canvas;
+}
