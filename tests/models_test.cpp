@@ -12,6 +12,19 @@ TEST_F(ShippedModels, AreFoundByNameAndGiveMostlyFeasibleLevels) {
     EXPECT_EQ(run("sample narrow").status, 1);
 }
 
+TEST_F(ShippedModels, ServeTheirDomainsAsTheyAreDefinedToday) {
+    for (std::string name : {"dungeon", "maze", "swing", "baba"}) {
+        Model model(mlqd_model_load(context, (TEST_DATA "/../../models/" + name + ".h5").c_str()));
+        Domain domain(
+            mlqd_domain_load(context, (TEST_DATA "/../../data/" + name + ".json").c_str()));
+        domain.reset(domain ? domain.release() : mlqd_domain_create(context, name.c_str()));
+        EXPECT_STREQ(mlqd_domain_definition(mlqd_model_domain(model.get())),
+                     mlqd_domain_definition(domain.get()));
+        EXPECT_EQ(run("sample -n 1 --device cpu --domain " + name).status, 0) << name;
+    }
+    EXPECT_THAT(run("sample --domain site").err, testing::HasSubstr("no shipped model makes site"));
+}
+
 TEST_F(ShippedModels, TheConditionalOneServesTargetsAndHitsThemUnaided) {
     write("conditional", "Only a model that is named may be a file here.");
     Outcome outcome =

@@ -41,9 +41,14 @@ export function setVariables(element, variables) {
   return element;
 }
 
-/** @param {HTMLCanvasElement} canvas */
+/**
+ * The hint keeps these small canvases in main memory.
+ * @param {HTMLCanvasElement} canvas
+ */
 export function penFor(canvas) {
-  return /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+  return /** @type {CanvasRenderingContext2D} */ (
+    canvas.getContext("2d", { willReadFrequently: true })
+  );
 }
 
 /** @param {string} label @param {() => unknown} onclick @param {Record<string, unknown>} more */
