@@ -13,17 +13,17 @@ using testing::HasSubstr;
 
 namespace {
 
-using Rows = std::vector<std::string>;
+using Layout = std::vector<std::string>;
 
-Rows rows_in(const json_t *list) {
-    Rows rows;
+Layout rows_in(const json_t *list) {
+    Layout rows;
     for (size_t i = 0; i < json_array_size(list); i++) {
         rows.emplace_back(json_string_value(json_array_get(list, i)));
     }
     return rows;
 }
 
-std::set<std::string> adjacencies_in(const Rows &rows) {
+std::set<std::string> adjacencies_in(const Layout &rows) {
     std::set<std::string> pairs;
     for (size_t y = 0; y < rows.size(); y++) {
         for (size_t x = 0; x < rows[y].size(); x++) {
@@ -40,7 +40,7 @@ std::set<std::string> adjacencies_in(const Rows &rows) {
 
 class Site : public ArchiveFixture {
   protected:
-    Rows rows_of(const mlqd_domain *domain, const uint8_t *level) {
+    Layout rows_of(const mlqd_domain *domain, const uint8_t *level) {
         std::unique_ptr<char, Deleter<free>> text(mlqd_level_json(context, domain, level));
         return rows_in(json_object_get(Json(json_loads(text.get(), 0, nullptr)).get(), "rows"));
     }
@@ -63,16 +63,16 @@ TEST_F(Site, LayoutsKeepToTheExamplesThePinsAndTheirFixedTiles) {
     for (size_t i = 0; i < json_array_size(examples); i++) {
         shown.merge(adjacencies_in(rows_in(json_array_get(examples, i))));
     }
-    Rows pins = rows_in(json_object_get(definition.get(), "site"));
+    Layout pins = rows_in(json_object_get(definition.get(), "site"));
     random_stream random = random_open(1, RANDOM_DOMAIN, 0);
     Level genome(domain->genome_size);
     domain->ops->randomize(domain.get(), genome.data(), &random);
-    std::set<Rows> distinct;
+    std::set<Layout> distinct;
     int fixed = 0;
     for (int i = 0; i < 60; i++) {
         Level parent = genome;
         domain->ops->mutate(domain.get(), genome.data(), &random);
-        Rows rows = rows_of(domain.get(), genome.data());
+        Layout rows = rows_of(domain.get(), genome.data());
         EXPECT_THAT(adjacencies_in(rows), testing::IsSubsetOf(shown));
         for (int tile = 0; tile < 32 * 32; tile++) {
             char pin = pins[tile / 32][tile % 32];

@@ -44,8 +44,8 @@ bool save_json(mlqd_context *context, const char *path, const json_t *value) {
     return ok;
 }
 
-static bool parse_object(mlqd_context *context, const char *path, const char *text, size_t size,
-                         json_t **object) {
+bool parse_json_object(mlqd_context *context, const char *path, const char *text, size_t size,
+                       json_t **object) {
     static const char byte_order_mark[] = "\xEF\xBB\xBF";
     size_t skipped =
         strncmp(text, byte_order_mark, strlen(byte_order_mark)) ? 0 : strlen(byte_order_mark);
@@ -72,7 +72,7 @@ bool load_json(mlqd_context *context, const char *path, json_t **object) {
     bool ok = text &&
               (size <= MAX_JSON_BYTES ||
                FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it is over a megabyte", path)) &&
-              parse_object(context, path, text, size, object);
+              parse_json_object(context, path, text, size, object);
     free(text);
     return ok;
 }

@@ -22,5 +22,9 @@ bool is_json_text(const char *text);
 
 bool save_json(mlqd_context *context, const char *path, const json_t *value);
 
+/// The text also ends in a NUL, and may start with a byte-order mark. An error starts with `path`.
+bool parse_json_object(mlqd_context *context, const char *path, const char *text, size_t size,
+                       json_t **object);
+
 /// Reads an object of up to a megabyte. A missing file gives NULL and is no error.
 bool load_json(mlqd_context *context, const char *path, json_t **object);

@@ -35,14 +35,10 @@ static const route *find_route(call *call, const char *method, const char *path)
 }
 
 static bool read_input(call *call, const char *body, size_t size) {
-    json_error_t problem;
-    call->input = size ? json_loadb(body, size, JSON_REJECT_DUPLICATES, &problem) : json_object();
-    if (size && !call->input) {
-        return REFUSE(call, HTTP_BAD_REQUEST, "the body, line %d, column %d: %s", problem.line,
-                      problem.column, problem.text);
-    }
-    if (!json_is_object(call->input)) {
-        return REFUSE(call, HTTP_BAD_REQUEST, "the body must be a JSON object");
+    if (size == 0) {
+        call->input = json_object();
+    } else if (!parse_json_object(call->context, "body", body, size, &call->input)) {
+        return false;
     }
     const char *key = NULL;
     json_t *text = NULL;

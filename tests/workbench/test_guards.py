@@ -63,8 +63,8 @@ def test_no_request_names_a_file(serve, tmp_path):
     [
         (b" " * 2**20 + b"{}", 413, "1048576 bytes"),
         (b"[" * 10000, 400, "depth"),
-        (b'{\n"count": 1,}', 400, "line 2, column 12"),
-        (b'{"count": 1001}', 400, "1000"),
+        (b'{\n"count": 1,}', 400, "body:2:12"),
+        (b'\xef\xbb\xbf{"count": 1001}', 400, "1000"),
         (b'{"count": 101, "pictures": true}', 400, "100"),
         (b'{"seed": -1}', 400, "seed"),
         (b'{"targets": {"wall_ratio": "high"}}', 400, "a number or a range"),
