@@ -37,7 +37,7 @@ add_subdirectory(gpu)
 
 function(add_workbench_test name)
   add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/workbench/run $<TARGET_FILE:mlqd_cli> ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive COST 60)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600 COST 60)
 endfunction()
 if(has_workbench)
   add_workbench_test(Workbench.Routes test_guards.py test_library.py test_routes.py)

@@ -6,7 +6,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static bool is_listed(const char *word, const char *list) {
+bool is_listed(const char *word, const char *list) {
     for (size_t length = 0; *list; list += length + strspn(list + length, ", ")) {
         length = strcspn(list, ",");
         if (length == strlen(word) && strncmp(word, list, length) == 0) {
@@ -85,8 +85,10 @@ bool check_list(mlqd_context *context, const json_t *object, const char *key, in
     const json_t *list = json_object_get(object, key);
     size_t count = json_array_size(list);
     return (json_is_array(list) && count >= (size_t)fewest && count <= (size_t)most) ||
-           FAIL_WITH(context, MLQD_BAD_OPTION, "\"%s\" must be a list of %d to %d entries", key,
-                     fewest, most);
+           FAIL_WITH(context, MLQD_BAD_OPTION,
+                     fewest == most ? "\"%s\" must be a list of %d entries"
+                                    : "\"%s\" must be a list of %d to %d entries",
+                     key, fewest, most);
 }
 
 bool read_each(mlqd_context *context, const json_t *object, const char *key, int fewest, int most,

@@ -3,6 +3,9 @@
 
 #include "base/json.h"
 
+/// The list is joined by ", ".
+bool is_listed(const char *word, const char *list);
+
 /// Fails unless it is an object whose keys are all among `known`, which are joined by ", ".
 bool check_keys(mlqd_context *context, json_t *object, const char *known);
 /// These three leave *value alone if the object lacks the key.

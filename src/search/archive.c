@@ -124,8 +124,8 @@ static bool choose_sizes(mlqd_archive *archive, mlqd_context *context,
            (archive->window % 2 == 1 ||
             FAIL_WITH(context, MLQD_BAD_OPTION,
                       "the window's side must be odd, to have a centre")) &&
-           (archive->algorithm != UC_ME || archive->shape.axis_count == 2 ||
-            FAIL_WITH(context, MLQD_BAD_OPTION, "uc-me needs a grid of two features, not %d",
+           (archive->algorithm != UC_ME || archive->shape.axis_count <= 2 ||
+            FAIL_WITH(context, MLQD_BAD_OPTION, "uc-me needs a grid of one or two features, not %d",
                       archive->shape.axis_count));
 }
 

@@ -146,7 +146,7 @@ int offer_alternatives(mlqd_context *context, const mlqd_archive *archive, offer
     spot *spots = allocate(context, grid->count, sizeof *spots);
     int reach = archive->window / 2;
     int count = rows && spots ? rows_near(grid, archive->window_centre, reach, rows) : 0;
-    int centre[MLQD_MAX_AXES];
+    int centre[MLQD_MAX_AXES] = {0};
     bins_of_cell(grid->shape, archive->window_centre, centre);
     random_stream random = random_open(archive->seed, RANDOM_ALTERNATIVES, archive->evaluations);
     for (int i = 0; i < count; i++) {

@@ -42,6 +42,13 @@ static bool read_input(call *call, const char *body, size_t size) {
     }
     const char *key = NULL;
     json_t *text = NULL;
+    // Serialisers write null for what is not set.
+    void *spare = NULL;
+    json_object_foreach_safe(call->input, spare, key, text) {
+        if (json_is_null(text)) {
+            json_object_del(call->input, key);
+        }
+    }
     json_object_foreach(call->query, key, text) {
         json_t *parsed = json_loads(json_string_value(text), JSON_DECODE_ANY, NULL);
         json_object_set(call->input, key, parsed ? parsed : text);
@@ -70,7 +77,7 @@ json_t *dispatch(call *call, const char *method, const char *path, const char *b
                      MAX_TICKET_LENGTH)) {
         return NULL;
     }
-    if (*ticket) {
+    if (json_object_get(call->query, "job")) {
         json_object_del(call->input, "job");
     }
     if (!check_keys(call->context, call->input, route->keys)) {
@@ -85,6 +92,12 @@ bool input_text(call *call, const char *key, const char **text) {
     *text = json_is_string(given) ? json_string_value(given) : *text;
     return !given || json_is_string(given) ||
            REFUSE(call, HTTP_BAD_REQUEST, "\"%s\" must be text", key);
+}
+
+bool input_choice(call *call, const char *key, const char *choices, const char **word) {
+    return input_text(call, key, word) &&
+           (is_listed(*word, choices) ||
+            REFUSE(call, HTTP_BAD_REQUEST, "\"%s\" must be one of: %s", key, choices));
 }
 
 bool input_seed(call *call, uint64_t *seed) {

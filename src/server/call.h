@@ -53,8 +53,9 @@ json_t *dispatch(call *call, const char *method, const char *path, const char *b
 #define REFUSE(call, code, ...)                                                                    \
     ((call)->status = (code), FAIL_WITH((call)->context, MLQD_BAD_OPTION, __VA_ARGS__))
 
-/// These two leave the value alone if the input lacks the key.
+/// These three leave the value alone if the input lacks the key.
 bool input_text(call *call, const char *key, const char **text);
+bool input_choice(call *call, const char *key, const char *choices, const char **word);
 bool input_seed(call *call, uint64_t *seed);
 
 /// Fails unless the input has the key.

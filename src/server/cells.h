@@ -13,6 +13,7 @@ int library_cell_count(const mlqd_domain *domain);
 
 json_t *describe_cell(const mlqd_domain *domain, int cell);
 
-/// From made[cells]. The likeliest come first: the simplest for Baba, or else the nearest to those
-/// that are made.
-json_t *list_unmade(const mlqd_domain *domain, const bool *made, size_t most);
+/// From made[cells]. The likeliest come first: the simplest for Baba, or else those that a brief
+/// search fills, and then their neighbours.
+json_t *list_unmade(mlqd_context *context, const mlqd_domain *domain, const bool *made,
+                    size_t most);

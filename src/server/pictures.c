@@ -5,8 +5,10 @@
 
 #include <stdlib.h>
 
-static bool is_dark(uint32_t colour) {
-    return 299 * (colour >> 16 & 255) + 587 * (colour >> 8 & 255) + 114 * (colour & 255) < 140000;
+// From 0 to 1.
+static double lightness(uint32_t colour) {
+    return (0.299 * (colour >> 16 & 255) + 0.587 * (colour >> 8 & 255) + 0.114 * (colour & 255)) /
+           255;
 }
 
 // Every kind but the ground bears its glyph.
@@ -15,12 +17,13 @@ static void draw_tile(const mlqd_domain *domain, int kind, canvas *canvas, doubl
         domain->ops->draw_sprite(canvas, kind, x, y);
     } else if (kind > 0) {
         const tile_kind *tile = &domain->tile_kinds[kind];
-        uint32_t ink = is_dark(tile->colour) ? 0xFFFFFF : 0x1B1A18;
-        // That of a plain fill is faint, so that walls do not shout.
-        uint32_t faint = (ink >> 1 & 0x7F7F7F) + (tile->colour >> 1 & 0x7F7F7F);
+        double light = lightness(tile->colour);
+        // On a dark fill it is grey, so that walls do not shout.
+        uint32_t ink = light > 0.55                             ? 0x1B1A18
+                       : light < 0.3 && tile->mark == MARK_FILL ? 0xA5A29F
+                                                                : 0xFFFFFF;
         grid_draw_tile(domain, kind, canvas, x, y);
-        canvas->label(canvas, (point){x + 0.5, y + 0.5}, 0.46,
-                      tile->mark == MARK_FILL ? faint : ink, (char[]){tile->glyph, '\0'});
+        canvas->label(canvas, (point){x + 0.5, y + 0.5}, 0.46, ink, (char[]){tile->glyph, '\0'});
     }
 }
 

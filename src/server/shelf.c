@@ -41,12 +41,6 @@ bool shelf_add_file(shelf *shelf, mlqd_context *context, mlqd_archive *archive,
     return true;
 }
 
-static bool goes_before(const shelved_archive *a, const shelved_archive *b) {
-    return !a->archive != !b->archive         ? !a->archive
-           : a->is_outgrown != b->is_outgrown ? a->is_outgrown
-                                              : a->last_used < b->last_used;
-}
-
 shelved_archive *shelf_add_made(shelf *shelf, mlqd_context *context, mlqd_archive *archive,
                                 const known_domain *home, shelved_archive *parent) {
     // A page that outlives the server must not find another archive under its old id.
@@ -58,7 +52,8 @@ shelved_archive *shelf_add_made(shelf *shelf, mlqd_context *context, mlqd_archiv
     pthread_mutex_lock(&shelf->lock);
     shelved_archive *place = NULL;
     for (size_t i = MAX_ARCHIVE_FILES; has_mark && i < COUNT_OF(shelf->places); i++) {
-        if (shelf->places[i].borrowers == 0 && (!place || goes_before(&shelf->places[i], place))) {
+        if (shelf->places[i].borrowers == 0 &&
+            (!place || shelf->places[i].last_used < place->last_used)) {
             place = &shelf->places[i];
         }
     }

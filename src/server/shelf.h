@@ -5,7 +5,7 @@
 #include "search/archive.h"
 #include "server/catalog.h"
 
-/// Past this many that requests made, the one longest unused is dropped; an outgrown one first.
+/// Past this many that requests made, the one longest unused is dropped.
 enum { MAX_MADE_ARCHIVES = 64, MAX_ARCHIVE_FILES = 64 };
 
 typedef struct shelved_archive {
@@ -15,7 +15,7 @@ typedef struct shelved_archive {
     bool is_file;
     bool is_outgrown;
     int borrowers;
-    uint64_t last_used;
+    uint64_t last_used; ///< 0 while the place is free.
 } shelved_archive;
 
 typedef struct shelf {

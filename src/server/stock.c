@@ -56,6 +56,10 @@ static const known_domain *add_archive(workbench *bench, mlqd_context *context, 
 }
 
 static bool add_file(workbench *bench, mlqd_context *context, const char *path) {
+    if (path_exists(path) && !has_extension(path, ".json") && !h5_has_signature(path)) {
+        return FAIL_WITH(context, MLQD_BAD_INPUT,
+                         "%s: this is no model, archive or .json definition", path);
+    }
     const known_domain *home =
         has_extension(path, ".json") ? take_domain(bench, context, mlqd_domain_load(context, path))
         : is_archive_file(context, path) ? add_archive(bench, context, path)

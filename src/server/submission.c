@@ -36,10 +36,7 @@ static bool add_name(call *call, const char *key, json_t *row) {
 
 static bool add_origin(call *call, json_t *row) {
     const char *origin = "";
-    return input_text(call, "origin", &origin) &&
-           (strcmp(origin, "hand") == 0 || strcmp(origin, "generated") == 0 ||
-            strcmp(origin, "mixed") == 0 ||
-            REFUSE(call, HTTP_BAD_REQUEST, "\"origin\" must be hand, generated or mixed")) &&
+    return input_choice(call, "origin", "hand, generated, mixed", &origin) &&
            json_object_set_new(row, "origin", json_string(origin)) == 0;
 }
 

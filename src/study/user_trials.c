@@ -124,7 +124,10 @@ static bool run_trial(mlqd_context *context, const user_study *study, int run, c
     mlqd_archive_options options = {"uc-me", .seed = (study->seed + run) & INT64_MAX};
     trial trial = {context, study, mlqd_archive_create(context, study->domain, &options)};
     mlqd_elite offered[MLQD_ALTERNATIVES];
-    bool ok = trial.archive && mlqd_archive_offer(context, trial.archive, "random", offered) > 0;
+    bool ok = trial.archive &&
+              check_range(context, "the number of features in the grid",
+                          trial.archive->shape.axis_count, 2, 2) &&
+              mlqd_archive_offer(context, trial.archive, "random", offered) > 0;
     if (ok && !method) {
         trial.archive->algorithm = FI_MAP_ELITES;
         trial.archive->window_centre = NO_CELL;

@@ -14,11 +14,20 @@ DATA = pathlib.Path(__file__).parent.parent / "data"
 PROGRAM = os.environ["MLQD_PROGRAM"]
 
 
+def read_through(stream, ending):
+    text = ""
+    for line in stream:
+        text += line
+        if line.startswith(ending):
+            break
+    return text
+
+
 class Server:
     def __init__(self, folder, *arguments):
         command = [PROGRAM, "serve", "--port", "0", "--device", "cpu", "--json", *arguments]
         self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        greeting = json.loads("".join(self.process.stdout.readline() for _ in range(4)))
+        greeting = json.loads(read_through(self.process.stdout, "}"))
         self.url, self.port = greeting["url"], greeting["port"]
 
     def fetch(self, method, path, body=None, headers=None):

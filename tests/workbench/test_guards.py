@@ -88,26 +88,29 @@ def test_bad_routes_and_queries(server):
 
 def test_values_of_the_wrong_kind_are_refused_or_harmless(serve):
     own = serve()
-    sketch = own.sample(1)[0]
-    puzzle = own.post("baba/start", seed=1)["level"]
+    sketch, *rivals = own.sample(3)
+    a, b = (own.save(level)["id"] for level in rivals)
+    example = own.get("baba/examples")["levels"][0]
+    puzzle = example["level"]
     good = {
         "sample": {"model": "narrow", "like": sketch, "template": None, "targets": {}, "top_p": 1},
         "judge": {"domain": "sketch", "level": sketch, "pictures": True},
         "export": {"domain": "sketch", "levels": [sketch], "format": "txt"},
-        "archives": {"domain": "sketch", "x": "diameter", "y": "wall_ratio", "bins": 4},
+        "archives": {"domain": "sketch", "x": "diameter", "bins": 4, "evaluations": 9},
         "baba/start": {"domain": "baba", "from": "basic", "width": 7, "height": 7},
         "baba/solve": {"level": puzzle, "moves": "r", "solver": "keke", "seconds": 0.1},
         "baba/evolve": {"level": puzzle, "want": ["push"], "generations": 1},
-        "swing/plays": {"domain": "swing", "level": {}},
-        "levels": {"domain": "baba", "level": puzzle, "name": "a", "author": "b", "solution": "r"},
-        "ratings": {"a": 1, "b": 2, "challenge": 0, "design": 0},
+        "swing/plays": {"domain": "swing", "level": own.sample(1, "swing")[0]},
+        "levels": {"domain": "baba", "author": "tests", "origin": "hand", **example},
+        "ratings": {"a": a, "b": b, "challenge": 0, "design": 0},
     }
-    odd = [None, True, -1, 0, 3, 1e300, "", "site", "baba", [], [[]], [None], {}, sketch, puzzle]
+    odd = [True, -1, 0, 3, 1e300, "", "site", "baba", [], [[]], [None], {}, sketch, puzzle]
     chance = random.Random(0)
     for path, body in good.items():
+        assert own.fetch("POST", "/api/v1/" + path, json.dumps(body)).status == 200, path
         for key in body:
-            for value in chance.sample(odd, 5):
-                sent = json.dumps({k: v for k, v in body.items() if v is not None} | {key: value})
+            for value in chance.sample(odd, 4):
+                sent = json.dumps(body | {key: value})
                 assert own.fetch("POST", "/api/v1/" + path, sent).status < 500, sent
 
 

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 PATIENCE = 60000
+SEEDED_SEEDS = "let drawn = 0; crypto.getRandomValues = (words) => words.fill(++drawn);"
 expect.set_options(timeout=PATIENCE)
 
 
@@ -79,6 +80,7 @@ class User:
 def user(browser, serve):
     server = serve()
     context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
+    context.add_init_script(SEEDED_SEEDS)
     page = context.new_page()
     page.set_default_timeout(PATIENCE)
     faults = []
@@ -113,9 +115,8 @@ def test_generate(user):
     user.save("From a model", "generated")
     user.click("Edit")
     user.sees("✓ Feasible")
-    user.follow("Generate")
-    user.choose("Domain", "floorplan")
-    user.sees("There is no floorplan model")
+    assert user.answer_to("sample", page.go_back)["levels"] == variations
+    assert user.answer_to("sample", page.go_back)["levels"] == cards
 
 
 def test_edit_by_keyboard(user):
@@ -159,6 +160,11 @@ def test_edit_by_pointer(user):
     user.click("Undo", "Undo")
     user.sees_tile("floor", 2, 6)
 
+    other_tab = User(user.page.context.new_page(), user.server)
+    other_tab.page.goto(user.page.url)
+    other_tab.tile(7, 7).click()
+    user.sees_tile("wall", 7, 7)
+
 
 def test_explore(user):
     page = user.page
@@ -200,7 +206,7 @@ def test_steer(user):
     pictures = page.get_by_role("img", name=re.compile("^Alternative"))
     expect(pictures).to_have_count(4)
     page.get_by_label("Levels a step").fill("300")
-    user.click("Pick A")
+    user.button("Pick A").dblclick(delay=100)
     user.sees("Step 2")
     before = pictures.first.get_attribute("src"), page.locator(".window").get_attribute("style")
     user.press("Enter")
@@ -225,16 +231,17 @@ def test_baba(user):
     user.follow("Baba")
     user.click("Random", "Blank")
     expect(page.get_by_role("gridcell", name="empty")).to_have_count(64)
-    user.click("Elite", "Rolling stones")
-    user.sees_tile("baba", 4, 2)
     expect(user.button("Save to library")).to_be_disabled()
+    user.click("Elite", "Rolling stones")
+    user.sees("It can be won in 6 moves")
     user.click("Play")
-    user.press("ArrowDown ArrowRight ArrowRight z")
+    user.press("Space ArrowDown ArrowRight z")
     user.sees("2 moves")
     user.click("Solve from here")
     user.sees("✓ Won in")
+    expect(page.get_by_text("It can be won in 6 moves")).to_be_hidden()
     user.save("Finished by the solver", "mixed")
-    assert user.server.get("levels/1")["solution"].startswith("dr")
+    assert user.server.get("levels/1")["solution"].startswith("sd")
 
     user.answer_to("baba/start", user.button("Basic").click)
     user.choose("Want Stop", "start_")
@@ -242,6 +249,9 @@ def test_baba(user):
     expect(page.get_by_role("row", name="Stop").get_by_role("cell").first).to_have_text("✓")
     user.click("Pause the evolver")
     expect(page.get_by_role("gridcell", name="stop word").first).to_be_visible()
+    user.click("Undo", "Undo")
+    user.sees_tile("baba", 4, 2)
+    user.sees("It can be won")
 
 
 def test_library(user):
@@ -275,10 +285,29 @@ def test_library(user):
     expect(page.get_by_label("Aim for Wall ratio")).to_be_checked()
 
 
-def test_no_page_overflows_a_phone(user):
-    user.page.set_viewport_size({"width": 360, "height": 700})
-    for name in ("Edit", "Explore", "Steer", "Baba", "Library", "Generate"):
-        user.follow(name)
-        expect(user.page).to_have_title(f"{name} · mlqd")
-        expect(user.page.locator("main > *")).to_be_visible()
-        assert user.page.evaluate("document.documentElement.scrollWidth") <= 360, name
+@pytest.mark.parametrize(
+    "domain", ["sketch", "dungeon", "maze", "floorplan", "site", "swing", "baba"]
+)
+def test_every_page_serves_the_domain_and_fits_a_phone(user, domain):
+    page, server = user.page, user.server
+    page.set_viewport_size({"width": 360, "height": 700})
+
+    def visit(name, text):
+        page.goto(f"{server.url}#/{name}?domain={domain}")
+        user.sees(re.compile(text))
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, name
+
+    visit("generate", "12 levels in|There is no (floorplan|site) model")
+    visit("edit", "Not feasible yet|is not painted in tiles")
+    visit("steer", f"Steer a search for {domain}")
+    if domain == "swing":  # Its window opens only after a thousand costly evaluations.
+        server.post("archives", domain=domain, evaluations=5)
+    else:
+        user.click("Start")
+        user.sees("Step 1")
+        visit("steer", "Step 1")
+    visit("explore", "elites? here")
+    user.save("A level", "generated")
+    visit("library", "1 level in 1 cell")
+    user.follow("A level")
+    user.sees("Its cell")

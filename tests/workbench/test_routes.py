@@ -23,6 +23,8 @@ def test_samples_are_those_of_the_command_for_many_clients_at_once(server, mlqd)
     )
     with concurrent.futures.ThreadPoolExecutor(8) as pool:
         assert list(pool.map(server.sample, [5] * 16)) == [expected["levels"]] * 16
+    by_domain = server.post("sample", domain="maze", seed=1, template=None)
+    assert by_domain == server.post("sample", model="maze", seed=1)
     first, second = (server.get("sample", model="narrow") for _ in range(2))
     assert first["seed"] != second["seed"]
     assert server.get("sample", model="narrow", seed=first["seed"]) == first
@@ -170,11 +172,12 @@ def test_steering_moves_the_window_to_the_choice(server):
         )
 
 
-def test_old_archives_are_dropped_and_the_outgrown_first(serve):
+def test_the_archive_longest_unused_is_dropped(serve):
     own = serve()
     kept, first = (own.post("archives", domain="sketch", evaluations=9)["id"] for _ in range(2))
-    last = first
-    for _ in range(63):
+    last = own.post(f"archives/{first}/grow", evaluations=1)["id"]
+    own.get(f"archives/{kept}")
+    for _ in range(62):
         last = own.post(f"archives/{last}/grow", evaluations=1)["id"]
     own.get(f"archives/{first}", 404)
     assert {archive["id"] for archive in own.get("archives")["archives"]} == {kept, last}

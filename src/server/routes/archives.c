@@ -6,8 +6,6 @@
 #include "server/downloads.h"
 #include "server/heat_map.h"
 
-#include <string.h>
-
 enum { MAX_REQUESTED_EVALUATIONS = 1000000, MAX_REQUESTED_BINS = 128 };
 
 typedef json_t *archive_fn(call *call, shelved_archive *shelved);
@@ -94,17 +92,12 @@ static json_t *search_and_shelve(call *call, mlqd_archive *archive, const known_
 }
 
 static bool read_axes(call *call, mlqd_archive_options *options, mlqd_axis axes[2]) {
-    int bins = 0;
-    bool is_given = json_object_get(call->input, "x") || json_object_get(call->input, "y") ||
-                    json_object_get(call->input, "bins");
-    bool ok = !is_given ||
-              (require(call, "x") && require(call, "y") &&
-               input_text(call, "x", &axes[0].feature) && input_text(call, "y", &axes[1].feature) &&
-               read_whole(call->context, call->input, "bins", 1, MAX_REQUESTED_BINS, &bins));
-    axes[0].bins = axes[1].bins = bins;
+    bool ok = input_text(call, "x", &axes[0].feature) && input_text(call, "y", &axes[1].feature) &&
+              read_whole(call->context, call->input, "bins", 1, MAX_REQUESTED_BINS, &axes[0].bins);
+    axes[1].bins = axes[0].bins;
     options->axes = axes;
-    options->axis_count = is_given ? 2 : 0;
-    return ok;
+    options->axis_count = (axes[0].feature != NULL) + (axes[1].feature != NULL);
+    return ok && ((!axes[1].feature && !axes[0].bins) || require(call, "x"));
 }
 
 static json_t *create(call *call) {
@@ -180,9 +173,7 @@ static bool write_archive(call *call, const char *path, const void *archive) {
 
 static json_t *hand_over(call *call, shelved_archive *shelved) {
     const char *format = "h5";
-    if (!input_text(call, "format", &format) ||
-        !(strcmp(format, "h5") == 0 || strcmp(format, "csv") == 0 ||
-          REFUSE(call, HTTP_BAD_REQUEST, "an archive's format is h5 or csv"))) {
+    if (!input_choice(call, "format", "h5, csv", &format)) {
         return NULL;
     }
     char name[sizeof call->download.name];

@@ -66,11 +66,10 @@ static json_t *start(call *call) {
     uint64_t seed = 0;
     int width = like ? like->width : 0;
     int height = like ? like->height : 0;
-    bool ok = like && input_text(call, "from", &from) && input_seed(call, &seed) &&
+    bool ok = like && input_choice(call, "from", "blank, basic, random", &from) &&
+              input_seed(call, &seed) &&
               read_whole(context, call->input, "width", MIN_BABA_SIDE, MAX_BABA_SIDE, &width) &&
-              read_whole(context, call->input, "height", MIN_BABA_SIDE, MAX_BABA_SIDE, &height) &&
-              (find_starting_point(from) ||
-               REFUSE(call, HTTP_BAD_REQUEST, "\"from\" must be blank, basic or random"));
+              read_whole(context, call->input, "height", MIN_BABA_SIDE, MAX_BABA_SIDE, &height);
     mlqd_domain *domain = ok ? domain_for_grid(context, like, width, height) : NULL;
     if (!domain) {
         return NULL;

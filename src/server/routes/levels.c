@@ -1,5 +1,4 @@
 // Judging levels, and writing them in any format.
-#include "base/numbers.h"
 #include "io/formats/keke.h"
 #include "io/formats/tiled.h"
 #include "io/level_files.h"
@@ -75,20 +74,6 @@ static bool write_levels(call *call, const char *path, const void *content) {
     return ok;
 }
 
-static bool check_format(call *call, const char *format) {
-    static const char *const formats[] = {"txt", "csv", "json", "jsonl", "h5",
-                                          "tmx", "tmj", "png",  "svg",   "tileset"};
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (strcmp(format, formats[i]) == 0) {
-            return true;
-        }
-    }
-    return REFUSE(call, HTTP_BAD_REQUEST,
-                  "unknown format '%.64s'; choose from: txt, csv, json, jsonl, h5, tmx, tmj, png, "
-                  "svg, tileset",
-                  format);
-}
-
 static json_t *download_parcel(call *call, const parcel *parcel, const char *format) {
     const char *stem = parcel->levels[0].domain->name;
     bool is_tileset = strcmp(format, "tileset") == 0;
@@ -104,7 +89,9 @@ static json_t *export_levels(call *call) {
     const known_domain *known = input_domain(call, NULL);
     const char *format = "json";
     parcel parcel = {json_object_get(call->input, "levels")};
-    bool ok = known && input_text(call, "format", &format) && check_format(call, format) &&
+    bool ok = known &&
+              input_choice(call, "format", "txt, csv, json, jsonl, h5, tmx, tmj, png, svg, tileset",
+                           &format) &&
               check_list(call->context, call->input, "levels", 1, MAX_EXPORTED);
     for (; ok && parcel.count < (int)json_array_size(parcel.given); parcel.count++) {
         char place[32];

@@ -6,8 +6,6 @@
 
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
-
 enum { USUAL_LISTED = 24, MOST_LISTED = 100, STRONGEST_PREFERENCE = 2 };
 
 #define SELECT_ENTRIES                                                                             \
@@ -38,6 +36,11 @@ static bool has_failed(const call *call) {
     return call->context->status != MLQD_OK;
 }
 
+// For a query that gave no row. Its own error stands, if it had one.
+static bool refuse_absent(call *call) {
+    return !has_failed(call) && REFUSE(call, HTTP_NOT_FOUND, "the library has no such level");
+}
+
 // Turns a row into what a request gets.
 static bool present(call *call, json_t *entry) {
     const known_domain *home =
@@ -63,10 +66,7 @@ static bool present(call *call, json_t *entry) {
 
 static json_t *find_entry(call *call, json_int_t id) {
     json_t *entry = first_row(call, SELECT_ENTRIES " WHERE id = :id", json_pack("{sI}", "id", id));
-    return answer_if(entry ? present(call, entry)
-                           : !has_failed(call) &&
-                                 REFUSE(call, HTTP_NOT_FOUND, "the library has no such level"),
-                     entry);
+    return answer_if(entry ? present(call, entry) : refuse_absent(call), entry);
 }
 
 static json_int_t id_of(const json_t *row) {
@@ -87,7 +87,7 @@ static json_t *get_level(call *call) {
 static json_t *delete_level(call *call) {
     json_t *row = first_row(call, "DELETE FROM levels WHERE id = :id RETURNING id",
                             json_pack("{sI}", "id", id_in_path(call)));
-    return row || has_failed(call) ? row : find_entry(call, 0);
+    return answer_if(row || refuse_absent(call), row);
 }
 
 static json_t *refuse_repeat(call *call, json_t *values) {
@@ -152,11 +152,7 @@ static json_t *read_filters(call *call) {
 
 static json_t *list_levels(call *call) {
     const char *order = "new";
-    json_t *filters = input_text(call, "order", &order) &&
-                              (strcmp(order, "new") == 0 || strcmp(order, "top") == 0 ||
-                               REFUSE(call, HTTP_BAD_REQUEST, "\"order\" must be new or top"))
-                          ? read_filters(call)
-                          : NULL;
+    json_t *filters = input_choice(call, "order", "new, top", &order) ? read_filters(call) : NULL;
     json_t *answer =
         filters ? first_row(call,
                             "SELECT count(*) AS total, count(DISTINCT domain || ' ' || cell)"
@@ -197,7 +193,7 @@ static json_t *list_unmade_cells(call *call) {
     }
     json_t *answer =
         rows ? json_pack("{si si so}", "cells", cells, "made", (int)json_array_size(rows), "unmade",
-                         list_unmade(home->domain, made, count))
+                         list_unmade(call->context, home->domain, made, count))
              : NULL;
     json_decref(rows);
     free(made);
@@ -254,7 +250,7 @@ const route library_routes[] = {
     {"POST", "levels", "domain, level, name, author, origin, solution, pictures", save_level},
     {"GET", "levels/*", "pictures", get_level},
     {"DELETE", "levels/*", "", delete_level},
-    {"GET", "unmade", "domain, count", list_unmade_cells},
+    {"GET", "unmade", "domain, count", list_unmade_cells, true},
     {"GET", "pair", "domain, pictures", pick_pair},
     {"POST", "ratings", "a, b, challenge, design", rate},
     {0}};

@@ -18,13 +18,39 @@ typedef struct order {
     json_t *cards;
 } order;
 
-static bool read_model_id(order *order) {
+// A domain's model is the first of the user's own, or else the first that is shipped.
+static bool choose_by_domain(order *order) {
+    catalog *catalog = &order->call->bench->catalog;
+    const known_domain *home = input_domain(order->call, NULL);
+    for (known_model *each = catalog->models; each < catalog->models + catalog->model_count;
+         each++) {
+        if (each->home == home && (!order->model || order->model->is_shipped > each->is_shipped)) {
+            order->model = each;
+        }
+    }
+    return home && (order->model ||
+                    REFUSE(order->call, HTTP_NOT_FOUND, "there is no model for %s", home->id));
+}
+
+static bool choose_model(order *order) {
+    call *call = order->call;
+    catalog *catalog = &call->bench->catalog;
     const char *id = "paper";
-    if (!input_text(order->call, "model", &id)) {
+    if (json_object_get(call->input, "domain")) {
+        return json_object_get(call->input, "model")
+                   ? REFUSE(call, HTTP_BAD_REQUEST, "give \"model\" or \"domain\", not both")
+                   : choose_by_domain(order);
+    }
+    if (!input_text(call, "model", &id)) {
         return false;
     }
-    order->model = model_with_id(&order->call->bench->catalog, id);
-    return order->model || REFUSE(order->call, HTTP_NOT_FOUND, "there is no model '%.64s'", id);
+    order->model = model_with_id(catalog, id);
+    char choices[MESSAGE_CAPACITY / 2] = "";
+    for (int i = 0; !order->model && i < catalog->model_count; i++) {
+        add_line(choices, sizeof choices, "%s%s", i ? ", " : "", catalog->models[i].id);
+    }
+    return order->model ||
+           REFUSE(call, HTTP_NOT_FOUND, "there is no model '%.64s'; choose from: %s", id, choices);
 }
 
 static bool read_targets(order *order) {
@@ -93,7 +119,7 @@ static bool add_cards(void *user, const mlqd_domain *domain, const uint8_t *leve
 
 static json_t *sample(call *call) {
     order order = {call, .options = mlqd_default_sample_options(), .cards = json_array()};
-    bool ok = read_model_id(&order) && read_options(&order) && read_targets(&order) &&
+    bool ok = choose_model(&order) && read_options(&order) && read_targets(&order) &&
               read_guide(&order, "template", &order.fixed) &&
               read_guide(&order, "like", &order.like) &&
               read_flag(call->context, call->input, "pictures", &(bool){0});
@@ -111,7 +137,8 @@ static json_t *sample(call *call) {
 }
 
 #define SAMPLE_KEYS                                                                                \
-    "model, count, seed, top_p, temperature, unique, targets, tolerance, template, like, change, " \
+    "model, domain, count, seed, top_p, temperature, unique, targets, tolerance, template, like, " \
+    "change, "                                                                                     \
     "pictures"
 
 const route sample_routes[] = {{"GET", "sample", SAMPLE_KEYS, sample, true},

@@ -56,18 +56,41 @@ function drawHeader(page, { overview, domain }) {
   });
   const choices = overview.domains.filter(({ kind }) => page !== "baba" || kind === "baba");
   const chooser = menu(named(choices), domain.id, (id) => go(current, { domain: id }));
-  const wasChoosing = document.activeElement === header.querySelector("select");
   fill(
     header,
     h("span", "brand", h("img", { src: "icon.svg", alt: "" }), "mlqd"),
     h("nav", { className: "tabs", "aria-label": "Pages" }, ...tabs),
     choices.length > 1 && page in TABS && field("Domain", chooser),
   );
-  (wasChoosing ? chooser : main).focus({ preventScroll: true });
 }
 
-/** @param {import("./types.js").Overview} overview */
-async function show(overview) {
+/** @param {Element | null} control */
+function nameOf(control) {
+  return (
+    control?.matches("a, button, input, select") &&
+    (control.getAttribute("aria-label") ?? control.textContent)
+  );
+}
+
+/**
+ * Where a page is drawn again, the focus stays on the control of the same name.
+ * @param {ReturnType<typeof nameOf>} name
+ */
+function restoreFocus(name) {
+  const controls = /** @type {HTMLElement[]} */ ([
+    ...document.querySelectorAll("header select, main :is(a, button, input, select)"),
+  ]);
+  (controls.find((control) => name && nameOf(control) === name) ?? main).focus({
+    preventScroll: true,
+  });
+}
+
+/**
+ * On arrival the focus stays at the top, before the tabs.
+ * @param {import("./types.js").Overview} overview
+ */
+async function show(overview, isArrival = false) {
+  const focused = nameOf(document.activeElement);
   const signal = nextSignal();
   const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
   const page = PAGES.has(path) ? path : "generate";
@@ -84,10 +107,17 @@ async function show(overview) {
   document.title = `${title(page)} · mlqd`;
   drawHeader(page, visit);
   fill(main);
+  if (!isArrival) {
+    restoreFocus(focused);
+  }
   try {
     const content = await PAGES.get(page)?.(visit);
     if (!signal.aborted) {
+      const isUnmoved = document.activeElement === main;
       fill(main, content);
+      if (isUnmoved) {
+        restoreFocus(focused);
+      }
     }
   } catch (error) {
     fill(main, emptyState(refusalIn(error)));
@@ -104,7 +134,24 @@ addEventListener("unhandledrejection", (event) => {
   }
 });
 
+// These bring up something new under the pointer, which a double click must not act on.
+addEventListener(
+  "click",
+  (event) => {
+    if (
+      event.detail > 1 &&
+      /** @type {Element} */ (event.target).closest(
+        ".once, .choosable, [type=submit], dialog .card",
+      )
+    ) {
+      event.preventDefault();
+      event.stopPropagation();
+    }
+  },
+  { capture: true },
+);
+
 get("overview").then((overview) => {
   addEventListener("hashchange", () => show(overview));
-  return show(overview);
+  return show(overview, true);
 });

@@ -110,9 +110,15 @@ export function emptyState(title, ...children) {
  */
 export function form(onSubmit, ...children) {
   const element = h("form", "stack", ...children);
-  element.onsubmit = (event) => {
+  let isBusy = false;
+  element.onsubmit = async (event) => {
     event.preventDefault();
-    onSubmit();
+    if (!isBusy) {
+      isBusy = true;
+      await Promise.resolve(onSubmit()).finally(() => {
+        isBusy = false;
+      });
+    }
   };
   return element;
 }
@@ -138,7 +144,7 @@ export function openDialog(title, ...children) {
   );
   dialog.onclose = () => dialog.remove();
   dialog.onmousedown = (event) => {
-    if (event.target === dialog) {
+    if (event.target === dialog && event.detail === 1) {
       dialog.close();
     }
   };

@@ -7,6 +7,10 @@ export function queryOf(params) {
   return new URLSearchParams(Object.entries(params).map(([key, value]) => [key, String(value)]));
 }
 
+export function redraw() {
+  dispatchEvent(new HashChangeEvent("hashchange"));
+}
+
 /** @param {string} page @param {Params} params */
 export function address(page, params) {
   return `#/${page}?${queryOf(params)}`;
@@ -24,7 +28,7 @@ export function link(page, params, ...children) {
  */
 export function go(page, params) {
   if (location.hash === address(page, params)) {
-    dispatchEvent(new HashChangeEvent("hashchange"));
+    redraw();
   } else {
     location.hash = address(page, params);
   }
@@ -37,4 +41,14 @@ export function go(page, params) {
  */
 export function noteAddress(page, params) {
   history.replaceState(null, "", address(page, params));
+}
+
+/**
+ * For a page to return in place of its content.
+ * @param {string} page
+ * @param {Params} params
+ */
+export function redirect(page, params) {
+  location.replace(address(page, params));
+  return h("div");
 }

@@ -13,6 +13,15 @@ function memoryIn(open) {
         return otherwise;
       }
     },
+    /**
+     * For changes by other tabs.
+     * @param {string} key
+     * @param {() => void} onChange
+     * @param {AbortSignal} signal
+     */
+    watch(key, onChange, signal) {
+      addEventListener("storage", (event) => event.key === `mlqd.${key}` && onChange(), { signal });
+    },
     /** @param {string} key @param {unknown} value */
     set(key, value) {
       const text = JSON.stringify(value);

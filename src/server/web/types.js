@@ -4,7 +4,7 @@
  * @typedef {{name: string, glyph: string, colour: string, picture: string}} Tile
  * @typedef {{name: string, scale: number, unit: string}} Feature
  * @typedef {{id: string, kind: string, width: number, height: number, tiles: Tile[],
- *   features: Feature[], axes: string[]}} Domain
+ *   features: Feature[], axes: string[], definition: {name: string}}} Domain
  * @typedef {{id: string, domain: string, shipped: boolean,
  *   ranges: Record<string, number[]> | null}} Model
  * @typedef {{first_domain: string, domains: Domain[], models: Model[]}} Overview
@@ -16,7 +16,8 @@
  * @typedef {Pictured & Verdict} Card
  * @typedef {Card & {cell: number, figures: Record<string, number>}} Elite
  *
- * @typedef {{cell: number, ranges?: Record<string, number[]>, start?: string[], end?: string[]}} Cell
+ * @typedef {{cell: number, ranges?: Record<string, number[]>, start?: string[], end?: string[],
+ *   reached?: boolean}} Cell
  * @typedef {Pictured & {id: number, domain: string, name: string, author: string, origin: Origin,
  *   created: string, cell: Cell, is_elite: boolean, votes: number, challenge: number,
  *   design: number, score: number}} Entry

@@ -25,6 +25,10 @@ const DECIMALS = [0, 1, 2, 3, 4].map(
 
 /** @param {string} name */
 export function title(name) {
+  const [, when, mechanic] = name.match(/^(start|end)_(.*)/) ?? [];
+  if (mechanic in MECHANICS) {
+    return `${MECHANICS[mechanic]} at the ${when}`;
+  }
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 

@@ -1,6 +1,7 @@
 // Making a Baba level: editing it, playing it, and evolving it.
 import { latestOnly, post } from "../api.js";
 import { button, fill, h, hint, panel, PRIMARY, row } from "../dom.js";
+import { noteAddress } from "../links.js";
 import { downloader } from "../parts/downloads.js";
 import { Draft } from "../parts/draft.js";
 import { Editor } from "../parts/editor.js";
@@ -8,7 +9,6 @@ import { Evolver } from "../parts/evolver.js";
 import { Game } from "../parts/game.js";
 import { offerToSave } from "../parts/saving.js";
 import { startFrom, startingPoints } from "../parts/starting_points.js";
-import { lasting } from "../storage.js";
 import { counted } from "../words.js";
 
 /** @typedef {import("../types.js").Visit} Visit */
@@ -20,8 +20,6 @@ class Workshop {
     this.draft = draft;
     this.nextGame = latestOnly(signal);
     this.nextCheck = latestOnly(signal);
-    // The last solution stands for as long as it wins, through edits and reloads.
-    this.solution = lasting.get(`solution.${domain.id}`, "");
     this.isProven = false;
     this.editing = h(
       "div",
@@ -40,12 +38,13 @@ class Workshop {
     this.save = button("Save to library", () => this.offerToSave(), PRIMARY);
     this.evolver = new Evolver(draft, params.get("want")?.split(",") ?? [], signal, {
       onRun: () => this.setPlaying(false),
-      onSolved: (moves) => this.adopt(moves),
+      onStep: () => this.check(),
+      onWish: (wishes) => noteAddress("baba", { domain: domain.id, want: wishes.join() }),
     });
-    draft.listeners.push(
-      () => this.setPlaying(false),
-      () => this.check(),
-    );
+    draft.listeners.push((source) => {
+      this.setPlaying(false);
+      return source === this.evolver || this.check();
+    });
     this.setPlaying(false);
     const modes = h(
       "div",
@@ -79,7 +78,7 @@ class Workshop {
   }
 
   get card() {
-    return { level: this.draft.rows, solution: this.isProven ? this.solution : null };
+    return { level: this.draft.rows, solution: this.isProven ? this.draft.solution : null };
   }
 
   offerToSave() {
@@ -89,13 +88,16 @@ class Workshop {
 
   /** @param {string} moves */
   adopt(moves) {
-    this.solution = moves;
-    lasting.set(`solution.${this.draft.domain.id}`, moves);
+    this.draft.solution = moves;
     return this.check();
   }
 
   async check() {
-    const body = { domain: this.draft.domain.id, level: this.draft.rows, moves: this.solution };
+    const body = {
+      domain: this.draft.domain.id,
+      level: this.draft.rows,
+      moves: this.draft.solution,
+    };
     /** @type {import("../types.js").Game} */
     const { won, moves, start, end } = await post("baba/play", body, this.nextCheck());
     this.isProven = won;

@@ -88,7 +88,11 @@ export function editPage(visit) {
     h(
       "aside",
       "stack",
-      panel("Features", features),
+      panel(
+        "Features",
+        visit.params.has("aim") && hint(`The unmade cell is at ${visit.params.get("aim")}.`),
+        features,
+      ),
       panel(
         "Keep it",
         deeds,

@@ -1,5 +1,5 @@
 // An archive as a heat map, with one of its elites beside it.
-import { get, latestOnly, PICTURES } from "../api.js";
+import { get, latestOnly, PICTURES, refusalIn } from "../api.js";
 import {
   button,
   emptyState,
@@ -14,11 +14,12 @@ import {
   row,
   submitButton,
 } from "../dom.js";
-import { go, noteAddress } from "../links.js";
+import { go, noteAddress, redirect } from "../links.js";
 import { details } from "../parts/details.js";
 import { archiveDownloader } from "../parts/downloads.js";
 import { HeatMap } from "../parts/heat_map.js";
 import { runJob } from "../parts/jobs.js";
+import { notify } from "../parts/notices.js";
 import { isWide } from "../parts/pictures.js";
 import { axisChoices, effortInput } from "../parts/search_form.js";
 import { counted, named, percent, titled } from "../words.js";
@@ -55,7 +56,9 @@ function newSearchForm(visit) {
 /** @param {Visit} visit @param {Archive} archive */
 function mapAndElite(visit, archive) {
   const { domain, params, signal } = visit;
-  const figures = archive.figures.filter((name) => archive.has_objectives || name !== "fitness");
+  const figures = archive.figures.filter(
+    (name) => name !== "fitness" || archive.has_objectives || domain.features.length === 1,
+  );
   const [x, y] = [...archive.axes, ...figures.filter((name) => !archive.axes.includes(name))];
   const colour = figures.find((name) => name !== x && name !== y) ?? x;
   const [across, up, shade] = Object.entries({ x, y, colour }).map(([key, usual]) =>
@@ -106,21 +109,21 @@ function mapAndElite(visit, archive) {
 /** @param {Visit} visit */
 export async function explorePage(visit) {
   const { domain, params, signal } = visit;
-  /** @type {Archive[]} */
-  const archives = (await get("archives", {}, signal)).archives.filter(
-    (/** @type {Archive} */ each) => each.domain === domain.id,
-  );
   const asked = params.get("archive");
+  /** @type {Archive[]} */
+  const listed = (await get("archives", {}, signal)).archives;
   // One that has been grown since is no longer listed, but may still be there.
-  if (asked && !archives.some(({ id }) => id === asked)) {
-    archives.push(
-      ...(await get(`archives/${encodeURIComponent(asked)}`, {}, signal).then(
-        (one) => [one],
-        () => [],
-      )),
+  if (asked && !listed.some(({ id }) => id === asked)) {
+    await get(`archives/${encodeURIComponent(asked)}`, {}, signal).then(
+      (one) => listed.push(one),
+      (error) => notify("error", refusalIn(error)),
     );
   }
-  const archive = archives.find(({ id }) => id === asked) ?? archives[0];
+  const archives = listed.filter((each) => each.domain === domain.id);
+  const archive = listed.find(({ id }) => id === asked) ?? archives[0];
+  if (archive && archive.domain !== domain.id) {
+    return redirect("explore", { domain: archive.domain, archive: archive.id });
+  }
   if (!archive) {
     return emptyState(
       `Map out the ${domain.id} levels`,

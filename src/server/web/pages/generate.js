@@ -1,31 +1,18 @@
 // A gallery from a model, to order.
-import { latestOnly, refusalIn } from "../api.js";
+import { anySeed } from "../api.js";
 import { button, emptyState, field, fill, h, hint, menu, PRIMARY, row } from "../dom.js";
-import { go, link } from "../links.js";
-import { details, moreLikeThis, openDetails } from "../parts/details.js";
-import { downloader } from "../parts/downloads.js";
-import { Draft, isEditable } from "../parts/draft.js";
+import { go, link, noteAddress, queryOf, redraw } from "../links.js";
+import { ANY_TILE, Draft, isEditable } from "../parts/draft.js";
 import { Editor } from "../parts/editor.js";
-import { caption } from "../parts/figures.js";
-import { runJob } from "../parts/jobs.js";
-import { CARD_PIXELS, gallery, picture } from "../parts/pictures.js";
+import { CARD_PIXELS, picture } from "../parts/pictures.js";
+import { Results } from "../parts/results.js";
 import { sliders } from "../parts/sliders.js";
 import { thisTab } from "../storage.js";
-import { counted, named } from "../words.js";
+import { named } from "../words.js";
 
-/**
- * @typedef {import("../types.js").Visit} Visit
- * @typedef {import("../types.js").Card} Card
- */
+/** @typedef {import("../types.js").Visit} Visit */
 
-const GALLERY_SIZE = 12;
 const PAUSE_IN_PAINTING_MILLISECONDS = 200;
-
-/** @param {import("../types.js").Domain} domain @param {string} setting @param {unknown} value */
-function reopenWith({ id }, setting, value) {
-  thisTab.set(`${setting}.${id}`, value);
-  go("generate", { domain: id });
-}
 
 /** @param {import("../types.js").Domain} domain */
 function noModel({ id, tiles }) {
@@ -53,109 +40,157 @@ function noModel({ id, tiles }) {
 /**
  * On a narrow screen it starts closed, so that the gallery shows.
  * @param {string} title
+ * @param {HTMLElement} count
  * @param {...import("../dom.js").Child} children
  */
-function drawer(title, ...children) {
+function drawer(title, count, ...children) {
   const open = matchMedia("(width >= 58rem)").matches;
   return h(
     "details",
     { className: "panel drawer", open },
-    h("summary", {}, title),
+    h("summary", {}, title, " ", count),
     h("div", "stack", ...children),
   );
 }
 
-/** @param {Visit} visit @param {Card} card @param {number} number @param {string[]} captioned */
-function galleryCard(visit, card, number, captioned) {
-  const name = `Level ${number}`;
-  const open = () => openDetails(visit, name, (inner) => details(inner, card));
-  return h(
-    "article",
-    "card",
-    h(
-      "button",
-      { className: "plain", onclick: open },
-      picture(visit.domain, card, name, CARD_PIXELS),
-    ),
-    caption(visit.domain, card.features, captioned),
-    moreLikeThis(visit, card),
-  );
-}
-
-/** @param {Draft} locks @param {AbortSignal} signal @param {() => unknown} onChange */
-function lockPanel(locks, signal, onChange) {
-  const editor = new Editor(locks, "Locked tiles", signal);
-  let timer = 0;
-  locks.listeners.push(() => {
-    clearTimeout(timer);
-    timer = setTimeout(onChange, PAUSE_IN_PAINTING_MILLISECONDS);
-  });
-  return drawer(
-    "Lock tiles",
-    hint("What you paint stays. The model fills the rest."),
-    editor.board.element,
-    editor.palette(),
-    row(editor.undo, editor.redo, editor.clear),
-  );
-}
-
-/**
- * @param {Visit} visit
- * @param {import("../types.js").Pictured} like
- * @param {HTMLInputElement} change
- */
-function likePanel({ domain }, like, change) {
-  return h(
-    "section",
-    "panel like",
-    picture(domain, like, "The level being varied"),
-    h("div", "stack", h("h2", {}, "Variations of this level"), field("How much to change", change)),
-    button("Stop varying", () => reopenWith(domain, "like", null)),
-  );
-}
-
-/** A gallery that shows the answer to the latest order. */
-class Results {
-  /** @param {Visit} visit */
-  constructor(visit) {
+/** The seed and the level being varied are in the address, so Back and a reload find a gallery again. */
+class Generator {
+  /** @param {Visit} visit @param {import("../types.js").Model[]} models */
+  constructor(visit, models) {
+    const { domain, params } = visit;
+    const place = params.has("seed")
+      ? params
+      : new URLSearchParams(thisTab.get(`gallery.${domain.id}`, ""));
     this.visit = visit;
-    this.cards = gallery(visit.domain);
-    this.status = h("p", { role: "status" });
-    this.nextSignal = latestOnly(visit.signal);
-    /** @type {Card[]} */
-    this.levels = [];
+    this.seed = Number(place.get("seed") ?? anySeed());
+    this.like = place.get("like")?.split("\n");
+    this.models = models;
+    this.model = models.find(({ id }) => id === thisTab.get(`model.${domain.id}`, "")) ?? models[0];
+    /** @type {Record<string, number>} */
+    this.targets = thisTab.get(`targets.${domain.id}`, {});
+    this.change = h("input", {
+      type: "range",
+      min: 0.05,
+      max: 1,
+      step: 0.05,
+      value: thisTab.get("change", 0.25),
+      onchange: () => this.generate(),
+    });
+    const canLock = isEditable(domain) && domain.tiles.every(({ glyph }) => glyph !== ANY_TILE);
+    this.locks = canLock ? new Draft(domain, "locks") : null;
+    this.counts = [h("span", "hint"), h("span", "hint")];
+    this.results = new Results(visit);
+    const again = () => {
+      this.seed = anySeed();
+      history.pushState(null, "");
+      this.generate();
+    };
+    this.element = h(
+      "div",
+      "with-side",
+      h(
+        "div",
+        "stack",
+        h(
+          "div",
+          "row apart",
+          row(button("Generate", again, PRIMARY), this.results.status),
+          this.results.downloader,
+        ),
+        this.like && this.likePanel(this.like),
+        this.results.cards,
+      ),
+      h("aside", "stack controls", this.locks && this.lockPanel(this.locks), this.featurePanel()),
+    );
   }
 
-  /** @param {{targets: Record<string, number>} & Record<string, unknown>} order */
-  async request(order) {
-    const { visit, cards, status } = this;
-    const aimedAt = Object.keys(order.targets).slice(0, 3);
-    const usual = visit.domain.kind === "baba" ? ["solution_length"] : visit.domain.axes;
-    const body = {
-      ...order,
-      count: GALLERY_SIZE,
-      unique: true,
-      pictures: visit.domain.tiles.length === 0,
+  generate() {
+    const {
+      visit: { domain },
+      seed,
+      like,
+      targets,
+      locks,
+    } = this;
+    const place = { domain: domain.id, seed, ...(like && { like: like.join("\n") }) };
+    noteAddress("generate", place);
+    thisTab.set(`gallery.${domain.id}`, String(queryOf(place)));
+    thisTab.set(`targets.${domain.id}`, targets);
+    thisTab.set("change", this.change.valueAsNumber);
+    const locked = locks?.rows.join("").replaceAll(ANY_TILE, "").length;
+    [locked, Object.keys(targets).length].forEach((count, index) =>
+      fill(this.counts[index], count ? `(${count} set)` : ""),
+    );
+    const template = locked ? locks?.rows : undefined;
+    this.results.request({
+      model: this.model.id,
+      seed,
+      targets,
+      template,
+      like,
+      change: this.change.valueAsNumber,
+    });
+  }
+
+  /** @param {string[]} level */
+  likePanel(level) {
+    const { domain } = this.visit;
+    return h(
+      "section",
+      "panel like",
+      picture(domain, { level, picture: "" }, "The level being varied", CARD_PIXELS),
+      h(
+        "div",
+        "stack",
+        h("h2", {}, "Variations of this level"),
+        field("How much to change", this.change),
+      ),
+      button("Stop varying", () => go("generate", { domain: domain.id, seed: anySeed() })),
+    );
+  }
+
+  /** @param {Draft} locks */
+  lockPanel(locks) {
+    const { signal } = this.visit;
+    const editor = new Editor(locks, "Locked tiles", signal);
+    let timer = 0;
+    locks.listeners.push(() => {
+      clearTimeout(timer);
+      timer = setTimeout(() => signal.aborted || this.generate(), PAUSE_IN_PAINTING_MILLISECONDS);
+    });
+    return drawer(
+      "Lock tiles",
+      this.counts[0],
+      hint("What you paint stays. The model fills the rest."),
+      editor.board.element,
+      editor.palette(),
+      row(editor.undo, editor.redo, editor.clear),
+    );
+  }
+
+  featurePanel() {
+    const {
+      visit: { domain },
+      model,
+      models,
+    } = this;
+    /** @param {string} setting @param {unknown} value */
+    const reopenWith = (setting, value) => {
+      thisTab.set(`${setting}.${domain.id}`, value);
+      redraw();
     };
-    const began = performance.now();
-    try {
-      const answer = await runJob("Generating", "sample", body, { signal: this.nextSignal() });
-      const time = Math.round(performance.now() - began);
-      const misses = answer.off_target ? `; ${answer.off_target} could not reach the targets` : "";
-      this.levels = answer.levels;
-      fill(
-        cards,
-        ...this.levels.map((card, index) =>
-          galleryCard(visit, card, index + 1, aimedAt.length ? aimedAt : usual),
+    return drawer(
+      "Features",
+      this.counts[1],
+      models.length > 1 &&
+        field(
+          "Model",
+          menu(named(models), model.id, (id) => reopenWith("model", id)),
         ),
-      );
-      fill(status, `${counted(this.levels.length, "level")} in ${time} ms${misses}`).className =
-        "hint";
-      cards.classList.remove("stale");
-    } catch (error) {
-      fill(status, refusalIn(error)).className = "verdict bad";
-      cards.classList.add("stale");
-    }
+      !model.ranges && hint("This model cannot aim, so targets are met by trying more levels."),
+      sliders(domain, model, this.targets, () => this.generate()),
+      row(button("Reset features", () => reopenWith("targets", {}))),
+    );
   }
 }
 
@@ -168,63 +203,7 @@ export function generatePage(visit) {
   if (models.length === 0) {
     return noModel(domain);
   }
-  const model = models.find(({ id }) => id === thisTab.get(`model.${domain.id}`, "")) ?? models[0];
-  /** @type {Record<string, number>} */
-  const targets = thisTab.get(`targets.${domain.id}`, {});
-  /** @type {import("../types.js").Pictured | null} */
-  const like = thisTab.get(`like.${domain.id}`, null);
-  const change = h("input", {
-    type: "range",
-    min: 0.05,
-    max: 1,
-    step: 0.05,
-    value: thisTab.get("change", 0.25),
-    onchange: generate,
-  });
-  const locks = isEditable(domain) ? new Draft(domain, "locks") : null;
-  const results = new Results(visit);
-
-  function generate() {
-    thisTab.set(`targets.${domain.id}`, targets);
-    thisTab.set("change", change.valueAsNumber);
-    const template = locks && !locks.isBare ? locks.rows : undefined;
-    results.request({
-      model: model.id,
-      targets,
-      template,
-      like: like?.level,
-      change: change.valueAsNumber,
-    });
-  }
-
-  const chooser = menu(named(models), model.id, (id) => reopenWith(domain, "model", id));
-  generate();
-  return h(
-    "div",
-    "with-side",
-    h(
-      "div",
-      "stack",
-      h(
-        "div",
-        "row apart",
-        row(button("Generate", generate, PRIMARY), results.status),
-        downloader(domain, () => results.levels, "Download all"),
-      ),
-      like && likePanel(visit, like, change),
-      results.cards,
-    ),
-    h(
-      "aside",
-      "stack controls",
-      locks && lockPanel(locks, visit.signal, generate),
-      drawer(
-        "Features",
-        models.length > 1 && field("Model", chooser),
-        !model.ranges && hint("This model cannot aim, so targets are met by trying more levels."),
-        sliders(domain, model, targets, generate),
-        row(button("Reset features", () => reopenWith(domain, "targets", {}))),
-      ),
-    ),
-  );
+  const generator = new Generator(visit, models);
+  generator.generate();
+  return generator.element;
 }

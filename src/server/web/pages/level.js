@@ -1,9 +1,9 @@
 // One saved level, at an address that can be shared.
 import { get, PICTURES, post, send } from "../api.js";
 import { button, h, hint, openDialog, panel, row } from "../dom.js";
-import { go } from "../links.js";
+import { go, redirect } from "../links.js";
 import { actions, viewer } from "../parts/details.js";
-import { badges, byline, domainOf } from "../parts/entries.js";
+import { badges, byline } from "../parts/entries.js";
 import { figureList, figureRow } from "../parts/figures.js";
 import { notify } from "../parts/notices.js";
 import { cellLines, counted, percent } from "../words.js";
@@ -29,13 +29,14 @@ async function copyLink() {
   notify("news", isCopied ? "The link is copied." : `The link is ${location.href}`);
 }
 
-/** @param {import("../types.js").Visit} arrival */
-export async function levelPage(arrival) {
-  const { params, signal } = arrival;
+/** @param {import("../types.js").Visit} visit */
+export async function levelPage(visit) {
+  const { domain, params, signal } = visit;
   /** @type {import("../types.js").Entry} */
   const entry = await get(`levels/${Number(params.get("id"))}`, PICTURES, signal);
-  const domain = domainOf(arrival, entry);
-  const visit = { ...arrival, domain };
+  if (entry.domain !== domain.id) {
+    return redirect("level", { id: entry.id, domain: entry.domain });
+  }
   const verdict =
     domain.kind !== "baba" &&
     (await post("judge", { domain: domain.id, level: entry.level }, signal));

@@ -1,7 +1,7 @@
 // The saved levels of one domain, and the cells that still have none.
-import { get, latestOnly } from "../api.js";
+import { anySeed, get, latestOnly } from "../api.js";
 import { button, emptyState, fill, h, hint, row } from "../dom.js";
-import { go, link, noteAddress } from "../links.js";
+import { address, go, link, noteAddress } from "../links.js";
 import { isEditable } from "../parts/draft.js";
 import { entryList } from "../parts/entries.js";
 import { ratingBooth } from "../parts/rating.js";
@@ -27,16 +27,44 @@ function workshop({ overview, domain }) {
 }
 
 /** @param {Visit} visit @param {import("../types.js").Cell} cell */
-function makeFor(visit, { ranges = {}, start = [], end = [] }) {
-  const { id } = visit.domain;
-  const want = [
-    ...start.map((name) => `start_${name}`),
-    ...end.map((name) => `end_${name}`),
-  ].join();
-  const middles = Object.entries(ranges).map(([name, [low, high]]) => [name, (low + high) / 2]);
-  thisTab.set(`targets.${id}`, Object.fromEntries(middles));
-  thisTab.set(`like.${id}`, null);
-  go(workshop(visit), want ? { domain: id, want } : { domain: id });
+function makeFor(visit, cell) {
+  const { ranges = {}, start = [], end = [] } = cell;
+  const [domain, page] = [visit.domain.id, workshop(visit)];
+  if (page === "baba") {
+    go(page, {
+      domain,
+      want: [...start.map((name) => `start_${name}`), ...end.map((name) => `end_${name}`)].join(),
+    });
+  } else if (page === "generate") {
+    const middles = Object.entries(ranges).map(([name, [low, high]]) => [name, (low + high) / 2]);
+    thisTab.set(`targets.${domain}`, Object.fromEntries(middles));
+    go(page, { domain, seed: anySeed() });
+  } else {
+    go(page, { domain, aim: cellLines(visit.domain, cell).join("; "), anew: 1 });
+  }
+}
+
+/**
+ * A changed definition is another domain, which a designer may not expect.
+ * @param {Visit} visit
+ */
+async function otherDefinitions({ overview, domain, signal }) {
+  const namesakes = overview.domains.filter(
+    (other) => other !== domain && other.definition.name === domain.definition.name,
+  );
+  return Promise.all(
+    namesakes.map(async ({ id }) => {
+      const { total } = await get("levels", { domain: id, count: 0 }, signal);
+      return (
+        total > 0 &&
+        hint(
+          `Another definition of ${domain.definition.name} has `,
+          link("library", { domain: id }, counted(total, "saved level")),
+          ".",
+        )
+      );
+    }),
+  );
 }
 
 /** @param {Visit} visit */
@@ -44,7 +72,7 @@ async function unmade(visit) {
   const { domain, signal } = visit;
   /** @type {{cells: number, made: number, unmade: import("../types.js").Cell[]}} */
   const { cells, made, unmade: list } = await get("unmade", { domain: domain.id }, signal);
-  const order = domain.kind === "baba" ? "simplest" : "nearest";
+  const order = domain.kind === "baba" ? "simplest" : "likeliest";
   return h(
     "div",
     "stack",
@@ -59,6 +87,7 @@ async function unmade(visit) {
           "article",
           "card",
           ...cellLines(domain, cell).map((line) => h("p", {}, line)),
+          cell.ranges && !cell.reached && hint("A brief search did not get here."),
           row(button("Make one", () => makeFor(visit, cell))),
         ),
       ),
@@ -104,12 +133,6 @@ async function listing(visit, order, search) {
 export async function libraryPage(visit) {
   const { domain, params } = visit;
   const tab = TABS.find((name) => name === params.get("tab")) ?? "new";
-  const tabs = TABS.map((name) => {
-    const each = link("library", { domain: domain.id, tab: name }, title(name));
-    each.setAttribute("aria-current", String(name === tab));
-    return each;
-  });
-  const isListing = tab === "new" || tab === "top";
   const label = "Search names and authors";
   const search = h("input", {
     type: "search",
@@ -118,6 +141,19 @@ export async function libraryPage(visit) {
     placeholder: label,
     "aria-label": label,
   });
+  const tabs = TABS.map((name) => {
+    const each = link("library", { domain: domain.id, tab: name }, title(name));
+    each.onclick = () => {
+      each.href = address("library", {
+        domain: domain.id,
+        tab: name,
+        ...(search.value && { search: search.value }),
+      });
+    };
+    each.setAttribute("aria-current", String(name === tab));
+    return each;
+  });
+  const isListing = tab === "new" || tab === "top";
   return h(
     "div",
     "stack",
@@ -127,6 +163,7 @@ export async function libraryPage(visit) {
       h("nav", { className: "tabs pills", "aria-label": "Library" }, ...tabs),
       isListing && search,
     ),
+    ...(await otherDefinitions(visit)),
     await (isListing
       ? listing(visit, tab, search)
       : tab === "rate"

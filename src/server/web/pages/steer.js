@@ -1,5 +1,5 @@
 // UC-ME: pick one of four, and the search goes on around it.
-import { get, PICTURES, refusalIn } from "../api.js";
+import { get, latestOnly, PICTURES, refusalIn } from "../api.js";
 import {
   button,
   emptyState,
@@ -20,7 +20,7 @@ import { archiveDownloader } from "../parts/downloads.js";
 import { caption } from "../parts/figures.js";
 import { HeatMap } from "../parts/heat_map.js";
 import { runJob } from "../parts/jobs.js";
-import { isWide, picture } from "../parts/pictures.js";
+import { CARD_PIXELS, isWide, picture } from "../parts/pictures.js";
 import { axisChoices, effortInput } from "../parts/search_form.js";
 import { thisTab } from "../storage.js";
 import { counted, titled } from "../words.js";
@@ -35,27 +35,47 @@ import { counted, titled } from "../words.js";
 const OFFERS = ["corners", "edges", "quadrants", "squares", "medoids", "random"];
 const LETTERS = "ABCD";
 
-/** @param {Visit} visit @param {Step[]} steps */
-function restartWith({ domain }, steps) {
-  thisTab.set(`steps.${domain.id}`, steps);
-  go("steer", { domain: domain.id });
+/**
+ * A site's own grid is no larger than the window, and Baba's is too vast to open one on.
+ * @type {Record<string, number>}
+ */
+const BINS = { site: 32, baba: 32 };
+
+/** @param {Visit} visit @param {string} name @param {Elite} elite @param {Archive} archive */
+function inspect(visit, name, elite, { figures, has_objectives }) {
+  openDetails(visit, name, (inner) => details(inner, elite, has_objectives ? figures : []));
 }
 
-/** @param {Visit} visit */
-function invitation(visit, news = "") {
-  const { domain, signal } = visit;
+/** @param {Visit} visit @param {Step[]} steps */
+function trailOf(visit, steps) {
+  return h(
+    "div",
+    isWide(visit.domain) ? "trail wide" : "trail",
+    ...steps.map(
+      ({ pick, archive }, index) =>
+        pick &&
+        h(
+          "button",
+          { className: "plain", onclick: () => inspect(visit, `Pick ${index}`, pick, archive) },
+          picture(visit.domain, pick, `Pick ${index}`, CARD_PIXELS),
+        ),
+    ),
+  );
+}
+
+/**
+ * The picks of the last search stay at hand until a new one starts.
+ * @param {Visit} visit
+ * @param {Step[]} steps
+ */
+function invitation(visit, steps, news = "") {
+  const { domain, params, signal } = visit;
   const axes = axisChoices(domain);
   async function start() {
-    // A site's own grid is no larger than the window.
-    const body = {
-      ...axes.request(),
-      bins: domain.kind === "site" ? 32 : undefined,
-      algorithm: "uc-me",
-      evaluations: 0,
-    };
-    restartWith(visit, [
-      { archive: await runJob("Finding the first levels", "archives", body, { signal }) },
-    ]);
+    const body = { ...axes.request(), bins: BINS[domain.kind], algorithm: "uc-me", evaluations: 0 };
+    const archive = await runJob("Finding the first levels", "archives", body, { signal });
+    thisTab.set(`steps.${domain.id}`, [{ archive }]);
+    go("steer", { domain: domain.id });
   }
   return emptyState(
     `Steer a search for ${domain.id} levels`,
@@ -63,7 +83,9 @@ function invitation(visit, news = "") {
     hint(
       "You are shown four levels. Pick the one that you like best, and the search breeds more like it.",
     ),
+    params.has("aim") && hint(`The unmade cell is at ${params.get("aim")}.`),
     form(start, row(...axes.fields), row(submitButton("Start"))),
+    steps.length > 1 && panel("Your last search's picks", trailOf(visit, steps)),
   );
 }
 
@@ -82,14 +104,15 @@ class Steering {
     this.heading = h("h2", { "aria-live": "polite" });
     this.choices = h("div", isWide(domain) ? "stack" : "pair");
     this.progress = hint();
-    this.trail = h("div", isWide(domain) ? "trail wide" : "trail");
+    this.trail = h("div");
+    this.nextSignal = latestOnly(visit.signal);
     this.back = button(
       "Go back",
       () => this.steps.length > 1 && this.show(this.steps.slice(0, -1)),
     );
     this.keep = button(
       "Keep the last pick",
-      () => this.inspect("Your pick", this.last.pick),
+      () => this.last.pick && inspect(visit, "Your pick", this.last.pick, this.last.archive),
       PRIMARY,
     );
     const explore = () => go("explore", { domain: domain.id, archive: this.last.archive.id });
@@ -105,7 +128,7 @@ class Steering {
           this.heading,
           row(
             this.back,
-            button("Start over", () => restartWith(visit, [])),
+            button("Start over", () => go("steer", { domain: domain.id, anew: 1 })),
           ),
         ),
         this.choices,
@@ -133,16 +156,6 @@ class Steering {
     return this.steps[this.steps.length - 1];
   }
 
-  /** @param {string} name @param {Elite | undefined} elite */
-  inspect(name, elite) {
-    const { figures, has_objectives } = this.last.archive;
-    if (elite) {
-      openDetails(this.visit, name, (inner) =>
-        details(inner, elite, has_objectives ? figures : []),
-      );
-    }
-  }
-
   /** @param {Elite} elite @param {string} letter */
   choice(elite, letter) {
     const { domain } = this.visit;
@@ -158,17 +171,24 @@ class Steering {
         caption(domain, elite.figures, this.last.archive.axes),
         row(
           button(`Pick ${letter}`, () => this.pick(elite), PRIMARY),
-          button("Details", () => this.inspect(`Alternative ${letter}`, elite), {
-            "aria-label": `Details of ${letter}`,
-          }),
+          button(
+            "Details",
+            () => inspect(this.visit, `Alternative ${letter}`, elite, this.last.archive),
+            {
+              "aria-label": `Details of ${letter}`,
+            },
+          ),
         ),
       ),
     );
   }
 
-  /** @param {Step[]} steps */
+  /**
+   * It abandons any step that is under way.
+   * @param {Step[]} steps
+   */
   async show(steps) {
-    const { domain, signal } = this.visit;
+    const [{ domain }, signal] = [this.visit, this.nextSignal()];
     const { archive } = steps[steps.length - 1];
     /** @type {[{levels: Elite[]}, import("../types.js").HeatMap]} */
     const [{ levels }, map] = await Promise.all([
@@ -189,17 +209,7 @@ class Steering {
       this.progress,
       `${counted(archive.elites, "elite")} from ${counted(archive.evaluations, "level")}. Parents come from inside the frame.`,
     );
-    fill(
-      this.trail,
-      picks.length === 0 && hint("None yet."),
-      ...picks.map((pick, index) =>
-        h(
-          "button",
-          { className: "plain", onclick: () => this.inspect(`Pick ${index + 1}`, pick) },
-          picture(domain, pick, `Pick ${index + 1}`),
-        ),
-      ),
-    );
+    fill(this.trail, picks.length > 0 ? trailOf(this.visit, steps) : hint("None yet."));
     this.back.setAttribute("aria-disabled", String(picks.length === 0));
     this.keep.disabled = picks.length === 0;
     if (hadFocus) {
@@ -217,7 +227,7 @@ class Steering {
     this.isBusy = true;
     this.choices.classList.add("stale");
     try {
-      const options = { signal: this.visit.signal, keepsWork: true };
+      const options = { signal: this.nextSignal(), keepsWork: true };
       const archive = await runJob(
         "Breeding",
         `archives/${this.last.archive.id}/grow`,
@@ -236,16 +246,12 @@ class Steering {
 export async function steerPage(visit) {
   /** @type {Step[]} */
   const steps = thisTab.get(`steps.${visit.domain.id}`, []);
-  if (steps.length === 0) {
-    return invitation(visit);
+  if (steps.length === 0 || visit.params.has("anew")) {
+    return invitation(visit, steps);
   }
   const steering = new Steering(visit, steps);
   return steering.show(steps).then(
     () => steering.element,
-    (error) => {
-      const reason = refusalIn(error);
-      thisTab.set(`steps.${visit.domain.id}`, []);
-      return invitation(visit, `Your last search cannot go on. ${reason}`);
-    },
+    (error) => invitation(visit, steps, `Your last search cannot go on. ${refusalIn(error)}`),
   );
 }

@@ -35,7 +35,6 @@ export class Brushwork {
      */
     this.lifted = null;
     this.isMidStep = false;
-    this.isWriting = false;
   }
 
   /**
@@ -63,9 +62,9 @@ export class Brushwork {
 
   /** @param {string[]} rows */
   write(rows) {
-    this.isWriting = true;
-    this.isMidStep = this.draft.change(rows, "hand", this.isMidStep) || this.isMidStep;
-    this.isWriting = false;
+    const amends = this.isMidStep;
+    this.isMidStep =
+      this.draft.change({ rows, origin: "hand" }, { source: this, amends }) || amends;
   }
 
   /** @param {Place} from @param {Place} to @param {string} glyph */

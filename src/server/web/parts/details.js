@@ -1,7 +1,7 @@
 // One level up close, and what can be done with it from any page.
+import { anySeed } from "../api.js";
 import { button, h, openDialog, PRIMARY, row } from "../dom.js";
 import { go } from "../links.js";
-import { thisTab } from "../storage.js";
 import { downloader } from "./downloads.js";
 import { Draft, isEditable } from "./draft.js";
 import { figureList } from "./figures.js";
@@ -36,10 +36,11 @@ export function moreLikeThis({ overview, domain }, { level }) {
   return (
     fits &&
     overview.models.some((model) => model.domain === domain.id) &&
-    button("More like this", () => {
-      thisTab.set(`like.${domain.id}`, { level });
-      go("generate", { domain: domain.id });
-    })
+    button(
+      "More like this",
+      () => go("generate", { domain: domain.id, seed: anySeed(), like: level.join("\n") }),
+      { className: "once" },
+    )
   );
 }
 
@@ -47,7 +48,7 @@ export function moreLikeThis({ overview, domain }, { level }) {
 export function actions(visit, card, origin, isSaved = false) {
   const { domain } = visit;
   const edit = () => {
-    new Draft(domain, "draft").replace(card.level, origin);
+    new Draft(domain, "draft").replace({ rows: card.level, origin, solution: card.solution });
     go(domain.kind === "baba" ? "baba" : "edit", { domain: domain.id });
   };
   return row(
@@ -82,7 +83,7 @@ export function details(visit, card, others = /** @type {string[]} */ ([])) {
  */
 export function openDetails(visit, title, content) {
   const closing = new AbortController();
-  openDialog(title, content({ ...visit, signal: closing.signal })).addEventListener("close", () =>
-    closing.abort(),
-  );
+  const dialog = openDialog(title, content({ ...visit, signal: closing.signal }));
+  dialog.addEventListener("close", () => closing.abort());
+  /** @type {HTMLElement | null} */ (dialog.querySelector(".board"))?.focus();
 }

@@ -3,7 +3,8 @@ import { lasting } from "../storage.js";
 
 /**
  * @typedef {import("../types.js").Origin} Origin
- * @typedef {{rows: string[], origin: Origin}} Version
+ * @typedef {{rows: string[], origin: Origin, solution?: string | null}} Version A solution stays with
+ *   the edits that follow, for it may still win.
  */
 
 export const ANY_TILE = "?";
@@ -31,8 +32,20 @@ export class Draft {
       versions: [{ rows: this.blank(domain), origin: "hand" }],
       at: 0,
     });
-    /** @type {(() => unknown)[]} */
+    /** @type {((source: unknown) => unknown)[]} */
     this.listeners = [];
+  }
+
+  /**
+   * Keeps up with the same draft in other tabs.
+   * @param {AbortSignal} signal
+   */
+  follow(signal) {
+    const refresh = () => {
+      this.history = lasting.get(this.key, this.history);
+      this.listeners.forEach((listener) => listener(null));
+    };
+    lasting.watch(this.key, refresh, signal);
   }
 
   /** The tiles this near the edge are fixed. */
@@ -46,6 +59,15 @@ export class Draft {
 
   get origin() {
     return this.history.versions[this.history.at].origin;
+  }
+
+  get solution() {
+    return this.history.versions[this.history.at].solution ?? "";
+  }
+
+  set solution(moves) {
+    this.history.versions[this.history.at].solution = moves;
+    lasting.set(this.key, this.history);
   }
 
   get isNew() {
@@ -69,29 +91,34 @@ export class Draft {
   }
 
   /**
-   * @param {string[]} rows
-   * @param {Origin} origin
-   * @param {boolean} amends Whether it belongs to the last change, and is undone along with it.
-   * @returns {boolean} Whether anything changed.
+   * @param {Version} version
+   * @param {{source?: unknown, amends?: boolean}} how Listeners are told the source. What amends
+   *   the last change is undone along with it.
+   * @returns {boolean} Whether any tile changed.
    */
-  replace(rows, origin, amends = false) {
-    if (rows.join("\n") === this.rows.join("\n")) {
+  replace(version, { source = null, amends = false } = {}) {
+    if (version.rows.join("\n") === this.rows.join("\n")) {
+      this.solution = version.solution || this.solution;
       return false;
     }
     const kept = this.history.versions.slice(0, this.history.at + (amends ? 0 : 1));
-    const versions = [...kept.slice(-MOST_UNDONE), { rows, origin }];
+    const versions = [...kept.slice(-MOST_UNDONE), version];
     this.history = { versions, at: versions.length - 1 };
-    this.announce();
+    this.announce(source);
     return true;
   }
 
   /**
    * A change by one hand to the other's work makes it mixed.
-   * @param {string[]} rows
-   * @param {Origin} maker
+   * @param {Version} version
+   * @param {{source: unknown, amends: boolean}} how
    */
-  change(rows, maker, amends = false) {
-    return this.replace(rows, this.isBare || this.origin === maker ? maker : "mixed", amends);
+  change({ rows, origin, solution }, how) {
+    const isPure = this.isBare || this.origin === origin;
+    return this.replace(
+      { rows, origin: isPure ? origin : "mixed", solution: solution || this.solution },
+      how,
+    );
   }
 
   /** @param {number} steps */
@@ -103,14 +130,15 @@ export class Draft {
   travel(steps) {
     if (this.canTravel(steps)) {
       this.history.at += steps;
-      this.announce();
+      this.announce(null);
     }
   }
 
-  announce() {
+  /** @param {unknown} source */
+  announce(source) {
     lasting.set(this.key, this.history);
     for (const listener of this.listeners) {
-      listener();
+      listener(source);
     }
   }
 }

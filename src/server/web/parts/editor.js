@@ -33,7 +33,7 @@ export class Editor {
     this.frame = h("div", "selection");
     this.undo = button("Undo", () => draft.travel(-1), { title: "Ctrl+Z" });
     this.redo = button("Redo", () => draft.travel(1), { title: "Ctrl+Shift+Z" });
-    this.clear = button("Clear", () => draft.replace(draft.cleared(), "hand"));
+    this.clear = button("Clear", () => draft.replace({ rows: draft.cleared(), origin: "hand" }));
     this.tools = ["Paint", "Select"].map((name, index) =>
       choice("tool", name, index === 0, () => this.useTool(index === 1), name),
     );
@@ -42,8 +42,9 @@ export class Editor {
     this.board.element.oncontextmenu = (event) => event.preventDefault();
     this.board.element.onkeydown = (event) => this.onBoardKey(event);
     addEventListener("keydown", (event) => this.onPageKey(event), { signal });
-    draft.listeners.push(() => {
-      if (!this.work.isWriting) {
+    draft.follow(signal);
+    draft.listeners.push((source) => {
+      if (source !== this.work) {
         this.work.deselect();
       }
       this.draw();

@@ -11,7 +11,7 @@ import { CARD_PIXELS, gallery, picture } from "./pictures.js";
  */
 
 /** @param {Visit} visit @param {Entry} entry */
-export function domainOf({ overview, domain }, entry) {
+function domainOf({ overview, domain }, entry) {
   return overview.domains.find(({ id }) => id === entry.domain) ?? domain;
 }
 

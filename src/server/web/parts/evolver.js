@@ -18,23 +18,26 @@ export class Evolver {
    * @param {import("./draft.js").Draft} draft
    * @param {string[]} wishes Such as "start_push".
    * @param {AbortSignal} signal
-   * @param {{onRun: () => unknown, onSolved: (moves: string) => unknown}} hooks
+   * @param {{onWish: (wishes: string[]) => unknown, onRun: () => unknown, onStep: () => unknown}}
+   *   hooks
    */
   constructor(draft, wishes, signal, hooks) {
     this.draft = draft;
     this.hooks = hooks;
     this.nextSignal = latestOnly(signal);
     this.isRunning = false;
-    this.isWriting = false;
     this.toggle = button("Run the evolver", () => (this.isRunning ? this.pause() : this.run()));
     this.status = hint("It reshapes the level toward the rules that you want.");
     this.lines = Object.entries(MECHANICS).map(([name, label]) => {
-      const [atStart, atEnd] = ["start_", "end_"].map((when) => wishes.includes(when + name));
+      const [atStart, atEnd, atEither] = ["start_", "end_", ""].map((when) =>
+        wishes.includes(when + name),
+      );
       const chooser = menu(
         [...WHEN, ["both", "At both"]],
-        atStart && atEnd ? "both" : atStart ? "start_" : atEnd ? "end_" : "",
+        atStart && atEnd ? "both" : atStart ? "start_" : atEnd ? "end_" : atEither ? "any" : "",
       );
       chooser.setAttribute("aria-label", `Want ${label}`);
+      chooser.onchange = () => hooks.onWish(this.wishes);
       const [start, end] = [h("td"), h("td")];
       return {
         name,
@@ -52,7 +55,7 @@ export class Evolver {
       this.status,
     );
     // The user's own edit must not be overwritten.
-    draft.listeners.push(() => this.isWriting || this.pause());
+    draft.listeners.push((source) => source === this || this.pause());
   }
 
   get wishes() {
@@ -105,12 +108,12 @@ export class Evolver {
         }
         throw error;
       });
-      if (best.solution) {
-        this.hooks.onSolved(best.solution);
-      }
-      this.isWriting = true;
-      amends = draft.change(best.level, "generated", amends) || amends;
-      this.isWriting = false;
+      amends =
+        draft.change(
+          { rows: best.level, origin: "generated", solution: best.solution },
+          { source: this, amends },
+        ) || amends;
+      this.hooks.onStep();
       const lack = best.missing
         ? `${counted(best.missing, "wanted rule")} missing`
         : "no wanted rule missing";

@@ -48,7 +48,6 @@ export class Game {
     this.isWon = false;
     this.board = new Board(domain, "The game");
     this.board.show(level.map((line) => line.replace(/[^_]/g, ".")));
-    this.board.element.onkeydown = (event) => this.onKey(event);
     /** @type {Map<number, HTMLElement>} */
     this.sprites = new Map();
     this.status = h("p", { className: "verdict", role: "status" });
@@ -73,15 +72,16 @@ export class Game {
         solution &&
           button("Watch the solution", () => this.animate("", solution, this.nextSignal())),
       ),
-      hint("On the level: arrows or WASD move, Space waits, Z takes back and R restarts."),
+      hint("Arrows or WASD move, Space waits, Z takes back and R restarts."),
     );
+    this.element.onkeydown = (event) => this.onKey(event);
     this.play("");
   }
 
   /** @param {KeyboardEvent} event */
   onKey(event) {
     const key = event.ctrlKey || event.metaKey || event.altKey ? "" : event.key.toLowerCase();
-    if (key in MOVE_KEYS) {
+    if (key in MOVE_KEYS && (key !== " " || event.target === this.board.element)) {
       this.move(MOVE_KEYS[key]);
     } else if (key === "z" || key === "r") {
       this.play(key === "z" ? this.moves.slice(0, -1) : "");

@@ -18,6 +18,7 @@ const RAMP = [
   [248, 226, 70],
 ];
 const FEWEST_BINS = 12;
+const MARK_SHARE = 0.05;
 
 /** @param {number} share */
 function colourAt(share) {
@@ -76,7 +77,7 @@ export class HeatMap {
   show(map, window = null) {
     const { squares, x, y } = map;
     const [windowX, windowY] = [x, y].map(
-      (axis, i) => window?.[i].map((end) => binOf(axis, end)) ?? [],
+      (axis, i) => window?.[i]?.map((end) => binOf(axis, end)) ?? (window ? [0, axis.bins] : []),
     );
     this.map = map;
     this.spans = {
@@ -87,6 +88,7 @@ export class HeatMap {
     this.label(this.xAxis, x, this.spans.x);
     this.label(this.yAxis, y, this.spans.y);
     this.plot.setAttribute("aria-label", `Heat map of ${title(x.figure)} and ${title(y.figure)}`);
+    this.plot.classList.toggle("strip", y.bins === 1);
     this.frame.hidden = !window;
     if (window) {
       this.place(this.frame, windowX, windowY);
@@ -129,7 +131,7 @@ export class HeatMap {
         figure(this.domain, axis.figure, axis.low + ((axis.high - axis.low) * bin) / axis.bins),
       ),
     );
-    fill(element, low, h("b", {}, title(axis.figure)), high);
+    fill(element, ...(axis.bins > 1 ? [low, h("b", {}, title(axis.figure)), high] : []));
   }
 
   /**
@@ -152,7 +154,18 @@ export class HeatMap {
     const [across, up] = [this.map.x, this.map.y].map((axis) =>
       Array(2).fill(Math.max(0, Math.min(axis.bins, binOf(axis, figures[axis.figure])))),
     );
-    this.marks.append(this.place(h("span", `mark ${style}`, text), across, up));
+    const mark = this.place(h("span", `mark ${style}`, text), across, up);
+    // Letters of neighbouring cells would hide each other.
+    const near = [...this.marks.querySelectorAll(".mark:not(.past)")].filter((other) =>
+      ["--left", "--bottom"].every(
+        (side) =>
+          Math.abs(
+            Number(/** @type {HTMLElement} */ (other).style.getPropertyValue(side)) -
+              Number(mark.style.getPropertyValue(side)),
+          ) < MARK_SHARE,
+      ),
+    );
+    this.marks.append(setVariables(mark, { stacked: near.length }));
   }
 
   /** @param {Square | undefined} square */

@@ -28,6 +28,8 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
     bar,
     keepsWork ? button("Stop here", stop) : button("Cancel", abandon),
   );
+  // An archive that is grown does not start from 0.
+  let start = Infinity;
   const timer = setInterval(async () => {
     if (!notice.isConnected) {
       (document.querySelector("dialog[open] > div") ?? tray).append(notice);
@@ -38,7 +40,6 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
       bar.value = (done - start) / (total - start);
     }
   }, POLL_MILLISECONDS);
-  let start = Infinity;
   signal.addEventListener("abort", abandon);
   addEventListener("pagehide", stop);
   dismiss();

@@ -19,15 +19,16 @@ export function effortInput(domain, times = 1) {
 /** @param {Domain} domain */
 export function axisChoices(domain) {
   const names = titled(domain.features.map(({ name }) => name));
+  const hasChoice = names.length > 1;
   const [x, y] = [menu(names, domain.axes[0]), menu(names, domain.axes[1])];
   return {
-    fields: [field("Across", x), field("Up", y)],
+    fields: hasChoice ? [field("Across", x), field("Up", y)] : [],
     /** The start of a request for a new archive. */
     request() {
-      if (x.value === y.value) {
+      if (hasChoice && x.value === y.value) {
         throw new Refusal("Choose two different features.");
       }
-      return { domain: domain.id, x: x.value, y: y.value, seed: anySeed() };
+      return { domain: domain.id, x: x.value, y: hasChoice ? y.value : null, seed: anySeed() };
     },
   };
 }

@@ -43,7 +43,11 @@ async function offerElites(draft, wishes) {
           {
             className: "card",
             onclick: () => {
-              draft.replace(entry.level, entry.origin ?? "mixed");
+              draft.replace({
+                rows: entry.level,
+                origin: entry.origin ?? "mixed",
+                solution: entry.solution,
+              });
               dialog.close();
             },
           },
@@ -78,7 +82,7 @@ export async function startFrom(draft, from, size = {}) {
     ...size,
     seed: anySeed(),
   });
-  draft.replace(level, from === "random" ? "generated" : "hand");
+  draft.replace({ rows: level, origin: from === "random" ? "generated" : "hand" });
 }
 
 /** @param {Draft} draft @param {() => string[]} wishes */
@@ -95,7 +99,7 @@ export function startingPoints(draft, wishes) {
     "Start from",
     row(
       ...["blank", "basic", "random"].map((from) => button(title(from), () => start(from))),
-      button("Elite", () => offerElites(draft, wishes())),
+      button("Elite", () => offerElites(draft, wishes()), { className: "once" }),
     ),
     row(field("Width", width), field("Height", height)),
   );

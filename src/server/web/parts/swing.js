@@ -100,7 +100,7 @@ function theatre(cave, signal) {
   const plays = [...cave.plays].sort((a, b) => b.score - a.score);
   const labels = plays.map(({ won, score }, index) => [
     String(index),
-    `${won ? "Won" : "Lost"}, score ${Math.round(score)}`,
+    `${won ? "Won" : "Lost"}, score ${Math.round(score).toLocaleString("en")}`,
   ]);
   const chooser = menu(labels, String(plays.length / 2), () => seek(0));
   chooser.setAttribute("aria-label", "Play to follow");

@@ -1,0 +1,85 @@
+// A gallery that shows a model's answer to the latest order.
+import { latestOnly, refusalIn } from "../api.js";
+import { fill, h } from "../dom.js";
+import { counted } from "../words.js";
+import { details, moreLikeThis, openDetails } from "./details.js";
+import { downloader } from "./downloads.js";
+import { caption } from "./figures.js";
+import { runJob } from "./jobs.js";
+import { CARD_PIXELS, gallery, picture } from "./pictures.js";
+
+/** @typedef {import("../types.js").Card} Card */
+
+const GALLERY_SIZE = 12;
+
+export class Results {
+  /** @param {import("../types.js").Visit} visit */
+  constructor(visit) {
+    this.visit = visit;
+    this.cards = gallery(visit.domain);
+    this.status = h("p", { role: "status" });
+    this.nextSignal = latestOnly(visit.signal);
+    /** @type {Card[]} */
+    this.levels = [];
+    this.downloader = downloader(visit.domain, () => this.levels, "Download all");
+    this.downloader.hidden = true;
+  }
+
+  /** @param {Card} card @param {string} name @param {string[]} captioned */
+  card(card, name, captioned) {
+    const { visit } = this;
+    const open = () => openDetails(visit, name, (inner) => details(inner, card));
+    return h(
+      "article",
+      "card",
+      h(
+        "button",
+        { className: "plain", onclick: open },
+        picture(visit.domain, card, name, CARD_PIXELS),
+      ),
+      caption(visit.domain, card.features, captioned),
+      moreLikeThis(visit, card),
+    );
+  }
+
+  /** @param {{targets: Record<string, number>} & Record<string, unknown>} order */
+  async request(order) {
+    const {
+      visit: { domain },
+      cards,
+      status,
+    } = this;
+    const aimedAt = Object.keys(order.targets).slice(0, 3);
+    const captioned = aimedAt.length
+      ? aimedAt
+      : domain.kind === "baba"
+        ? ["solution_length"]
+        : domain.axes;
+    const body = {
+      ...order,
+      count: GALLERY_SIZE,
+      unique: true,
+      pictures: domain.tiles.length === 0,
+    };
+    const began = performance.now();
+    try {
+      const { levels, off_target } = await runJob("Generating", "sample", body, {
+        signal: this.nextSignal(),
+      });
+      const time = Math.round(performance.now() - began);
+      const misses = off_target ? `; ${off_target} could not reach the targets` : "";
+      this.levels = levels;
+      this.downloader.hidden = false;
+      fill(
+        cards,
+        ...this.levels.map((card, index) => this.card(card, `Level ${index + 1}`, captioned)),
+      );
+      fill(status, `${counted(levels.length, "level")} in ${time} ms${misses}`).className = "hint";
+      cards.classList.remove("stale");
+    } catch (error) {
+      fill(status, refusalIn(error).replace("The template", "The locked tiles")).className =
+        "verdict bad";
+      cards.classList.add("stale");
+    }
+  }
+}
