@@ -117,7 +117,7 @@ class Generator {
     thisTab.set(`gallery.${domain.id}`, String(queryOf(place)));
     thisTab.set(`targets.${domain.id}`, targets);
     thisTab.set("change", this.change.valueAsNumber);
-    const locked = locks?.rows.join("").replaceAll(ANY_TILE, "").length;
+    const locked = locks?.paintedCount;
     [locked, Object.keys(targets).length].forEach((count, index) =>
       fill(this.counts[index], count ? `(${count} set)` : ""),
     );

@@ -74,8 +74,9 @@ export class Draft {
     return this.history.versions.length === 1;
   }
 
-  get isBare() {
-    return this.rows.join() === this.cleared().join();
+  get paintedCount() {
+    const bare = this.cleared().join("");
+    return [...this.rows.join("")].filter((glyph, tile) => glyph !== bare[tile]).length;
   }
 
   cleared() {
@@ -114,7 +115,7 @@ export class Draft {
    * @param {{source: unknown, amends: boolean}} how
    */
   change({ rows, origin, solution }, how) {
-    const isPure = this.isBare || this.origin === origin;
+    const isPure = this.paintedCount === 0 || this.origin === origin;
     return this.replace(
       { rows, origin: isPure ? origin : "mixed", solution: solution || this.solution },
       how,
