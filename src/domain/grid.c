@@ -8,6 +8,17 @@ int count_kinds(grid_view grid, kind_set kinds) {
     return found;
 }
 
+int image_of(grid_view grid, mirror axis, int row, int column) {
+    const int width = grid.width;
+    const int last = width * grid.height - 1;
+    // Where the first tile's image lies, and how it moves for a step down and a step right.
+    const int images[][3] = {[MIRROR_LEFT_RIGHT] = {width - 1, width, -1},
+                             [MIRROR_TOP_BOTTOM] = {last + 1 - width, -width, 1},
+                             [MIRROR_DIAGONAL] = {0, 1, width},
+                             [MIRROR_ANTIDIAGONAL] = {last, -1, -width}};
+    return images[axis][0] + row * images[axis][1] + column * images[axis][2];
+}
+
 int count_mirrored(grid_view grid, mirror axis) {
     int equal = 0;
     for (int row = 0; row < grid.height; row++) {

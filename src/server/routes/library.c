@@ -210,8 +210,8 @@ static json_t *pick_pair(call *call) {
                      " b AS MATERIALIZED (SELECT b.id FROM a JOIN levels AS b"
                      "  ON b.domain = a.domain AND b.id != a.id"
                      "  ORDER BY (SELECT count(*) FROM ratings AS r WHERE r.a = a.id AND r.b = b.id"
-                     "   OR r.a = b.id AND r.b = a.id), b.cell != a.cell, random() LIMIT "
-                     "1) " SELECT_ENTRIES
+                     "   OR r.a = b.id AND r.b = a.id), b.cell != a.cell,"
+                     "  random() LIMIT 1) " SELECT_ENTRIES
                      " WHERE id IN (SELECT a.id FROM a, b UNION SELECT id FROM b)"
                      " ORDER BY random()",
                      json_pack("{ss}", "definition", home->domain->definition))
