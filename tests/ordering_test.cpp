@@ -234,7 +234,7 @@ TEST_F(Ordering, TheCommandLineTakesAndRecordsThemAll) {
              {"--target walls=0.1", "unknown feature 'walls'; choose from: floor_ratio, "},
              {"--target diameter", "needs NAME=VALUE"},
              {"--target diameter=..", "needs NAME=VALUE"},
-             {"--target diameter=20", "diameter must be from 0 to 1, not 20"},
+             {"--target diameter=20", "diameter must be from 0 to 1, where 1 stands for 35"},
              {"--target diameter=0.5..0.2", "runs backwards"},
              {"--target diameter=0.5 --target diameter=0.2", "diameter has two targets"},
              {"--change 0.5", "--change needs --like"},
