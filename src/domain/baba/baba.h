@@ -52,9 +52,8 @@ static inline grid_view view_of(const mlqd_domain *domain, const uint8_t *tiles)
 
 bool has_whole_border(grid_view level);
 
-/// The paper's starting points: only a border; a rule and a thing for YOU and for WIN; any tiles.
-vary_fn make_blank_level, make_basic_level, make_noisy_level;
-/// The one called "blank", "basic" or "random", or NULL.
+/// The paper's starting points: "blank" is only a border, "basic" has a rule and a thing for YOU
+/// and for WIN, and "random" any tiles. NULL for another name.
 vary_fn *find_starting_point(const char *name);
 vary_fn randomize_baba, mutate_baba;
 

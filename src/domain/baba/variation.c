@@ -157,14 +157,14 @@ void mutate_baba(const mlqd_domain *domain, uint8_t *genome, random_stream *rand
     }
 }
 
-void make_blank_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
+static void make_blank_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
     sketchpad pad = {genome, domain->width, domain->height, random};
     for (size_t cell = 0; cell < domain->genome_size; cell++) {
         genome[cell] = is_inside(&pad, (int)cell) ? EMPTY : BORDER;
     }
 }
 
-void make_basic_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
+static void make_basic_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
     sketchpad pad = {genome, domain->width, domain->height, random};
     make_blank_level(domain, genome, random);
     int player = below(&pad, THINGS);
@@ -172,7 +172,7 @@ void make_basic_level(const mlqd_domain *domain, uint8_t *genome, random_stream 
     write_rule(&pad, (player + 1 + below(&pad, THINGS - 1)) % THINGS, FIRST_PROPERTY + WIN, false);
 }
 
-void make_noisy_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
+static void make_noisy_level(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
     sketchpad pad = {genome, domain->width, domain->height, random};
     make_blank_level(domain, genome, random);
     for (int left = (domain->width - 2) * (domain->height - 2) / TILES_PER_NOISE; left > 0;
