@@ -37,6 +37,9 @@ set(host_options -Wall -Wextra -Wno-missing-field-initializers -fno-math-errno)
 if(MLQD_WERROR)
   list(APPEND host_options -Werror)
 endif()
+if(MLQD_TESTS)
+  list(APPEND host_options -UNDEBUG) # The tests run with assertions on.
+endif()
 target_compile_options(mlqd_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:C,CXX>:${host_options}>"
   "$<$<COMPILE_LANGUAGE:C>:-Wpedantic;-Wvla;-Wmissing-prototypes>")
@@ -58,7 +61,7 @@ endfunction()
 # The library that a game links.
 glob_sources(core_sources
   src/base src/domain src/domain/* src/search src/model src/model/cpu src/metrics src/io src/io/formats
-  src/api)
+  src/api src/api/*)
 add_library(mlqd STATIC ${core_sources})
 target_include_directories(mlqd INTERFACE src)
 set(core_objects $<TARGET_OBJECTS:mlqd>)
@@ -108,7 +111,7 @@ target_link_libraries(mlqd_experiments PUBLIC mlqd_report PRIVATE mlqd_settings)
 
 add_subdirectory(src/server)
 
-glob_sources(cli_sources src/cli)
+glob_sources(cli_sources src/cli src/cli/*)
 add_executable(mlqd_cli ${cli_sources})
 set_target_properties(mlqd_cli PROPERTIES OUTPUT_NAME mlqd)
 target_link_libraries(mlqd_cli PRIVATE mlqd_experiments mlqd_server mlqd_settings)

@@ -252,21 +252,21 @@ static size_t attention_memo_size(int length) {
     return length;
 }
 
-static void attention(lane *lane, float *out, float *memo, const float *qkv,
+static void attention(worker *worker, float *out, float *memo, const float *qkv,
                       attention_shape shape) {
     for_head_size(shape.head_size, [&](auto padded) {
         constexpr int HEAD = decltype(padded)::value;
-        launch(lane, attention_kernel<HEAD>, block_per_tile<HEAD>(shape), out, memo, qkv, shape);
+        launch(worker, attention_kernel<HEAD>, block_per_tile<HEAD>(shape), out, memo, qkv, shape);
     });
 }
 
-static void attention_backward(lane *lane, float *d_qkv, const float *d_out, const float *out,
+static void attention_backward(worker *worker, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape) {
-    backward_arrays arrays = {d_qkv, lane->partials, d_out, out, memo, qkv};
+    backward_arrays arrays = {d_qkv, worker->partials, d_out, out, memo, qkv};
     for_head_size(shape.head_size, [&](auto padded) {
         constexpr int HEAD = decltype(padded)::value;
-        launch(lane, query_gradient_kernel<HEAD>, block_per_tile<HEAD>(shape), arrays, shape);
-        launch(lane, key_gradient_kernel<HEAD>, block_per_tile<HEAD>(shape), arrays, shape);
+        launch(worker, query_gradient_kernel<HEAD>, block_per_tile<HEAD>(shape), arrays, shape);
+        launch(worker, key_gradient_kernel<HEAD>, block_per_tile<HEAD>(shape), arrays, shape);
     });
 }
 

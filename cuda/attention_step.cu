@@ -102,18 +102,18 @@ static __global__ void attention_lookup_kernel(float *shares, const float *score
     }
 }
 
-static void attention_step(lane *lane, float *out, float *cache, int capacity, const float *qkv,
+static void attention_step(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape) {
     for_head_size(shape.head_size, [&](auto padded) {
-        launch(lane, attention_step_kernel<decltype(padded)::value>,
+        launch(worker, attention_step_kernel<decltype(padded)::value>,
                warp_per_row(static_cast<size_t>(shape.maps) * shape.heads), out, cache, capacity,
                qkv, shape);
     });
 }
 
-static void attention_lookup(lane *lane, float *shares, const float *scores,
+static void attention_lookup(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads) {
-    launch(lane, attention_lookup_kernel, warp_per_row(static_cast<size_t>(block->maps) * heads),
+    launch(worker, attention_lookup_kernel, warp_per_row(static_cast<size_t>(block->maps) * heads),
            shares, scores, *block, position, heads);
 }
 

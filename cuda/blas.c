@@ -39,52 +39,52 @@ bool blas_is_installed(char reason[REASON_CAPACITY]) {
     return false;
 }
 
-static bool check_blas(lane *lane, cublasStatus_t status, const char *call) {
+static bool check_blas(worker *worker, cublasStatus_t status, const char *call) {
     if (status != CUBLAS_STATUS_SUCCESS) {
-        record_failure(lane, call, lane->blas->cublasGetStatusString(status),
+        record_failure(worker, call, worker->blas->cublasGetStatusString(status),
                        status == CUBLAS_STATUS_ALLOC_FAILED);
     }
     return status == CUBLAS_STATUS_SUCCESS;
 }
 
-#define BLAS_CALL(lane, function, ...)                                                             \
-    check_blas(lane, (lane)->blas->function(__VA_ARGS__), #function)
+#define BLAS_CALL(worker, function, ...)                                                           \
+    check_blas(worker, (worker)->blas->function(__VA_ARGS__), #function)
 
-bool blas_open(lane *lane) {
-    lane->blas = calloc(1, sizeof *lane->blas);
-    if (!lane->blas || !load(lane->blas)) {
-        record_failure(lane, "loading cuBLAS", "out of host memory", false);
+bool blas_open(worker *worker) {
+    worker->blas = calloc(1, sizeof *worker->blas);
+    if (!worker->blas || !load(worker->blas)) {
+        record_failure(worker, "loading cuBLAS", "out of host memory", false);
         return false;
     }
     cublasHandle_t handle = NULL;
-    if (!BLAS_CALL(lane, cublasCreate_v2, &handle)) {
+    if (!BLAS_CALL(worker, cublasCreate_v2, &handle)) {
         return false;
     }
-    lane->blas->handle = handle;
-    return BLAS_CALL(lane, cublasSetStream_v2, handle, lane->stream);
+    worker->blas->handle = handle;
+    return BLAS_CALL(worker, cublasSetStream_v2, handle, worker->stream);
 }
 
-void blas_close(lane *lane) {
-    if (lane->blas && lane->blas->handle) {
-        BLAS_CALL(lane, cublasDestroy_v2, lane->blas->handle);
+void blas_close(worker *worker) {
+    if (worker->blas && worker->blas->handle) {
+        BLAS_CALL(worker, cublasDestroy_v2, worker->blas->handle);
     }
-    free(lane->blas);
+    free(worker->blas);
 }
 
 // cuBLAS is column-major, so it sees the transpose of each row-major matrix. Asking it for
 // b' * a' therefore leaves a * b in row-major order.
-void blas_multiply(lane *lane, float *c, operand a, operand b, int rows, int columns, int depth,
+void blas_multiply(worker *worker, float *c, operand a, operand b, int rows, int columns, int depth,
                    bool accumulate) {
     const float alpha = 1;
     const float beta = accumulate ? 1.0F : 0.0F;
-    cudaDataType type = lane->bf16 ? CUDA_R_16BF : CUDA_R_32F;
+    cudaDataType type = worker->bf16 ? CUDA_R_16BF : CUDA_R_32F;
     cublasOperation_t on_a = a.transposed ? CUBLAS_OP_T : CUBLAS_OP_N;
     cublasOperation_t on_b = b.transposed ? CUBLAS_OP_T : CUBLAS_OP_N;
     int a_stride = a.transposed ? rows : depth;
     int b_stride = b.transposed ? depth : columns;
-    if (!lane_failed(lane)) {
-        BLAS_CALL(lane, cublasGemmEx, lane->blas->handle, on_b, on_a, columns, rows, depth, &alpha,
-                  b.values, type, b_stride, a.values, type, a_stride, &beta, c, CUDA_R_32F, columns,
-                  CUBLAS_COMPUTE_32F, CUBLAS_GEMM_DEFAULT);
+    if (!worker_failed(worker)) {
+        BLAS_CALL(worker, cublasGemmEx, worker->blas->handle, on_b, on_a, columns, rows, depth,
+                  &alpha, b.values, type, b_stride, a.values, type, a_stride, &beta, c, CUDA_R_32F,
+                  columns, CUBLAS_COMPUTE_32F, CUBLAS_GEMM_DEFAULT);
     }
 }

@@ -41,20 +41,20 @@ struct gradient_at_knot {
     }
 };
 
-static void add_conditions(lane *lane, float *x, const float *table, int width,
+static void add_conditions(worker *worker, float *x, const float *table, int width,
                            const token_block *block) {
-    launch(lane, add_conditions_kernel, flat_over(static_cast<size_t>(block->maps) * width), x,
+    launch(worker, add_conditions_kernel, flat_over(static_cast<size_t>(block->maps) * width), x,
            table, width, *block);
 }
 
-static void add_conditions_backward(lane *lane, float *d_table, float *scratch, const float *d_x,
-                                    int width, const token_block *block) {
+static void add_conditions_backward(worker *worker, float *d_table, float *scratch,
+                                    const float *d_x, int width, const token_block *block) {
     int length = block->positions - 1;
-    (void)CUDA_CALL(lane, cudaMemsetAsync, scratch, 0, sizeof(float) * block->maps * width,
-                    lane->stream);
-    add_column_sums(lane, scratch, block->maps, length, width,
+    (void)CUDA_CALL(worker, cudaMemsetAsync, scratch, 0, sizeof(float) * block->maps * width,
+                    worker->stream);
+    add_column_sums(worker, scratch, block->maps, length, width,
                     gradient_in_map{d_x, static_cast<size_t>(length)});
-    add_column_sums(lane, d_table, block->condition_count * CONDITION_KNOTS, block->maps, width,
+    add_column_sums(worker, d_table, block->condition_count * CONDITION_KNOTS, block->maps, width,
                     gradient_at_knot{scratch, *block});
 }
 

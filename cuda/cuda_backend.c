@@ -13,86 +13,87 @@
 enum { DECODING_ROWS_PER_MULTIPROCESSOR = 64, MAX_SEQUENCE_ROWS = 1 << 16 };
 
 typedef struct cuda_backend {
-    lane lane; // First, so that a lane leads back here.
-    lane *lanes[1];
+    worker worker; // First, so that a worker leads back here.
+    worker *workers[1];
     backend base;
     backend_ops ops;
 } cuda_backend;
 
-static bool report(lane *lane, mlqd_context *context) {
-    return report_failure(lane, context, ((cuda_backend *)lane)->base.plan.job);
+static bool report(worker *worker, mlqd_context *context) {
+    return report_failure(worker, context, ((cuda_backend *)worker)->base.plan.job);
 }
 
-static void zero(lane *lane, void *memory, size_t bytes) {
-    (void)CUDA_CALL(lane, cudaMemsetAsync, memory, 0, bytes, lane->stream);
+static void zero(worker *worker, void *memory, size_t bytes) {
+    (void)CUDA_CALL(worker, cudaMemsetAsync, memory, 0, bytes, worker->stream);
 }
 
 static void *allocate_memory(backend *backend, size_t bytes) {
-    lane *lane = backend->lanes[0];
+    worker *worker = backend->workers[0];
     void *memory = NULL;
-    if (!CUDA_CALL(lane, cudaMalloc, &memory, bytes)) {
-        report(lane, backend->context);
+    if (!CUDA_CALL(worker, cudaMalloc, &memory, bytes)) {
+        report(worker, backend->context);
         return NULL;
     }
-    zero(lane, memory, bytes);
+    zero(worker, memory, bytes);
     return memory;
 }
 
 // Tidying up goes on after a failure, so it does not use CUDA_CALL.
-static void drain(lane *lane) {
-    check_status(lane, cudaStreamSynchronize(lane->stream), "cudaStreamSynchronize");
-    check_status(lane, cudaStreamSynchronize(lane->copy_stream), "cudaStreamSynchronize");
+static void drain(worker *worker) {
+    check_status(worker, cudaStreamSynchronize(worker->stream), "cudaStreamSynchronize");
+    check_status(worker, cudaStreamSynchronize(worker->copy_stream), "cudaStreamSynchronize");
 }
 
 static void release_memory(backend *backend, void *memory) {
-    drain(backend->lanes[0]);
-    check_status(backend->lanes[0], cudaFree(memory), "cudaFree");
+    drain(backend->workers[0]);
+    check_status(backend->workers[0], cudaFree(memory), "cudaFree");
 }
 
-static void upload(lane *lane, void *memory, const void *host, size_t bytes) {
-    (void)(CUDA_CALL(lane, cudaMemcpyAsync, memory, host, bytes, cudaMemcpyHostToDevice,
-                     lane->stream) &&
-           CUDA_CALL(lane, cudaStreamSynchronize, lane->stream));
+static void upload(worker *worker, void *memory, const void *host, size_t bytes) {
+    (void)(CUDA_CALL(worker, cudaMemcpyAsync, memory, host, bytes, cudaMemcpyHostToDevice,
+                     worker->stream) &&
+           CUDA_CALL(worker, cudaStreamSynchronize, worker->stream));
 }
 
-static bool download(lane *lane, mlqd_context *context, void *host, const void *memory,
+static bool download(worker *worker, mlqd_context *context, void *host, const void *memory,
                      size_t bytes) {
-    (void)(CUDA_CALL(lane, cudaMemcpyAsync, host, memory, bytes, cudaMemcpyDeviceToHost,
-                     lane->stream) &&
-           CUDA_CALL(lane, cudaStreamSynchronize, lane->stream));
-    return report(lane, context);
+    (void)(CUDA_CALL(worker, cudaMemcpyAsync, host, memory, bytes, cudaMemcpyDeviceToHost,
+                     worker->stream) &&
+           CUDA_CALL(worker, cudaStreamSynchronize, worker->stream));
+    return report(worker, context);
 }
 
-// On a stream of its own, so that the lane's next work need not wait for the copy.
-static void start_download(lane *lane, int index, token *tokens, size_t bytes) {
-    download_slot *slot = &lane->downloads[index];
-    (void)(CUDA_CALL(lane, cudaEventRecord, slot->computed, lane->stream) &&
-           CUDA_CALL(lane, cudaStreamWaitEvent, lane->copy_stream, slot->computed, 0) &&
-           CUDA_CALL(lane, cudaMemcpyAsync, slot->pinned, tokens, bytes, cudaMemcpyDeviceToHost,
-                     lane->copy_stream) &&
-           CUDA_CALL(lane, cudaEventRecord, slot->copied, lane->copy_stream));
+// On a stream of its own, so that the worker's next work need not wait for the copy.
+static void start_download(worker *worker, int index, token *tokens, size_t bytes) {
+    download_slot *slot = &worker->downloads[index];
+    (void)(CUDA_CALL(worker, cudaEventRecord, slot->computed, worker->stream) &&
+           CUDA_CALL(worker, cudaStreamWaitEvent, worker->copy_stream, slot->computed, 0) &&
+           CUDA_CALL(worker, cudaMemcpyAsync, slot->pinned, tokens, bytes, cudaMemcpyDeviceToHost,
+                     worker->copy_stream) &&
+           CUDA_CALL(worker, cudaEventRecord, slot->copied, worker->copy_stream));
 }
 
-static const token *await_download(lane *lane, mlqd_context *context, int index) {
-    (void)CUDA_CALL(lane, cudaEventSynchronize, lane->downloads[index].copied);
-    return report(lane, context) ? lane->downloads[index].pinned : NULL;
+static const token *await_download(worker *worker, mlqd_context *context, int index) {
+    (void)CUDA_CALL(worker, cudaEventSynchronize, worker->downloads[index].copied);
+    return report(worker, context) ? worker->downloads[index].pinned : NULL;
 }
 
 static void close_backend(backend *backend) {
-    lane *lane = backend->lanes[0];
-    blas_close(lane);
-    for (download_slot *slot = lane->downloads; slot < lane->downloads + MAX_QUEUE_DEPTH; slot++) {
-        (void)(slot->pinned && check_status(lane, cudaFreeHost(slot->pinned), "cudaFreeHost"));
+    worker *worker = backend->workers[0];
+    blas_close(worker);
+    for (download_slot *slot = worker->downloads; slot < worker->downloads + MAX_QUEUE_DEPTH;
+         slot++) {
+        (void)(slot->pinned && check_status(worker, cudaFreeHost(slot->pinned), "cudaFreeHost"));
         (void)(slot->computed &&
-               check_status(lane, cudaEventDestroy(slot->computed), "cudaEventDestroy"));
+               check_status(worker, cudaEventDestroy(slot->computed), "cudaEventDestroy"));
         (void)(slot->copied &&
-               check_status(lane, cudaEventDestroy(slot->copied), "cudaEventDestroy"));
+               check_status(worker, cudaEventDestroy(slot->copied), "cudaEventDestroy"));
     }
-    (void)(lane->stream &&
-           check_status(lane, cudaStreamDestroy(lane->stream), "cudaStreamDestroy"));
-    (void)(lane->copy_stream &&
-           check_status(lane, cudaStreamDestroy(lane->copy_stream), "cudaStreamDestroy"));
-    free(lane);
+    (void)(worker->stream &&
+           check_status(worker, cudaStreamDestroy(worker->stream), "cudaStreamDestroy"));
+    (void)(worker->copy_stream &&
+           check_status(worker, cudaStreamDestroy(worker->copy_stream), "cudaStreamDestroy"));
+    free(worker);
 }
 
 static backend_ops cuda_ops(void) {
@@ -120,17 +121,17 @@ static backend_ops cuda_ops(void) {
 // how gradients are summed, so for training it does not depend on what happens to be free.
 static bool choose_block(backend *backend, const struct cudaDeviceProp *device) {
     const backend_plan *plan = &backend->plan;
-    lane *lane = backend->lanes[0];
+    worker *worker = backend->workers[0];
     size_t free_bytes = 0;
     size_t total_bytes = 0;
-    if (!CUDA_CALL(lane, cudaMemGetInfo, &free_bytes, &total_bytes)) {
+    if (!CUDA_CALL(worker, cudaMemGetInfo, &free_bytes, &total_bytes)) {
         return false;
     }
     size_t budget = plan->job == JOB_TRAINING ? total_bytes / 4 : free_bytes / 2;
     size_t useful = MAX_SEQUENCE_ROWS / (plan->shape.positions - 1);
     if (plan->job == JOB_DECODING) {
-        lane->padded_rows = DECODING_ROWS_PER_MULTIPROCESSOR * device->multiProcessorCount;
-        useful = (size_t)lane->padded_rows;
+        worker->padded_rows = DECODING_ROWS_PER_MULTIPROCESSOR * device->multiProcessorCount;
+        useful = (size_t)worker->padded_rows;
     }
     backend->block =
         (int)max_size(1, min_size(min_size(plan->maps, useful), budget / bytes_per_map(plan)));
@@ -139,36 +140,37 @@ static bool choose_block(backend *backend, const struct cudaDeviceProp *device) 
 
 static bool allocate_scratch(backend *backend) {
     const model_shape *shape = &backend->plan.shape;
-    lane *lane = backend->lanes[0];
+    worker *worker = backend->workers[0];
     bool decoding = backend->plan.job == JOB_DECODING;
-    size_t rows = decoding ? (size_t)lane->padded_rows
+    size_t rows = decoding ? (size_t)worker->padded_rows
                            : max_size((size_t)backend->block * (shape->positions - 1),
                                       max_int(shape->positions, shape->vocabulary));
     int widest = max_int(max_int(3 * shape->dim, shape->ffn), shape->vocabulary);
     int lookup_width =
         decoding ? shape->heads * lookup_columns(shape->vocabulary, shape->positions) : 0;
-    size_t operand_size = lane->bf16 ? sizeof(uint16_t) : sizeof(float);
-    if (lane->bf16 || decoding) {
-        lane->staged_input =
+    size_t operand_size = worker->bf16 ? sizeof(uint16_t) : sizeof(float);
+    if (worker->bf16 || decoding) {
+        worker->staged_input =
             backend_allocate(backend, rows * max_int(widest, lookup_width), operand_size);
     }
-    if (lane->bf16 && backend->plan.job == JOB_TRAINING) {
-        lane->staged_gradient = backend_allocate(backend, rows * widest, operand_size);
+    if (worker->bf16 && backend->plan.job == JOB_TRAINING) {
+        worker->staged_gradient = backend_allocate(backend, rows * widest, operand_size);
     }
     if (backend->plan.job == JOB_TRAINING) {
-        lane->column_partials = backend_floats(backend, COLUMN_PARTIALS, 1);
+        worker->column_partials = backend_floats(backend, COLUMN_PARTIALS, 1);
     }
-    lane->padded_output = backend_floats(backend, lane->padded_rows, widest);
-    lane->partials = backend_floats(backend, max_size(PARTIAL_SUMS, rows * shape->heads), 1);
+    worker->padded_output = backend_floats(backend, worker->padded_rows, widest);
+    worker->partials = backend_floats(backend, max_size(PARTIAL_SUMS, rows * shape->heads), 1);
 
     size_t token_bytes = (size_t)backend->block * shape->positions * sizeof(token);
-    for (download_slot *slot = lane->downloads;
-         decoding && slot < lane->downloads + MAX_QUEUE_DEPTH; slot++) {
-        (void)(CUDA_CALL(lane, cudaMallocHost, &slot->pinned, token_bytes) &&
-               CUDA_CALL(lane, cudaEventCreateWithFlags, &slot->computed, cudaEventDisableTiming) &&
-               CUDA_CALL(lane, cudaEventCreateWithFlags, &slot->copied, cudaEventDisableTiming));
+    for (download_slot *slot = worker->downloads;
+         decoding && slot < worker->downloads + MAX_QUEUE_DEPTH; slot++) {
+        (void)(CUDA_CALL(worker, cudaMallocHost, &slot->pinned, token_bytes) &&
+               CUDA_CALL(worker, cudaEventCreateWithFlags, &slot->computed,
+                         cudaEventDisableTiming) &&
+               CUDA_CALL(worker, cudaEventCreateWithFlags, &slot->copied, cudaEventDisableTiming));
     }
-    return !backend->out_of_memory && !lane_failed(lane);
+    return !backend->out_of_memory && !worker_failed(worker);
 }
 
 static bool choose_precision(backend *backend, const struct cudaDeviceProp *device) {
@@ -179,7 +181,7 @@ static bool choose_precision(backend *backend, const struct cudaDeviceProp *devi
                          device->name, device->major, device->minor);
     }
     bool bf16 = has_bf16(device) && wanted != MLQD_PRECISION_FP32;
-    backend->lanes[0]->bf16 = bf16;
+    backend->workers[0]->bf16 = bf16;
     backend->plan.precision = bf16 ? MLQD_PRECISION_BF16 : MLQD_PRECISION_FP32;
     snprintf(backend->description, sizeof backend->description, "the GPU (%.80s, %s)", device->name,
              precision_name(backend->plan.precision));
@@ -191,24 +193,24 @@ backend *cuda_backend_open(mlqd_context *context, const backend_plan *plan) {
     if (!cuda) {
         return NULL;
     }
-    lane *lane = cuda->lanes[0] = &cuda->lane;
+    worker *worker = cuda->workers[0] = &cuda->worker;
     backend *backend = &cuda->base;
     cuda->ops = cuda_ops();
     *backend = (struct backend){.ops = &cuda->ops,
                                 .context = context,
                                 .plan = *plan,
-                                .lanes = cuda->lanes,
-                                .lane_count = 1,
+                                .workers = cuda->workers,
+                                .worker_count = 1,
                                 .queue_depth = MAX_QUEUE_DEPTH};
     struct cudaDeviceProp device;
-    if (CUDA_CALL(lane, cudaGetDeviceProperties, &device, FIRST_DEVICE) &&
+    if (CUDA_CALL(worker, cudaGetDeviceProperties, &device, FIRST_DEVICE) &&
         choose_precision(backend, &device) &&
-        CUDA_CALL(lane, cudaStreamCreateWithFlags, &lane->stream, cudaStreamNonBlocking) &&
-        CUDA_CALL(lane, cudaStreamCreateWithFlags, &lane->copy_stream, cudaStreamNonBlocking) &&
-        blas_open(lane) && choose_block(backend, &device) && allocate_scratch(backend)) {
+        CUDA_CALL(worker, cudaStreamCreateWithFlags, &worker->stream, cudaStreamNonBlocking) &&
+        CUDA_CALL(worker, cudaStreamCreateWithFlags, &worker->copy_stream, cudaStreamNonBlocking) &&
+        blas_open(worker) && choose_block(backend, &device) && allocate_scratch(backend)) {
         return backend;
     }
-    report(lane, context);
+    report(worker, context);
     backend_close(backend);
     return NULL;
 }

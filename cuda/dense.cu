@@ -30,13 +30,13 @@ static __global__ void relu_backward_kernel(float *gradient, const float *activa
 }
 
 // The values as cuBLAS is to have them, which may be a copy in `staging`.
-static const void *stage(lane *lane, void *staging, const float *values, size_t count) {
-    if (lane->bf16) {
-        launch(lane, round_kernel, flat_over(count), static_cast<__nv_bfloat16 *>(staging), values,
-               count);
-    } else if (lane->padded_rows > 0) {
-        (void)CUDA_CALL(lane, cudaMemcpyAsync, staging, values, count * sizeof(float),
-                        cudaMemcpyDeviceToDevice, lane->stream);
+static const void *stage(worker *worker, void *staging, const float *values, size_t count) {
+    if (worker->bf16) {
+        launch(worker, round_kernel, flat_over(count), static_cast<__nv_bfloat16 *>(staging),
+               values, count);
+    } else if (worker->padded_rows > 0) {
+        (void)CUDA_CALL(worker, cudaMemcpyAsync, staging, values, count * sizeof(float),
+                        cudaMemcpyDeviceToDevice, worker->stream);
     } else {
         return values;
     }
@@ -47,47 +47,47 @@ static size_t weight_count(const affine *layer) {
     return static_cast<size_t>(layer->outputs) * layer->inputs;
 }
 
-static const void *weight_of(const lane *lane, const affine *layer) {
-    return lane->bf16 ? layer->packed : layer->weight;
+static const void *weight_of(const worker *worker, const affine *layer) {
+    return worker->bf16 ? layer->packed : layer->weight;
 }
 
 static size_t packed_bytes(const backend *backend, const affine *layer) {
-    return backend->lanes[0]->bf16 ? weight_count(layer) * sizeof(__nv_bfloat16) : 0;
+    return backend->workers[0]->bf16 ? weight_count(layer) * sizeof(__nv_bfloat16) : 0;
 }
 
-static void pack(lane *lane, const affine *layer) {
-    if (lane->bf16) {
-        stage(lane, layer->packed, layer->weight, weight_count(layer));
+static void pack(worker *worker, const affine *layer) {
+    if (worker->bf16) {
+        stage(worker, layer->packed, layer->weight, weight_count(layer));
     }
 }
 
-static void dense(lane *lane, float *out, const float *in, const affine *layer, int rows,
+static void dense(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode) {
-    bool padded = lane->padded_rows > 0;
-    float *product = padded ? lane->padded_output : out;
+    bool padded = worker->padded_rows > 0;
+    float *product = padded ? worker->padded_output : out;
     const void *input =
-        stage(lane, lane->staged_input, in, static_cast<size_t>(rows) * layer->inputs);
-    blas_multiply(lane, product, {input, false}, {weight_of(lane, layer), true},
-                  padded ? lane->padded_rows : rows, layer->outputs, layer->inputs, false);
-    launch(lane, bias_kernel, warp_per_row(rows), out, product,
+        stage(worker, worker->staged_input, in, static_cast<size_t>(rows) * layer->inputs);
+    blas_multiply(worker, product, {input, false}, {weight_of(worker, layer), true},
+                  padded ? worker->padded_rows : rows, layer->outputs, layer->inputs, false);
+    launch(worker, bias_kernel, warp_per_row(rows), out, product,
            mode == DENSE_NO_BIAS ? nullptr : layer->bias, rows, layer->outputs, mode == DENSE_RELU);
 }
 
-static void dense_backward(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
+static void dense_backward(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
     size_t input_count = static_cast<size_t>(rows) * layer->inputs;
-    const void *input = stage(lane, lane->staged_input, in, input_count);
+    const void *input = stage(worker, worker->staged_input, in, input_count);
     const void *gradient =
-        stage(lane, lane->staged_gradient, d_out, static_cast<size_t>(rows) * layer->outputs);
+        stage(worker, worker->staged_gradient, d_out, static_cast<size_t>(rows) * layer->outputs);
     if (d_layer->bias) {
-        add_column_sums(lane, d_layer->bias, 1, rows, layer->outputs, element_of{d_out, 1});
+        add_column_sums(worker, d_layer->bias, 1, rows, layer->outputs, element_of{d_out, 1});
     }
-    blas_multiply(lane, d_layer->weight, {gradient, true}, {input, false}, layer->outputs,
+    blas_multiply(worker, d_layer->weight, {gradient, true}, {input, false}, layer->outputs,
                   layer->inputs, rows, true);
-    blas_multiply(lane, d_in, {gradient, false}, {weight_of(lane, layer), false}, rows,
+    blas_multiply(worker, d_in, {gradient, false}, {weight_of(worker, layer), false}, rows,
                   layer->inputs, layer->outputs, mode == GRADIENT_ADD);
     if (mode == GRADIENT_THROUGH_RELU) {
-        launch(lane, relu_backward_kernel, flat_over(input_count), d_in, in, input_count);
+        launch(worker, relu_backward_kernel, flat_over(input_count), d_in, in, input_count);
     }
 }
 

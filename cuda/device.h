@@ -1,7 +1,7 @@
 // The GPU: the first that CUDA_VISIBLE_DEVICES leaves visible.
 #pragma once
 
-#include "lane.h"
+#include "worker.h"
 
 enum { FIRST_DEVICE = 0 };
 

@@ -27,19 +27,19 @@ struct gradient_at_token {
     }
 };
 
-static void embed(lane *lane, float *out, const float *table, int width, const token_block *block,
-                  int first, int count) {
-    launch(lane, embed_kernel, warp_per_row(static_cast<size_t>(block->maps) * count), out, table,
+static void embed(worker *worker, float *out, const float *table, int width,
+                  const token_block *block, int first, int count) {
+    launch(worker, embed_kernel, warp_per_row(static_cast<size_t>(block->maps) * count), out, table,
            width, *block, first, count);
 }
 
 // Each row of the table gathers its own sum, where scattering would need atomics.
-static void embed_backward(lane *lane, float *d_table, const float *d_out, int width,
+static void embed_backward(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block) {
     int length = block->positions - 1;
-    add_column_sums(lane, d_table, block->vocabulary, block->maps * length, width,
+    add_column_sums(worker, d_table, block->vocabulary, block->maps * length, width,
                     gradient_at_token{d_out, *block});
-    add_column_sums(lane, d_table + static_cast<size_t>(block->vocabulary) * width, length,
+    add_column_sums(worker, d_table + static_cast<size_t>(block->vocabulary) * width, length,
                     block->maps, width, element_of{d_out, static_cast<size_t>(length)});
 }
 

@@ -3,7 +3,7 @@
 
 #include <cuda_runtime.h>
 
-#include "lane.h"
+#include "worker.h"
 
 constexpr int WARP = 32;
 constexpr unsigned ALL_LANES = 0xFFFFFFFFU;
@@ -38,7 +38,7 @@ struct exactly {
 };
 
 template <class... Parameters>
-void launch(lane *lane, void (*kernel)(Parameters...), grid_shape grid,
+void launch(worker *worker, void (*kernel)(Parameters...), grid_shape grid,
             typename exactly<Parameters>::type... arguments) {
     void *addresses[] = {static_cast<void *>(&arguments)...};
 #ifdef __CUDACC__
@@ -47,8 +47,8 @@ void launch(lane *lane, void (*kernel)(Parameters...), grid_shape grid,
 #else
     auto entry = kernel; // The emulator needs the type in order to call it.
 #endif
-    (void)CUDA_CALL(lane, cudaLaunchKernel, entry, grid.blocks, grid.threads, addresses,
-                    grid.shared_size, lane->stream);
+    (void)CUDA_CALL(worker, cudaLaunchKernel, entry, grid.blocks, grid.threads, addresses,
+                    grid.shared_size, worker->stream);
 }
 
 // ---- A warp for each row; its lanes stride over the columns ----

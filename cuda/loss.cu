@@ -26,11 +26,11 @@ static __global__ void cross_entropy_kernel(float *losses, float *all_logits, to
     }
 }
 
-static void cross_entropy(lane *lane, double *loss_sum, float *logits, const token_block *block,
+static void cross_entropy(worker *worker, double *loss_sum, float *logits, const token_block *block,
                           float scale) {
     int rows = block->maps * (block->positions - 1);
-    launch(lane, cross_entropy_kernel, flat_over(rows), lane->partials, logits, *block, scale);
-    total_partials<true>(lane, loss_sum, rows);
+    launch(worker, cross_entropy_kernel, flat_over(rows), worker->partials, logits, *block, scale);
+    total_partials<true>(worker, loss_sum, rows);
 }
 
 void install_cuda_loss(backend_ops *ops) {

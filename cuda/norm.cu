@@ -61,18 +61,18 @@ struct product_of {
     }
 };
 
-static void add_norm(lane *lane, float *out, const float *residual, norm_memo memo,
+static void add_norm(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows) {
-    launch(lane, add_norm_kernel, warp_per_row(rows), out, residual, memo, norm->weight, norm->bias,
-           rows, norm->outputs);
+    launch(worker, add_norm_kernel, warp_per_row(rows), out, residual, memo, norm->weight,
+           norm->bias, rows, norm->outputs);
 }
 
-static void add_norm_backward(lane *lane, float *gradient, const affine *d_norm, norm_memo memo,
+static void add_norm_backward(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows) {
     int dim = norm->outputs;
-    add_column_sums(lane, d_norm->weight, 1, rows, dim, product_of{gradient, memo.normalized});
-    add_column_sums(lane, d_norm->bias, 1, rows, dim, element_of{gradient, 1});
-    launch(lane, add_norm_backward_kernel, warp_per_row(rows), gradient, memo, norm->weight, rows,
+    add_column_sums(worker, d_norm->weight, 1, rows, dim, product_of{gradient, memo.normalized});
+    add_column_sums(worker, d_norm->bias, 1, rows, dim, element_of{gradient, 1});
+    launch(worker, add_norm_backward_kernel, warp_per_row(rows), gradient, memo, norm->weight, rows,
            dim);
 }
 

@@ -30,15 +30,15 @@ static __global__ void adamw_kernel(optimizer_slice slice, adamw_step step) {
     }
 }
 
-static void sum_squares(lane *lane, double *sum, const float *values, size_t count) {
+static void sum_squares(worker *worker, double *sum, const float *values, size_t count) {
     int blocks = static_cast<int>(min_size(PARTIAL_SUMS, divide_up(count, FLAT_THREADS)));
-    launch(lane, sum_squares_kernel, with_shared<block_sum_memory>(blocks, FLAT_THREADS),
-           lane->partials, values, count);
-    total_partials<false>(lane, sum, blocks);
+    launch(worker, sum_squares_kernel, with_shared<block_sum_memory>(blocks, FLAT_THREADS),
+           worker->partials, values, count);
+    total_partials<false>(worker, sum, blocks);
 }
 
-static void adamw(lane *lane, const optimizer_slice *slice, const adamw_step *step) {
-    launch(lane, adamw_kernel, flat_over(slice->count), *slice, *step);
+static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step *step) {
+    launch(worker, adamw_kernel, flat_over(slice->count), *slice, *step);
 }
 
 void install_cuda_optimizer(backend_ops *ops) {

@@ -52,11 +52,11 @@ static __global__ void total_kernel(double *total, const float *values, int coun
     }
 }
 
-/// Sets *total to the sum of the lane's first `count` partials, or adds that to it.
+/// Sets *total to the sum of the worker's first `count` partials, or adds that to it.
 template <bool ACCUMULATE>
-void total_partials(lane *lane, double *total, int count) {
-    launch(lane, total_kernel<ACCUMULATE>, with_shared<block_sum_memory>(1, FLAT_THREADS), total,
-           lane->partials, count);
+void total_partials(worker *worker, double *total, int count) {
+    launch(worker, total_kernel<ACCUMULATE>, with_shared<block_sum_memory>(1, FLAT_THREADS), total,
+           worker->partials, count);
 }
 
 constexpr int COLUMN_SUM_WARPS = 16;
@@ -101,26 +101,26 @@ struct element_of {
 };
 
 template <class Term>
-void launch_column_sums(lane *lane, float *sums, int parts, int slices, int rows, int width,
+void launch_column_sums(worker *worker, float *sums, int parts, int slices, int rows, int width,
                         Term term) {
     dim3 blocks(divide_up(width, WARP), slices, parts);
     dim3 threads(WARP, min_int(COLUMN_SUM_WARPS, rows));
-    launch(lane, column_sum_kernel<Term>, with_shared<column_sum_memory>(blocks, threads), sums,
+    launch(worker, column_sum_kernel<Term>, with_shared<column_sum_memory>(blocks, threads), sums,
            parts == 1, rows, width, term);
 }
 
 /// sums[slice, column] += the sum over rows of term(slice, row, column, width)
 template <class Term>
-void add_column_sums(lane *lane, float *sums, int slices, int rows, int width, Term term) {
+void add_column_sums(worker *worker, float *sums, int slices, int rows, int width, Term term) {
     // A few columns make too few blocks to fill the GPU, so many rows are summed in parts first.
     const size_t rows_per_part = 256;
     int parts = static_cast<int>(
         min_size(rows / rows_per_part, COLUMN_PARTIALS / (static_cast<size_t>(slices) * width)));
     if (parts < 2) {
-        launch_column_sums(lane, sums, 1, slices, rows, width, term);
+        launch_column_sums(worker, sums, 1, slices, rows, width, term);
         return;
     }
-    launch_column_sums(lane, lane->column_partials, parts, slices, rows, width, term);
-    launch_column_sums(lane, sums, 1, slices, parts, width,
-                       element_of{lane->column_partials, static_cast<size_t>(slices)});
+    launch_column_sums(worker, worker->column_partials, parts, slices, rows, width, term);
+    launch_column_sums(worker, sums, 1, slices, parts, width,
+                       element_of{worker->column_partials, static_cast<size_t>(slices)});
 }

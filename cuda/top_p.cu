@@ -32,14 +32,15 @@ static __global__ void draw_kernel(token_block block, int position, float *logit
     }
 }
 
-static void mask_tokens(lane *lane, const token_block *block, int position, float *logits,
+static void mask_tokens(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask) {
-    launch(lane, mask_kernel, flat_over(block->maps), *block, position, logits, *mask);
+    launch(worker, mask_kernel, flat_over(block->maps), *block, position, logits, *mask);
 }
 
-static void draw_tokens(lane *lane, const token_block *block, int position, float *logits,
+static void draw_tokens(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
-    launch(lane, draw_kernel, flat_over(block->maps), *block, position, logits, first_item, *rule);
+    launch(worker, draw_kernel, flat_over(block->maps), *block, position, logits, first_item,
+           *rule);
 }
 
 void install_cuda_top_p(backend_ops *ops) {

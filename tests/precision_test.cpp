@@ -17,9 +17,10 @@ class Precision : public TargetFixture {
         backend *device = backend_open(context, &plan);
         affine layer = {upload(device, weight), nullptr, columns, depth};
         allocate_packed(device, &layer);
-        device->ops->pack(device->lanes[0], &layer);
+        device->ops->pack(device->workers[0], &layer);
         float *out = upload(device, std::vector<float>(rows * columns, NAN));
-        device->ops->dense(device->lanes[0], out, upload(device, in), &layer, rows, DENSE_NO_BIAS);
+        device->ops->dense(device->workers[0], out, upload(device, in), &layer, rows,
+                           DENSE_NO_BIAS);
         std::vector<float> result = download(device, out, rows * columns);
         backend_close(device);
         return result;
@@ -145,7 +146,7 @@ TEST_P(Precision, Int8AttentionFollowsTheReferencePastOneSpan) {
         Rows qkv, ours;
         for (int position = 0; position < length; position++) {
             std::vector<float> row = noise(3 * shape.dim);
-            ops->attention_step(device->lanes[0], out, cache, length, upload(device, row),
+            ops->attention_step(device->workers[0], out, cache, length, upload(device, row),
                                 attention_over(&shape, 1, position + 1));
             std::vector<float> attended = download(device, out, shape.dim);
             qkv.emplace_back(row.begin(), row.end());

@@ -94,7 +94,7 @@ void request_fixed_tiles(const request *request, uint64_t item, uint8_t *fixed) 
 
 static void prefill(const void *user, uint64_t item, token *sequence) {
     const request *request = user;
-    uint8_t fixed[MAX_DRAFT_TILES];
+    uint8_t fixed[MAX_TEMPLATE_TILES];
     request_fixed_tiles(request, item, fixed);
     level_to_tokens(request->domain, fixed, sequence);
     for (size_t i = 0; i < request->domain->genome_size; i++) {
@@ -109,7 +109,7 @@ steering request_steering(const request *request) {
 
 // On one line, with a slash between rows.
 static json_t *level_json(const mlqd_domain *domain, const uint8_t *level) {
-    char text[2 * MAX_DRAFT_TILES];
+    char text[2 * MAX_TEMPLATE_TILES];
     size_t length = level ? mlqd_level_text(domain, level, text, sizeof text) : 0;
     for (char *end = text; (end = memchr(end, '\n', text + length - end));) {
         *end = '/';

@@ -11,7 +11,7 @@ typedef struct request {
     goal goal;
     float conditions[MLQD_MAX_FEATURES];
     bool has_draft;
-    uint8_t draft[MAX_DRAFT_TILES]; ///< The level to vary, under the template's fixed tiles.
+    uint8_t draft[MAX_TEMPLATE_TILES]; ///< The level to vary, under the template's fixed tiles.
 } request;
 
 /// Checks the options that need no model.

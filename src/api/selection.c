@@ -90,7 +90,7 @@ static void polish_candidates(const selection *selection, int count, double *mis
             continue;
         }
         uint64_t item = selection->examined + i;
-        uint8_t fixed[MAX_DRAFT_TILES];
+        uint8_t fixed[MAX_TEMPLATE_TILES];
         if (request->has_draft) {
             request_fixed_tiles(request, item, fixed);
         }

@@ -9,13 +9,13 @@
 // Work is doubled until it lasts this long.
 static const double long_enough = 0.05;
 
-static double spin_lanes(backend *backend) {
+static double spin_workers(backend *backend) {
     for (size_t rounds = 1024;; rounds *= 2) {
         double rate = 0;
         double start = omp_get_wtime();
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static) reduction(+ : rate)
-        for (int i = 0; i < backend->lane_count; i++) {
-            rate += backend->ops->spin(backend->lanes[i], rounds);
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static) reduction(+ : rate)
+        for (int i = 0; i < backend->worker_count; i++) {
+            rate += backend->ops->spin(backend->workers[i], rounds);
         }
         double seconds = omp_get_wtime() - start;
         if (seconds >= long_enough) {
@@ -51,12 +51,12 @@ static bool time_product(const backend *like, int side, int repeats, double *sec
     allocate_packed(device, &layer);
     bool ok = layer.weight && in && !device->out_of_memory;
     if (ok) {
-        device->ops->pack(device->lanes[0], &layer);
+        device->ops->pack(device->workers[0], &layer);
     }
     for (int round = 0; ok && round < 2; round++) {
         double start = omp_get_wtime();
         for (int i = 0; i < (round ? repeats : 1); i++) {
-            device->ops->dense(device->lanes[0], out, in, &layer, device->block, DENSE_NO_BIAS);
+            device->ops->dense(device->workers[0], out, in, &layer, device->block, DENSE_NO_BIAS);
         }
         float last = 0;
         ok = backend_read(device, &last, out, sizeof last);
@@ -80,6 +80,6 @@ static bool multiply_large(const backend *like, double *rate) {
 }
 
 bool measure_peak(backend *backend, double *rate) {
-    *rate = backend->ops->spin ? spin_lanes(backend) : 0;
+    *rate = backend->ops->spin ? spin_workers(backend) : 0;
     return *rate > 0 || multiply_large(backend, rate);
 }

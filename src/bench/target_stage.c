@@ -1,5 +1,5 @@
-// The stage that orders levels: which targets the methods of hunt.h race to.
-#include "bench/hunt.h"
+// The stage that orders levels: which targets the methods of race.h race to.
+#include "bench/race.h"
 
 #include "base/memory.h"
 #include "base/numbers.h"
@@ -82,10 +82,10 @@ bool time_targets(const bench *given, json_t *result) {
     const bench_options *options = given->options;
     bench bench = {given->context, options->aiming_model ? options->aiming_model : given->model,
                    options};
-    mlqd_sample_options sampling = bench_sample_options(&bench, HUNTED_LEVELS);
+    mlqd_sample_options sampling = bench_sample_options(&bench, RACE_LEVELS);
     races all = {&bench, mlqd_sampler_create(bench.context, bench.model, &sampling), json_array()};
     json_object_update_new(result,
-                           json_pack("{si sb so}", "maps", HUNTED_LEVELS, "conditional",
+                           json_pack("{si sb so}", "maps", RACE_LEVELS, "conditional",
                                      bench.model->shape.conditions > 0, "cases", all.cases));
     float *values = all.sampler && options->target_count == 0 ? survey(&bench) : NULL;
     bool ok = values ? add_default_cases(&all, values)

@@ -11,7 +11,7 @@ grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kin
     for (int kind = 0; kind < kind_count; kind++) {
         rules.has_linked_kinds |= kinds[kind].role == TILE_LINKED;
     }
-    for (int tile = 0; tile < rules.tiles && tile < MAX_DRAFT_TILES; tile++) {
+    for (int tile = 0; tile < rules.tiles && tile < MAX_TEMPLATE_TILES; tile++) {
         put_tile(rules.has_left, tile, tile % width > 0);
         put_tile(rules.has_right, tile, tile % width < width - 1);
     }
@@ -23,7 +23,7 @@ typedef struct inquiry {
     const mlqd_domain *domain;
     const uint8_t *level;
     const char *name;
-    draft draft;
+    template_state state;
 } inquiry;
 
 static void locate_tile(const inquiry *asked, int tile, char text[PHRASE_CAPACITY]) {
@@ -35,14 +35,14 @@ static void locate_tile(const inquiry *asked, int tile, char text[PHRASE_CAPACIT
 
 static bool check_counts(inquiry *asked) {
     const grid_rules *rules = asked->domain->rules;
-    draft_clear(&asked->draft, rules);
+    template_clear(&asked->state, rules);
     for (int tile = 0; tile < rules->tiles; tile++) {
         int kind = asked->level[tile];
         if (kind == MLQD_ANY_TILE) {
             continue;
         }
-        draft_decide(&asked->draft, rules, tile, kind);
-        if (asked->draft.counts[kind] > rules->kinds[kind].most) {
+        template_decide(&asked->state, rules, tile, kind);
+        if (asked->state.counts[kind] > rules->kinds[kind].most) {
             char extra[PHRASE_CAPACITY];
             locate_tile(asked, tile, extra);
             return FAIL_WITH(asked->context, MLQD_BAD_INPUT,
@@ -55,14 +55,14 @@ static bool check_counts(inquiry *asked) {
 
 static bool refuse_split(inquiry *asked) {
     const grid_rules *rules = asked->domain->rules;
-    draft *draft = &asked->draft;
+    template_state *state = &asked->state;
     char ends[2][PHRASE_CAPACITY];
-    memset(draft->reached, 0, sizeof draft->reached);
+    memset(state->reached, 0, sizeof state->reached);
     for (int tile = 0, found = 0; found < 2; tile++) {
-        if (has_tile(draft->linked, tile) && !has_tile(draft->reached, tile)) {
+        if (has_tile(state->linked, tile) && !has_tile(state->reached, tile)) {
             locate_tile(asked, tile, ends[found++]);
-            put_tile(draft->reached, tile, true);
-            draft_spread(draft, rules);
+            put_tile(state->reached, tile, true);
+            template_spread(state, rules);
         }
     }
     return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: no path can join %s to %s", asked->name,
@@ -73,7 +73,7 @@ static bool refuse_crowded(const inquiry *asked, int room, bool of_linked) {
     const grid_rules *rules = asked->domain->rules;
     char owed[MESSAGE_CAPACITY / 2] = "";
     for (int kind = 0; kind < rules->kind_count; kind++) {
-        int lacking = rules->kinds[kind].fewest - asked->draft.counts[kind];
+        int lacking = rules->kinds[kind].fewest - asked->state.counts[kind];
         size_t used = strlen(owed);
         if (lacking > 0 && (!of_linked || rules->kinds[kind].role == TILE_LINKED)) {
             snprintf(owed + used, sizeof owed - used, "%s%d more %s tile%s", used ? " and " : "",
@@ -96,7 +96,7 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
                        const char *name) {
     if (!check_has_tiles(context, domain, name) ||
         !check_range(context, "the number of tiles in a template", (double)domain->genome_size, 1,
-                     MAX_DRAFT_TILES)) {
+                     MAX_TEMPLATE_TILES)) {
         return false;
     }
     for (size_t i = 0; i < domain->genome_size; i++) {
@@ -109,12 +109,12 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
     if (!check_counts(&asked)) {
         return false;
     }
-    int room = draft_room(&asked.draft, domain->rules);
-    if (room == DRAFT_IS_SPLIT) {
+    int room = template_room(&asked.state, domain->rules);
+    if (room == TEMPLATE_IS_SPLIT) {
         return refuse_split(&asked);
     }
-    draft_debt owed = draft_owed(&asked.draft, domain->rules);
-    int undecided = asked.draft.undecided_count;
+    template_debt owed = template_owed(&asked.state, domain->rules);
+    int undecided = asked.state.undecided_count;
     if (room < owed.linked || undecided < owed.all) {
         return refuse_crowded(&asked, room < owed.linked ? room : undecided, room < owed.linked);
     }
@@ -123,18 +123,18 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
 
 void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {
     const grid_rules *rules = domain->rules;
-    draft draft = {0};
-    draft_clear(&draft, rules);
+    template_state state = {0};
+    template_clear(&state, rules);
     for (int tile = 0; tile < rules->tiles; tile++) {
         if (level[tile] != MLQD_ANY_TILE) {
-            draft_decide(&draft, rules, tile, level[tile]);
+            template_decide(&state, rules, tile, level[tile]);
         }
     }
     for (int tile = 0; tile < rules->tiles; tile++) {
         if (level[tile] == MLQD_ANY_TILE && wanted[tile] != MLQD_ANY_TILE &&
-            draft_choices(&draft, rules, tile) >> wanted[tile] & 1) {
+            template_choices(&state, rules, tile) >> wanted[tile] & 1) {
             level[tile] = wanted[tile];
-            draft_decide(&draft, rules, tile, level[tile]);
+            template_decide(&state, rules, tile, level[tile]);
         }
     }
 }

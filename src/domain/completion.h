@@ -1,9 +1,10 @@
-// The host's side of draft.h: making a domain's rules, and saying why a draft cannot be completed.
+// The host's side of template.h: making a domain's rules, and saying why a template cannot be
+// completed.
 #pragma once
 
 #include "domain/domain.h"
 
-/// Drafts need a grid of at most MAX_DRAFT_TILES.
+/// Templates need a grid of at most MAX_TEMPLATE_TILES.
 grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count);
 
 /// For a level with MLQD_ANY_TILE where it is undecided. The error's message starts with `name`.

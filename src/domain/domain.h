@@ -5,8 +5,8 @@
 #include "base/context.h"
 #include "base/random_group.h"
 #include "domain/canvas.h"
-#include "domain/draft.h"
 #include "domain/group/member_set.h"
+#include "domain/template.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -67,7 +67,7 @@ typedef struct domain_ops {
     /// computation. The result starts zeroed. Call it through evaluation.h.
     void (*evaluate)(const mlqd_domain *domain, const uint8_t *genome, evaluation *result);
 
-    /// Optional, for grids of up to MAX_DRAFT_TILES: marks the tiles that a line of `explain` is
+    /// Optional, for grids of up to MAX_TEMPLATE_TILES: marks the tiles that a line of `explain` is
     /// about. Lines count from 0.
     void (*blame)(const mlqd_domain *domain, const uint8_t *genome, int line, bool *blamed);
 

@@ -108,7 +108,7 @@ static int commonest(const uint64_t *counts, int size) {
 static json_t *tile_for_id(int id, size_t *letters_used) {
     static const char letters[] =
         "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ+*=-~^%&$@!:";
-    int glyph = id >= 0 && id <= 9 ? '0' + id : letters[(*letters_used)++ % MAX_DRAFT_KINDS];
+    int glyph = id >= 0 && id <= 9 ? '0' + id : letters[(*letters_used)++ % MAX_TILE_KINDS];
     return json_pack("{so so si}", "name",
                      id == EMPTY_CELL_ID ? json_string("empty") : json_sprintf("tile_%d", id),
                      "glyph", json_sprintf("%c", glyph), "id", id);
@@ -147,10 +147,10 @@ mlqd_domain *domain_from_census(mlqd_context *context, const census *census) {
     }
     size_t count = json_array_size(tiles);
     json_t *definition = json_pack("{ss so}", "name", "corpus", "tiles", tiles);
-    mlqd_domain *domain = count <= MAX_DRAFT_KINDS ? domain_from_json(context, definition) : NULL;
-    if (count > MAX_DRAFT_KINDS) {
+    mlqd_domain *domain = count <= MAX_TILE_KINDS ? domain_from_json(context, definition) : NULL;
+    if (count > MAX_TILE_KINDS) {
         set_error(context, MLQD_BAD_INPUT, "it has %zu kinds of tile, and the limit is %d", count,
-                  MAX_DRAFT_KINDS);
+                  MAX_TILE_KINDS);
     }
     json_decref(definition);
     return domain;

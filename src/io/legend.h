@@ -15,7 +15,7 @@ typedef struct census {
 typedef struct legend {
     int16_t of_glyph[ASCII];
     int8_t of_id[TILE_IDS];
-    char glyphs[2 * (MAX_DRAFT_KINDS + 1) + 1]; ///< For messages.
+    char glyphs[2 * (MAX_TILE_KINDS + 1) + 1]; ///< For messages.
     census *census; ///< If not NULL, anything that could be a tile is noted there, as kind 0.
 } legend;
 

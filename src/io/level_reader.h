@@ -49,7 +49,7 @@ bool check_same_definition(mlqd_context *context, const mlqd_domain *found,
                            const mlqd_domain *wanted);
 
 /// From the kinds of a file's own domain to those of the reader's that have the same glyphs.
-typedef uint8_t translation[MAX_DRAFT_KINDS];
+typedef uint8_t translation[MAX_TILE_KINDS];
 bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds);
 void translate(const translation kinds, uint8_t *tiles, size_t count);
 

@@ -104,11 +104,11 @@ float *backend_floats(backend *backend, size_t rows, size_t columns) {
 void *backend_copy(backend *backend, const void *host, size_t bytes) {
     void *memory = backend_allocate(backend, bytes, 1);
     if (memory) {
-        backend->ops->upload(backend->lanes[0], memory, host, bytes);
+        backend->ops->upload(backend->workers[0], memory, host, bytes);
     }
     return memory;
 }
 
 bool backend_read(backend *backend, void *host, const void *memory, size_t bytes) {
-    return backend->ops->download(backend->lanes[0], backend->context, host, memory, bytes);
+    return backend->ops->download(backend->workers[0], backend->context, host, memory, bytes);
 }

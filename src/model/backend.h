@@ -1,7 +1,7 @@
 // The operations from which the Transformer, its training and its sampling are built.
 //
-// Work goes to a lane: a thread on the CPU, a queue on a device. A lane runs its operations in
-// order; a download waits for them and reports any failure. A back end with more than one lane
+// Work goes to a worker: a thread on the CPU, a queue on a device. A worker runs its operations in
+// order; a download waits for them and reports any failure. A back end with more than one worker
 // completes each operation before it returns. Every array is device memory from backend_allocate,
 // row-major and dense, unless it is called `host`.
 #pragma once
@@ -11,7 +11,7 @@
 
 #include <math.h>
 
-typedef struct lane lane;
+typedef struct worker worker;
 typedef struct backend backend;
 
 /// Some sequences, laid end to end or else picked out by `order`.
@@ -117,94 +117,95 @@ typedef struct backend_ops {
     /// NULL if closing releases everything.
     void (*release)(backend *backend, void *memory);
     /// The host memory may be reused at once.
-    void (*upload)(lane *lane, void *memory, const void *host, size_t bytes);
-    bool (*download)(lane *lane, mlqd_context *context, void *host, const void *memory,
+    void (*upload)(worker *worker, void *memory, const void *host, size_t bytes);
+    bool (*download)(worker *worker, mlqd_context *context, void *host, const void *memory,
                      size_t bytes);
     /// When decoding, starts a download beside later work, in one of `queue_depth` slots.
-    void (*start_download)(lane *lane, int slot, token *tokens, size_t bytes);
+    void (*start_download)(worker *worker, int slot, token *tokens, size_t bytes);
     /// Waits for it alone. The host memory lasts until the slot or the tokens are used again.
-    const token *(*await_download)(lane *lane, mlqd_context *context, int slot);
-    void (*zero)(lane *lane, void *memory, size_t bytes);
+    const token *(*await_download)(worker *worker, mlqd_context *context, int slot);
+    void (*zero)(worker *worker, void *memory, size_t bytes);
 
     /// out[maps, count, width] = table[token] + table[vocabulary + position], from position `first`
-    void (*embed)(lane *lane, float *out, const float *table, int width, const token_block *block,
-                  int first, int count);
+    void (*embed)(worker *worker, float *out, const float *table, int width,
+                  const token_block *block, int first, int count);
     /// For d_out[maps, length, width].
-    void (*embed_backward)(lane *lane, float *d_table, const float *d_out, int width,
+    void (*embed_backward)(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block);
 
     /// x[maps, length, width] += each map's shift, as conditions.h defines it
-    void (*add_conditions)(lane *lane, float *x, const float *table, int width,
+    void (*add_conditions)(worker *worker, float *x, const float *table, int width,
                            const token_block *block);
     /// Needs scratch[maps, width].
-    void (*add_conditions_backward)(lane *lane, float *d_table, float *scratch, const float *d_x,
-                                    int width, const token_block *block);
+    void (*add_conditions_backward)(worker *worker, float *d_table, float *scratch,
+                                    const float *d_x, int width, const token_block *block);
 
     size_t (*packed_bytes)(const backend *backend, const affine *layer);
     /// Brings layer->packed up to date with layer->weight.
-    void (*pack)(lane *lane, const affine *layer);
+    void (*pack)(worker *worker, const affine *layer);
     /// While it is on, `dense` notes its inputs, and `pack` then rounds to suit them. May be NULL.
-    void (*calibrate)(lane *lane, bool on);
+    void (*calibrate)(worker *worker, bool on);
     /// out[rows, outputs] = in[rows, inputs] * weight' + bias. A row depends on no other.
-    void (*dense)(lane *lane, float *out, const float *in, const affine *layer, int rows,
+    void (*dense)(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode);
     /// Skips the bias if d_layer->bias is NULL.
-    void (*dense_backward)(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
+    void (*dense_backward)(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode);
 
     /// The floats that `attention` saves for each head of each map.
     size_t (*attention_memo_size)(int length);
     /// Causal self-attention from qkv[maps, length, 3 * dim] to out[maps, length, dim].
-    void (*attention)(lane *lane, float *out, float *memo, const float *qkv, attention_shape shape);
-    void (*attention_backward)(lane *lane, float *d_qkv, const float *d_out, const float *out,
+    void (*attention)(worker *worker, float *out, float *memo, const float *qkv,
+                      attention_shape shape);
+    void (*attention_backward)(worker *worker, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape);
     /// The floats that `attention_step` keeps for up to so many maps and positions.
     size_t (*attention_cache_size)(attention_shape shape);
     /// Attention for position shape.length - 1 alone, from qkv[maps, 3 * dim] to out[maps, dim].
-    void (*attention_step)(lane *lane, float *out, float *cache, int capacity, const float *qkv,
+    void (*attention_step)(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape);
     /// Only adds that position to the cache. NULL unless the host can use the back end's memory.
-    void (*attention_append)(lane *lane, float *cache, int capacity, const float *qkv,
+    void (*attention_append)(worker *worker, float *cache, int capacity, const float *qkv,
                              attention_shape shape);
     /// The first layer's attention at one position, from the scores of first_layer.h. It fills
     /// shares[maps, lookup_columns, heads] with the probability that falls on each embedding.
-    void (*attention_lookup)(lane *lane, float *shares, const float *scores,
+    void (*attention_lookup)(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads);
 
     /// out = norm(residual + memo.normalized), which leaves the memo filled. `out` may be
     /// `residual`.
-    void (*add_norm)(lane *lane, float *out, const float *residual, norm_memo memo,
+    void (*add_norm)(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows);
     /// Turns the gradient of the output into that of the sum, in place.
-    void (*add_norm_backward)(lane *lane, float *gradient, const affine *d_norm, norm_memo memo,
+    void (*add_norm_backward)(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows);
 
     /// Adds the loss of logits[maps, length, vocabulary] against each next token to *loss_sum, and
     /// replaces the logits with their gradients times `scale`.
-    void (*cross_entropy)(lane *lane, double *loss_sum, float *logits, const token_block *block,
+    void (*cross_entropy)(worker *worker, double *loss_sum, float *logits, const token_block *block,
                           float scale);
 
-    /// Adds `part` to `total` and zeroes it. Needed only with more than one lane.
-    void (*collect)(lane *lane, float *total, float *part, size_t count);
-    void (*sum_squares)(lane *lane, double *sum, const float *values, size_t count);
+    /// Adds `part` to `total` and zeroes it. Needed only with more than one worker.
+    void (*collect)(worker *worker, float *total, float *part, size_t count);
+    void (*sum_squares)(worker *worker, double *sum, const float *values, size_t count);
     /// Clips the gradients, steps, and zeroes the gradients.
-    void (*adamw)(lane *lane, const optimizer_slice *slice, const adamw_step *step);
+    void (*adamw)(worker *worker, const optimizer_slice *slice, const adamw_step *step);
 
     /// Applies mask.h to logits[maps, vocabulary], for the token at `position`.
-    void (*mask_tokens)(lane *lane, const token_block *block, int position, float *logits,
+    void (*mask_tokens)(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask);
     /// Sets each map's token at `position` by top_p.h, using up logits[maps, vocabulary]. Map m
     /// draws word position - 1 of sampling stream first_item + place_of(m).
-    void (*draw_tokens)(lane *lane, const token_block *block, int position, float *logits,
+    void (*draw_tokens)(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule);
 
     /// Multiplies and adds in registers for a while, and returns the operations done. May be NULL.
-    double (*spin)(lane *lane, size_t rounds);
+    double (*spin)(worker *worker, size_t rounds);
 } backend_ops;
 
 typedef enum backend_job { JOB_TRAINING, JOB_SCORING, JOB_DECODING } backend_job;
 
-/// What a back end is opened for, from which it sizes its lanes and blocks.
+/// What a back end is opened for, from which it sizes its workers and blocks.
 typedef struct backend_plan {
     backend_job job;
     model_shape shape;
@@ -217,8 +218,8 @@ struct backend {
     mlqd_context *context;
     backend_plan plan; ///< With the precision settled.
     char description[DESCRIPTION_CAPACITY];
-    lane **lanes;
-    int lane_count;
+    worker **workers;
+    int worker_count;
     int block;       ///< The most maps that an operation may be given.
     int queue_depth; ///< Batches worth having under way at once.
     void **allocations;

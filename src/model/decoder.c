@@ -24,7 +24,7 @@ static bool upload_tables(decoder *decoder, const transformer *model, const floa
         ok = !backend->out_of_memory;
     }
     if (ok) {
-        backend->ops->pack(backend->lanes[0], &decoder->lookup_values);
+        backend->ops->pack(backend->workers[0], &decoder->lookup_values);
     }
     free(tables.scores);
     free(tables.values);
@@ -39,10 +39,10 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
     if (!upload_tables(&shared, model, host_weights)) {
         return false;
     }
-    for (int index = 0; index < backend->lane_count; index++) {
+    for (int index = 0; index < backend->worker_count; index++) {
         decoder *decoder = &decoders[index];
         *decoder = shared;
-        decoder->lane = backend->lanes[index];
+        decoder->worker = backend->workers[index];
         decoder->shares = backend_floats(backend, rows, shared.lookup_values.inputs);
         for (int layer = 1; layer < shape->layers; layer++) {
             decoder->qkv[layer] = backend_floats(backend, rows, 3 * (size_t)shape->dim);
@@ -54,7 +54,7 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         }
         decoder->step = allocate_activations(backend, rows);
         decoder->logits = backend_floats(backend, rows, shape->vocabulary);
-        decoder->mask.drafts = backend_allocate(backend, rows, sizeof(draft));
+        decoder->mask.templates = backend_allocate(backend, rows, sizeof(template_state));
     }
     return !backend->out_of_memory;
 }
@@ -64,28 +64,28 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
     const backend_ops *ops = model->backend->ops;
     const model_view *view = &model->view;
     const layer_activations *step = &decoder->step;
-    lane *lane = decoder->lane;
+    worker *worker = decoder->worker;
     int rows = block->maps;
 
     float *x = step->out;                            // [rows, dim]
     float *branch = step->attention_norm.normalized; // [rows, dim]
-    ops->embed(lane, x, view->embeddings, view->shape.dim, block, position, 1);
+    ops->embed(worker, x, view->embeddings, view->shape.dim, block, position, 1);
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const affine *parts = view->layers[layer];
         if (layer == 0) {
-            ops->attention_lookup(lane, decoder->shares, decoder->lookup_scores, block, position,
+            ops->attention_lookup(worker, decoder->shares, decoder->lookup_scores, block, position,
                                   view->shape.heads);
-            ops->dense(lane, branch, decoder->shares, &decoder->lookup_values, rows, DENSE_PLAIN);
+            ops->dense(worker, branch, decoder->shares, &decoder->lookup_values, rows, DENSE_PLAIN);
         } else {
-            ops->dense(lane, decoder->qkv[layer], x, &parts[QKV], rows, DENSE_PLAIN);
-            ops->attention_step(lane, step->attended, decoder->caches[layer],
+            ops->dense(worker, decoder->qkv[layer], x, &parts[QKV], rows, DENSE_PLAIN);
+            ops->attention_step(worker, step->attended, decoder->caches[layer],
                                 view->shape.positions - 1, decoder->qkv[layer],
                                 attention_over(&view->shape, rows, position + 1));
-            ops->dense(lane, branch, step->attended, &parts[ATTENTION_OUT], rows, DENSE_PLAIN);
+            ops->dense(worker, branch, step->attended, &parts[ATTENTION_OUT], rows, DENSE_PLAIN);
         }
-        finish_layer(ops, lane, parts, x, step, rows);
+        finish_layer(ops, worker, parts, x, step, rows);
     }
-    ops->dense(lane, decoder->logits, x, &view->head, rows, DENSE_PLAIN);
+    ops->dense(worker, decoder->logits, x, &view->head, rows, DENSE_PLAIN);
 }
 
 void draw_position(const transformer *model, decoder *decoder, const token_block *block,
@@ -93,7 +93,7 @@ void draw_position(const transformer *model, decoder *decoder, const token_block
     const backend_ops *ops = model->backend->ops;
     if (decoder->mask.rules || decoder->mask.prefilled) {
         decoder->mask.restart = restart;
-        ops->mask_tokens(decoder->lane, block, position, decoder->logits, &decoder->mask);
+        ops->mask_tokens(decoder->worker, block, position, decoder->logits, &decoder->mask);
     }
-    ops->draw_tokens(decoder->lane, block, position, decoder->logits, first_item, rule);
+    ops->draw_tokens(decoder->worker, block, position, decoder->logits, first_item, rule);
 }

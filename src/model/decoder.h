@@ -3,10 +3,10 @@
 
 #include "model/transformer.h"
 
-/// One lane's memory for decoding a block, with rows = maps.
+/// One worker's memory for decoding a block, with rows = maps.
 typedef struct decoder {
-    lane *lane;
-    const float *lookup_scores; ///< The tables of first_layer.h, which all lanes share.
+    worker *worker;
+    const float *lookup_scores; ///< The tables of first_layer.h, which all workers share.
     affine lookup_values;
     float *shares;             ///< [rows, lookup_values.inputs]
     float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], from the second layer on.
@@ -16,7 +16,7 @@ typedef struct decoder {
     token_mask mask;
 } decoder;
 
-/// Opens a decoder for each lane.
+/// Opens a decoder for each worker.
 bool decoders_open(decoder *decoders, const transformer *model, const float *host_weights);
 
 /// Fills decoder->logits for the token after `position`; call it for each position in turn.

@@ -9,7 +9,7 @@
 static const double beta1 = 0.9;
 static const double beta2 = 0.98;
 
-// Lanes share out the parameters in whole cache lines.
+// Workers share out the parameters in whole cache lines.
 enum { SLICE_ALIGNMENT = 16, BLOCKS_BETWEEN_REPORTS = 16 };
 
 bool learner_open(learner *learner, mlqd_context *context, const backend_plan *plan,
@@ -19,17 +19,17 @@ bool learner_open(learner *learner, mlqd_context *context, const backend_plan *p
     if (!backend || !transformer_open(&learner->model, backend, host_weights)) {
         return false;
     }
-    size_t lanes = (size_t)backend->lane_count;
-    learner->workspaces = allocate(context, lanes, sizeof(workspace));
-    for (size_t i = 0; i < lanes; i++) {
+    size_t workers = (size_t)backend->worker_count;
+    learner->workspaces = allocate(context, workers, sizeof(workspace));
+    for (size_t i = 0; i < workers; i++) {
         if (!learner->workspaces ||
-            !workspace_open(&learner->workspaces[i], &learner->model, backend->lanes[i])) {
+            !workspace_open(&learner->workspaces[i], &learner->model, backend->workers[i])) {
             return false;
         }
     }
-    learner->loss_sums = backend_allocate(backend, lanes, sizeof(double));
+    learner->loss_sums = backend_allocate(backend, workers, sizeof(double));
     if (plan->job == JOB_TRAINING) {
-        learner->squares = backend_allocate(backend, lanes, sizeof(double));
+        learner->squares = backend_allocate(backend, workers, sizeof(double));
         learner->first_moments =
             backend_allocate(backend, learner->model.view.count, sizeof(float));
         learner->second_moments =
@@ -66,21 +66,21 @@ static token_set part_of(token_set set, const model_shape *shape, size_t first, 
                        set.conditions ? set.conditions + first * shape->conditions : NULL};
 }
 
-// Members of a team and their lanes take fixed shares, so that sums are the same from run to run.
+// Members of a team and their workers take fixed shares, so that sums are the same from run to run.
 static void pass_over(learner *learner, token_set set, const uint32_t *order, bool backward) {
     const size_t count = set.count;
     const backend *backend = learner->backend;
     const model_shape *shape = &backend->plan.shape;
-    size_t lanes = (size_t)backend->lane_count;
+    size_t workers = (size_t)backend->worker_count;
     float scale = 1 / ((float)count * (float)(shape->positions - 1));
     const team *team = &backend->context->team;
     size_t start = team_share(team, count, team->rank);
     size_t share = team_share(team, count, team->rank + 1) - start;
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
-    for (size_t index = 0; index < lanes; index++) {
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static)
+    for (size_t index = 0; index < workers; index++) {
         workspace *work = &learner->workspaces[index];
-        size_t end = start + share * (index + 1) / lanes;
-        for (size_t first = start + share * index / lanes; first < end; first += backend->block) {
+        size_t end = start + share * (index + 1) / workers;
+        for (size_t first = start + share * index / workers; first < end; first += backend->block) {
             token_set part =
                 part_of(set, shape, order ? 0 : first, min_size(backend->block, end - first));
             token_block block = {.tokens = part.tokens,
@@ -91,7 +91,7 @@ static void pass_over(learner *learner, token_set set, const uint32_t *order, bo
                                  .conditions = part.conditions,
                                  .condition_count = shape->conditions};
             transformer_forward(&learner->model, work, &block);
-            backend->ops->cross_entropy(work->lane, &learner->loss_sums[index], work->logits,
+            backend->ops->cross_entropy(work->worker, &learner->loss_sums[index], work->logits,
                                         &block, scale);
             if (backward) {
                 transformer_backward(&learner->model, work, &block);
@@ -106,28 +106,29 @@ static void pass_over(learner *learner, token_set set, const uint32_t *order, bo
 
 static size_t slice_start(const learner *learner, int index) {
     size_t count = learner->model.view.count;
-    return min_size(count, round_up(count * index / learner->backend->lane_count, SLICE_ALIGNMENT));
+    return min_size(count,
+                    round_up(count * index / learner->backend->worker_count, SLICE_ALIGNMENT));
 }
 
-// A failure sticks to the lane, and shows with the next loss.
+// A failure sticks to the worker, and shows with the next loss.
 static void sum_over_team(learner *learner) {
     backend *backend = learner->backend;
     float *gradients = learner->workspaces[0].gradients;
     size_t count = learner->model.view.count;
     backend_read(backend, learner->exchanged, gradients, count * sizeof(float));
     backend->context->team.sum_floats(learner->exchanged, count);
-    backend->ops->upload(backend->lanes[0], gradients, learner->exchanged, count * sizeof(float));
+    backend->ops->upload(backend->workers[0], gradients, learner->exchanged, count * sizeof(float));
 }
 
 void learner_differentiate(learner *learner, token_set batch, const uint32_t *order) {
     pass_over(learner, batch, order, true);
     const backend *backend = learner->backend;
     float *total = learner->workspaces[0].gradients;
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
-    for (int index = 0; index < backend->lane_count; index++) {
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static)
+    for (int index = 0; index < backend->worker_count; index++) {
         size_t first = slice_start(learner, index);
-        for (int other = 1; other < backend->lane_count; other++) {
-            backend->ops->collect(backend->lanes[index], total + first,
+        for (int other = 1; other < backend->worker_count; other++) {
+            backend->ops->collect(backend->workers[index], total + first,
                                   learner->workspaces[other].gradients + first,
                                   slice_start(learner, index + 1) - first);
         }
@@ -135,10 +136,10 @@ void learner_differentiate(learner *learner, token_set batch, const uint32_t *or
     if (learner->exchanged) {
         sum_over_team(learner);
     }
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
-    for (int index = 0; index < backend->lane_count; index++) {
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static)
+    for (int index = 0; index < backend->worker_count; index++) {
         size_t first = slice_start(learner, index);
-        backend->ops->sum_squares(backend->lanes[index], &learner->squares[index], total + first,
+        backend->ops->sum_squares(backend->workers[index], &learner->squares[index], total + first,
                                   slice_start(learner, index + 1) - first);
     }
 }
@@ -155,10 +156,10 @@ void learner_update(learner *learner, uint64_t step, double learning_rate) {
         .second_correction = (float)(1 / (1 - pow(beta2, (double)step))),
         .max_gradient_norm = 1,
         .squares = learner->squares,
-        .square_count = backend->lane_count,
+        .square_count = backend->worker_count,
     };
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
-    for (int index = 0; index < backend->lane_count; index++) {
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static)
+    for (int index = 0; index < backend->worker_count; index++) {
         size_t first = slice_start(learner, index);
         size_t end = slice_start(learner, index + 1);
         optimizer_slice slice = {
@@ -170,7 +171,7 @@ void learner_update(learner *learner, uint64_t step, double learning_rate) {
             .decayed_count =
                 min_size(end, max_size(first, learner->model.view.matrix_count)) - first,
         };
-        backend->ops->adamw(backend->lanes[index], &slice, &adamw);
+        backend->ops->adamw(backend->workers[index], &slice, &adamw);
     }
     transformer_refresh(&learner->model);
 }
@@ -178,7 +179,7 @@ void learner_update(learner *learner, uint64_t step, double learning_rate) {
 bool learner_take_loss(learner *learner, double *loss) {
     backend *backend = learner->backend;
     double total = 0;
-    for (int index = 0; index < backend->lane_count; index++) {
+    for (int index = 0; index < backend->worker_count; index++) {
         double sum = 0;
         if (!backend_read(backend, &sum, &learner->loss_sums[index], sizeof sum)) {
             return false;
@@ -186,7 +187,8 @@ bool learner_take_loss(learner *learner, double *loss) {
         total += sum;
     }
     total = team_sum(&backend->context->team, total);
-    backend->ops->zero(backend->lanes[0], learner->loss_sums, backend->lane_count * sizeof(double));
+    backend->ops->zero(backend->workers[0], learner->loss_sums,
+                       backend->worker_count * sizeof(double));
     *loss = learner->summed_maps == 0
                 ? NAN
                 : total / ((double)learner->summed_maps * (backend->plan.shape.positions - 1));
@@ -196,7 +198,7 @@ bool learner_take_loss(learner *learner, double *loss) {
 
 bool learner_score(learner *learner, token_set set, const char *stage, double *loss) {
     const backend *backend = learner->backend;
-    size_t stride = (size_t)backend->lane_count * backend->block * BLOCKS_BETWEEN_REPORTS *
+    size_t stride = (size_t)backend->worker_count * backend->block * BLOCKS_BETWEEN_REPORTS *
                     backend->context->team.size;
     team_broadcast(&backend->context->team, &stride, sizeof stride, 0);
     for (size_t first = 0; first < set.count; first += stride) {

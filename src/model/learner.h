@@ -1,5 +1,5 @@
 // A Transformer with its optimiser: losses, gradients and steps, shared out over the team and the
-// lanes.
+// workers.
 #pragma once
 
 #include "model/transformer.h"
@@ -18,8 +18,8 @@ typedef struct learner {
     float *first_moments;
     float *second_moments;
     float *exchanged;  ///< In a team: the gradients, on the host.
-    double *loss_sums; ///< [lanes]
-    double *squares;   ///< [lanes]
+    double *loss_sums; ///< [workers]
+    double *squares;   ///< [workers]
     size_t summed_maps;
 } learner;
 

@@ -71,7 +71,7 @@ void prefix_tree_begin(prefix_tree *tree, decoder *decoders, token_block *batch,
     if (tree->capacity == 0) {
         return;
     }
-#pragma omp parallel for num_threads(tree->model->backend->lane_count) if (batch->maps > 1)
+#pragma omp parallel for num_threads(tree->model->backend->worker_count) if (batch->maps > 1)
     for (int map = 0; map < batch->maps; map++) {
         token_block one = {sequence_of(batch, map), NULL, 1, batch->positions, batch->vocabulary};
         tree->walks[map] = walk(tree, &decoders[omp_get_thread_num()], &one, first + map, rule);
@@ -108,7 +108,7 @@ int prefix_tree_recall(const prefix_tree *tree, decoder *decoder, const token_bl
         }
         for (int layer = 1; layer < shape->layers; layer++) {
             tree->model->backend->ops->attention_append(
-                decoder->lane, decoder->caches[layer], shape->positions - 1, decoder->qkv[layer],
+                decoder->worker, decoder->caches[layer], shape->positions - 1, decoder->qkv[layer],
                 attention_over(shape, block->maps, position + 1));
         }
     }

@@ -8,8 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Several blocks a lane let a fast core make up for a slow one.
-enum { BLOCKS_PER_LANE = 4 };
+// Several blocks a worker let a fast core make up for a slow one.
+enum { BLOCKS_PER_WORKER = 4 };
 
 enum { CALIBRATION_TOKENS = 256 };
 
@@ -37,11 +37,11 @@ static void decode_block(sampler *sampler, decoder *decoder, token_block block, 
 static void calibrate(sampler *sampler) {
     const backend *backend = sampler->backend;
     const sampling_rule rule = {0, 1, 1};
-    backend->ops->calibrate(sampler->decoders->lane, true);
+    backend->ops->calibrate(sampler->decoders->worker, true);
     for (int i = 0; i * (backend->plan.shape.positions - 1) < CALIBRATION_TOKENS; i++) {
         decode_block(sampler, sampler->decoders, block_of(sampler, sampler->tokens, 1), i, &rule);
     }
-    backend->ops->calibrate(sampler->decoders->lane, false);
+    backend->ops->calibrate(sampler->decoders->worker, false);
     transformer_refresh(&sampler->model);
 }
 
@@ -53,8 +53,8 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
     if (!backend || !transformer_open(&sampler->model, backend, host_weights)) {
         return false;
     }
-    size_t lanes = (size_t)backend->lane_count;
-    sampler->capacity = (size_t)backend->block * (lanes > 1 ? lanes * BLOCKS_PER_LANE : 1);
+    size_t workers = (size_t)backend->worker_count;
+    sampler->capacity = (size_t)backend->block * (workers > 1 ? workers * BLOCKS_PER_WORKER : 1);
     size_t sequences = sampler->capacity * backend->queue_depth;
     token *blank = sampler->host_tokens = allocate(context, token_bytes(sampler, sequences), 1);
     for (size_t i = 0; blank && i < sequences; i++) {
@@ -63,7 +63,7 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
     sampler->tokens = blank ? backend_copy(backend, blank, token_bytes(sampler, sequences)) : NULL;
     sampler->rules = backend_allocate(backend, 1, sizeof(grid_rules));
     sampler->host_bias = allocate(context, plan->shape.dim, sizeof(float));
-    sampler->decoders = allocate(context, lanes, sizeof(decoder));
+    sampler->decoders = allocate(context, workers, sizeof(decoder));
     bool ok = sampler->tokens && sampler->host_bias && sampler->decoders &&
               decoders_open(sampler->decoders, &sampler->model, host_weights);
     if (ok) {
@@ -97,7 +97,7 @@ static void set_conditions(sampler *sampler, const float *conditions) {
         sampler->host_bias[i] = bias;
     }
     if (changed) {
-        backend->ops->upload(backend->lanes[0], sampler->decoders->lookup_values.bias,
+        backend->ops->upload(backend->workers[0], sampler->decoders->lookup_values.bias,
                              sampler->host_bias, shape->dim * sizeof(float));
         prefix_tree_forget(&sampler->prefixes);
     }
@@ -108,10 +108,10 @@ void sampler_steer(sampler *sampler, const steering *steering) {
     sampler->steering = *steering;
     set_conditions(sampler, steering->conditions);
     if (steering->rules) {
-        backend->ops->upload(backend->lanes[0], sampler->rules, steering->rules,
+        backend->ops->upload(backend->workers[0], sampler->rules, steering->rules,
                              sizeof(grid_rules));
     }
-    for (int i = 0; i < backend->lane_count; i++) {
+    for (int i = 0; i < backend->worker_count; i++) {
         sampler->decoders[i].mask.rules = steering->rules ? sampler->rules : NULL;
         sampler->decoders[i].mask.prefilled = steering->prefill != NULL;
     }
@@ -123,7 +123,7 @@ static void prefill(sampler *sampler, token *tokens, uint64_t first, size_t coun
         sampler->steering.prefill(sampler->steering.user, first + i,
                                   sampler->host_tokens + i * backend->plan.shape.positions);
     }
-    backend->ops->upload(backend->lanes[0], tokens, sampler->host_tokens,
+    backend->ops->upload(backend->workers[0], tokens, sampler->host_tokens,
                          token_bytes(sampler, count));
 }
 
@@ -136,13 +136,14 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
     const model_shape *shape = &backend->plan.shape;
     int slot = (int)(sampler->started++ % backend->queue_depth);
     token *tokens = sampler->tokens + slot * sampler->capacity * shape->positions;
-    size_t block_size = min_size(backend->block, divide_up(count, backend->lane_count));
+    size_t block_size = min_size(backend->block, divide_up(count, backend->worker_count));
     token_block batch = block_of(sampler, tokens, count);
     if (sampler->steering.prefill) {
         prefill(sampler, tokens, first, count);
     }
     prefix_tree_begin(&sampler->prefixes, sampler->decoders, &batch, first, rule);
-#pragma omp parallel for num_threads(backend->lane_count) schedule(dynamic) if (count > block_size)
+#pragma omp parallel for num_threads(backend->worker_count)                                        \
+    schedule(dynamic) if (count > block_size)
     for (size_t start = 0; start < count; start += block_size) {
         size_t skipped = batch.order ? 0 : start;
         token_block block = block_of(sampler, tokens + skipped * shape->positions,
@@ -152,14 +153,14 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
                      rule);
     }
     sampler->counts[slot] = count;
-    backend->ops->start_download(backend->lanes[0], slot, tokens, token_bytes(sampler, count));
+    backend->ops->start_download(backend->workers[0], slot, tokens, token_bytes(sampler, count));
 }
 
 const token *sampler_collect(sampler *sampler, size_t *count) {
     backend *backend = sampler->backend;
     int slot = (int)(sampler->collected++ % backend->queue_depth);
     *count = sampler->counts[slot];
-    return backend->ops->await_download(backend->lanes[0], backend->context, slot);
+    return backend->ops->await_download(backend->workers[0], backend->context, slot);
 }
 
 bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, size_t count,
@@ -180,9 +181,9 @@ bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, s
 
 void sampler_abandon(sampler *sampler) {
     backend *backend = sampler->backend;
-    mlqd_context unheard = *backend->context; // A failure sticks to the lane, and shows later.
+    mlqd_context unheard = *backend->context; // A failure sticks to the worker, and shows later.
     for (; sampler->collected < sampler->started; sampler->collected++) {
         int slot = (int)(sampler->collected % backend->queue_depth);
-        backend->ops->await_download(backend->lanes[0], &unheard, slot);
+        backend->ops->await_download(backend->workers[0], &unheard, slot);
     }
 }

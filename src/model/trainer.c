@@ -98,13 +98,13 @@ static void deal_epoch(trainer *trainer, uint64_t epoch) {
     size_t count = job->training.count;
     random_stream random = random_open(job->options->seed, RANDOM_EPOCH_ORDER, epoch);
     random_permutation(&random, trainer->host_order, (uint32_t)count);
-    backend->ops->upload(backend->lanes[0], trainer->order, trainer->host_order,
+    backend->ops->upload(backend->workers[0], trainer->order, trainer->host_order,
                          count * sizeof(uint32_t));
     if (job->training.conditions) {
         int width = backend->plan.shape.conditions;
         hide_conditions(trainer->host_conditions, job->training.conditions, count, width,
                         job->options->seed, HELD_OUT_ROUND + 1 + epoch);
-        backend->ops->upload(backend->lanes[0], trainer->training.conditions,
+        backend->ops->upload(backend->workers[0], trainer->training.conditions,
                              trainer->host_conditions, count * width * sizeof(float));
     }
 }
@@ -191,7 +191,7 @@ static bool train_to_the_end(trainer *trainer) {
 
 static bool test_best_weights(trainer *trainer, double *loss) {
     learner *learner = &trainer->learner;
-    learner->backend->ops->upload(learner->backend->lanes[0], learner->model.weights,
+    learner->backend->ops->upload(learner->backend->workers[0], learner->model.weights,
                                   trainer->state->best_weights, weight_bytes(trainer));
     transformer_refresh(&learner->model);
     return learner_score(learner, trainer->test, "testing", loss);
@@ -208,9 +208,9 @@ static bool trainer_open(trainer *trainer) {
     }
     backend *backend = learner->backend;
     state->precision = backend->plan.precision;
-    backend->ops->upload(backend->lanes[0], learner->first_moments, state->first_moments,
+    backend->ops->upload(backend->workers[0], learner->first_moments, state->first_moments,
                          weight_bytes(trainer));
-    backend->ops->upload(backend->lanes[0], learner->second_moments, state->second_moments,
+    backend->ops->upload(backend->workers[0], learner->second_moments, state->second_moments,
                          weight_bytes(trainer));
     trainer->training = learner_upload(learner, job->training);
     trainer->validation = learner_upload(learner, job->validation);

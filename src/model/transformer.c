@@ -5,13 +5,13 @@ static void pack_weights(const transformer *model) {
     const backend *backend = model->backend;
     const model_view *view = &model->view;
     int part_count = view->shape.layers * LAYER_PARTS;
-    backend->ops->pack(backend->lanes[0], &view->head);
-#pragma omp parallel for num_threads(backend->lane_count) schedule(static)
-    for (int index = 0; index < backend->lane_count; index++) {
-        for (int i = index; i < part_count; i += backend->lane_count) {
+    backend->ops->pack(backend->workers[0], &view->head);
+#pragma omp parallel for num_threads(backend->worker_count) schedule(static)
+    for (int index = 0; index < backend->worker_count; index++) {
+        for (int i = index; i < part_count; i += backend->worker_count) {
             const affine *part = &view->layers[i % view->shape.layers][i / view->shape.layers];
             if (part->inputs > 0) {
-                backend->ops->pack(backend->lanes[index], part);
+                backend->ops->pack(backend->workers[index], part);
             }
         }
     }
@@ -19,7 +19,7 @@ static void pack_weights(const transformer *model) {
 
 void transformer_refresh(transformer *model) {
     const backend_ops *ops = model->backend->ops;
-    lane *lane = model->backend->lanes[0];
+    worker *worker = model->backend->workers[0];
     const model_shape *shape = &model->view.shape;
     const affine *qkv = &model->view.layers[0][QKV];
     size_t tokens = (size_t)shape->vocabulary;
@@ -28,93 +28,93 @@ void transformer_refresh(transformer *model) {
         return;
     }
     // Each input is a token's row plus a position's, so the bias goes into only one of them.
-    ops->dense(lane, model->projected_embeddings, model->view.embeddings, qkv, shape->vocabulary,
+    ops->dense(worker, model->projected_embeddings, model->view.embeddings, qkv, shape->vocabulary,
                DENSE_NO_BIAS);
-    ops->dense(lane, model->projected_embeddings + tokens * qkv->outputs,
+    ops->dense(worker, model->projected_embeddings + tokens * qkv->outputs,
                model->view.embeddings + tokens * qkv->inputs, qkv, shape->positions, DENSE_PLAIN);
 }
 
 // x = norm(x + attention(x)), then x = norm(x + ffn(x))
-void finish_layer(const backend_ops *ops, lane *lane, const affine *parts, const float *x,
+void finish_layer(const backend_ops *ops, worker *worker, const affine *parts, const float *x,
                   const layer_activations *act, int rows) {
-    ops->add_norm(lane, act->mixed, x, act->attention_norm, &parts[ATTENTION_NORM], rows);
-    ops->dense(lane, act->hidden, act->mixed, &parts[FFN_IN], rows, DENSE_RELU);
-    ops->dense(lane, act->ffn_norm.normalized, act->hidden, &parts[FFN_OUT], rows, DENSE_PLAIN);
-    ops->add_norm(lane, act->out, act->mixed, act->ffn_norm, &parts[FFN_NORM], rows);
+    ops->add_norm(worker, act->mixed, x, act->attention_norm, &parts[ATTENTION_NORM], rows);
+    ops->dense(worker, act->hidden, act->mixed, &parts[FFN_IN], rows, DENSE_RELU);
+    ops->dense(worker, act->ffn_norm.normalized, act->hidden, &parts[FFN_OUT], rows, DENSE_PLAIN);
+    ops->add_norm(worker, act->out, act->mixed, act->ffn_norm, &parts[FFN_NORM], rows);
 }
 
 void transformer_forward(const transformer *model, workspace *work, const token_block *block) {
     const backend_ops *ops = model->backend->ops;
     const model_view *view = &model->view;
-    lane *lane = work->lane;
+    worker *worker = work->worker;
     int dim = view->shape.dim;
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
 
-    ops->embed(lane, work->embedded, view->embeddings, dim, block, 0, length);
+    ops->embed(worker, work->embedded, view->embeddings, dim, block, 0, length);
     if (block->conditions) {
-        ops->add_conditions(lane, work->embedded, view->condition_embeddings, dim, block);
+        ops->add_conditions(worker, work->embedded, view->condition_embeddings, dim, block);
     }
     const float *x = work->embedded; // [rows, dim]
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const layer_activations *act = &work->layers[layer];
         if (layer == 0) {
-            ops->embed(lane, act->qkv, model->projected_embeddings, 3 * dim, block, 0, length);
+            ops->embed(worker, act->qkv, model->projected_embeddings, 3 * dim, block, 0, length);
         } else {
-            ops->dense(lane, act->qkv, x, &view->layers[layer][QKV], rows, DENSE_PLAIN);
+            ops->dense(worker, act->qkv, x, &view->layers[layer][QKV], rows, DENSE_PLAIN);
         }
-        ops->attention(lane, act->attended, act->attention_memo, act->qkv,
+        ops->attention(worker, act->attended, act->attention_memo, act->qkv,
                        attention_over(&view->shape, block->maps, length));
-        ops->dense(lane, act->attention_norm.normalized, act->attended,
+        ops->dense(worker, act->attention_norm.normalized, act->attended,
                    &view->layers[layer][ATTENTION_OUT], rows, DENSE_PLAIN);
-        finish_layer(ops, lane, view->layers[layer], x, act, rows);
+        finish_layer(ops, worker, view->layers[layer], x, act, rows);
         x = act->out;
     }
-    ops->dense(lane, work->logits, x, &view->head, rows, DENSE_PLAIN);
+    ops->dense(worker, work->logits, x, &view->head, rows, DENSE_PLAIN);
 }
 
 void transformer_backward(const transformer *model, workspace *work, const token_block *block) {
     const backend_ops *ops = model->backend->ops;
     const model_view *view = &model->view;
-    lane *lane = work->lane;
+    worker *worker = work->worker;
     int dim = view->shape.dim;
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
     int last = view->shape.layers - 1;
 
     float *d_x = work->d_stream; // [rows, dim], shared by each branch and its residual
-    ops->dense_backward(lane, d_x, &work->d_view.head, work->logits, work->layers[last].out,
+    ops->dense_backward(worker, d_x, &work->d_view.head, work->logits, work->layers[last].out,
                         &view->head, rows, GRADIENT_SET);
     for (int layer = last; layer >= 0; layer--) {
         const layer_activations *act = &work->layers[layer];
         const affine *parts = view->layers[layer];
         const affine *d_parts = work->d_view.layers[layer];
 
-        ops->add_norm_backward(lane, d_x, &d_parts[FFN_NORM], act->ffn_norm, &parts[FFN_NORM],
+        ops->add_norm_backward(worker, d_x, &d_parts[FFN_NORM], act->ffn_norm, &parts[FFN_NORM],
                                rows);
-        ops->dense_backward(lane, work->d_hidden, &d_parts[FFN_OUT], d_x, act->hidden,
+        ops->dense_backward(worker, work->d_hidden, &d_parts[FFN_OUT], d_x, act->hidden,
                             &parts[FFN_OUT], rows, GRADIENT_THROUGH_RELU);
-        ops->dense_backward(lane, d_x, &d_parts[FFN_IN], work->d_hidden, act->mixed, &parts[FFN_IN],
-                            rows, GRADIENT_ADD);
+        ops->dense_backward(worker, d_x, &d_parts[FFN_IN], work->d_hidden, act->mixed,
+                            &parts[FFN_IN], rows, GRADIENT_ADD);
 
-        ops->add_norm_backward(lane, d_x, &d_parts[ATTENTION_NORM], act->attention_norm,
+        ops->add_norm_backward(worker, d_x, &d_parts[ATTENTION_NORM], act->attention_norm,
                                &parts[ATTENTION_NORM], rows);
-        ops->dense_backward(lane, work->d_attended, &d_parts[ATTENTION_OUT], d_x, act->attended,
+        ops->dense_backward(worker, work->d_attended, &d_parts[ATTENTION_OUT], d_x, act->attended,
                             &parts[ATTENTION_OUT], rows, GRADIENT_SET);
-        ops->attention_backward(lane, work->d_qkv, work->d_attended, act->attended,
+        ops->attention_backward(worker, work->d_qkv, work->d_attended, act->attended,
                                 act->attention_memo, act->qkv,
                                 attention_over(&view->shape, block->maps, length));
         if (layer == 0) {
-            ops->embed_backward(lane, work->d_projected_embeddings, work->d_qkv, 3 * dim, block);
+            ops->embed_backward(worker, work->d_projected_embeddings, work->d_qkv, 3 * dim, block);
         } else {
-            ops->dense_backward(lane, d_x, &d_parts[QKV], work->d_qkv, work->layers[layer - 1].out,
-                                &parts[QKV], rows, GRADIENT_ADD);
+            ops->dense_backward(worker, d_x, &d_parts[QKV], work->d_qkv,
+                                work->layers[layer - 1].out, &parts[QKV], rows, GRADIENT_ADD);
         }
     }
-    ops->embed_backward(lane, work->d_view.embeddings, d_x, dim, block);
+    ops->embed_backward(worker, work->d_view.embeddings, d_x, dim, block);
     if (block->conditions) {
-        ops->add_conditions_backward(lane, work->d_view.condition_embeddings, work->d_attended, d_x,
-                                     dim, block);
+        ops->add_conditions_backward(worker, work->d_view.condition_embeddings, work->d_attended,
+                                     d_x, dim, block);
     }
 }
 
@@ -126,12 +126,12 @@ void transformer_finish_backward(const transformer *model, workspace *work) {
     size_t first_in = (size_t)shape->vocabulary * qkv->inputs;
     size_t first_out = (size_t)shape->vocabulary * qkv->outputs;
 
-    ops->dense_backward(work->lane, work->d_view.embeddings + first_in, &d_qkv,
+    ops->dense_backward(work->worker, work->d_view.embeddings + first_in, &d_qkv,
                         work->d_projected_embeddings + first_out, model->view.embeddings + first_in,
                         qkv, shape->positions, GRADIENT_ADD);
     d_qkv.bias = NULL;
-    ops->dense_backward(work->lane, work->d_view.embeddings, &d_qkv, work->d_projected_embeddings,
+    ops->dense_backward(work->worker, work->d_view.embeddings, &d_qkv, work->d_projected_embeddings,
                         model->view.embeddings, qkv, shape->vocabulary, GRADIENT_ADD);
-    ops->zero(work->lane, work->d_projected_embeddings,
+    ops->zero(work->worker, work->d_projected_embeddings,
               (first_out + (size_t)shape->positions * qkv->outputs) * sizeof(float));
 }

@@ -23,9 +23,9 @@ typedef struct layer_activations {
     float *out; ///< [rows, dim]
 } layer_activations;
 
-/// One lane's memory for a block of whole sequences, with rows = maps * (positions - 1).
+/// One worker's memory for a block of whole sequences, with rows = maps * (positions - 1).
 typedef struct workspace {
-    lane *lane;
+    worker *worker;
     float *embedded; ///< [rows, dim]
     layer_activations layers[MAX_LAYERS];
     float *logits; ///< [rows, vocabulary]
@@ -48,7 +48,7 @@ bool transformer_open(transformer *model, backend *backend, const float *host_we
 /// Updates what is derived from the weights, after they change.
 void transformer_refresh(transformer *model);
 
-bool workspace_open(workspace *work, const transformer *model, lane *lane);
+bool workspace_open(workspace *work, const transformer *model, worker *worker);
 /// Fills work->logits from all but the last token of each sequence.
 void transformer_forward(const transformer *model, workspace *work, const token_block *block);
 /// Adds to the gradients, given those of the logits in work->logits.
@@ -60,5 +60,5 @@ void transformer_finish_backward(const transformer *model, workspace *work);
 void allocate_packed(backend *backend, affine *part);
 layer_activations allocate_activations(backend *backend, size_t rows);
 /// From the attention branch's output, in act->attention_norm.normalized, to act->out.
-void finish_layer(const backend_ops *ops, lane *lane, const affine *parts, const float *x,
+void finish_layer(const backend_ops *ops, worker *worker, const affine *parts, const float *x,
                   const layer_activations *act, int rows);

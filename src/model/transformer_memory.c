@@ -13,7 +13,7 @@ size_t bytes_per_map(const backend_plan *plan) {
     size_t floats = plan->job == JOB_DECODING
                         ? cache + row + lookup + shape->vocabulary + shape->positions
                         : length * (layers_kept * row + 2 * (size_t)shape->vocabulary);
-    return floats * sizeof(float) + (plan->job == JOB_DECODING ? sizeof(draft) : 0);
+    return floats * sizeof(float) + (plan->job == JOB_DECODING ? sizeof(template_state) : 0);
 }
 
 void allocate_packed(backend *backend, affine *part) {
@@ -67,7 +67,7 @@ layer_activations allocate_activations(backend *backend, size_t rows) {
     return act;
 }
 
-bool workspace_open(workspace *work, const transformer *model, lane *lane) {
+bool workspace_open(workspace *work, const transformer *model, worker *worker) {
     backend *backend = model->backend;
     const model_shape *shape = &model->view.shape;
     bool training = backend->plan.job == JOB_TRAINING;
@@ -75,7 +75,7 @@ bool workspace_open(workspace *work, const transformer *model, lane *lane) {
     size_t rows = (size_t)backend->block * length;
     size_t qkv_width = 3 * (size_t)shape->dim;
 
-    work->lane = lane;
+    work->worker = worker;
     work->embedded = backend_floats(backend, rows, shape->dim);
     work->logits = backend_floats(backend, rows, shape->vocabulary);
     for (int layer = 0; layer < shape->layers; layer++) {

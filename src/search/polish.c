@@ -10,7 +10,7 @@ enum { EDIT_ATTEMPTS = 8 };
 
 typedef struct free_tiles {
     uint32_t count;
-    uint16_t tiles[MAX_DRAFT_TILES];
+    uint16_t tiles[MAX_TEMPLATE_TILES];
 } free_tiles;
 
 // A new kind is mostly copied from another tile, so that rare kinds stay rare.
@@ -40,8 +40,8 @@ double polish(const polisher *polisher, uint8_t *genome, double miss, random_str
     const mlqd_domain *domain = polisher->domain;
     size_t size = domain->genome_size;
     free_tiles free = {0};
-    for (size_t tile = 0; tile < size && tile < MAX_DRAFT_TILES; tile++) {
-        if (!polisher->fixed || polisher->fixed[tile] == MLQD_ANY_TILE) {
+    for (size_t tile = 0; tile < size && tile < MAX_TEMPLATE_TILES; tile++) {
+        if (!polisher->template_tiles || polisher->template_tiles[tile] == MLQD_ANY_TILE) {
             free.tiles[free.count++] = (uint16_t)tile;
         }
     }

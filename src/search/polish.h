@@ -8,8 +8,9 @@ typedef struct polisher {
     const mlqd_domain *domain;
     const goal *goal;
     int steps;
-    const uint8_t *fixed; ///< Only tiles that are MLQD_ANY_TILE here change; NULL frees them all.
-    uint8_t *scratch;     ///< [MAX_GROUP_SIZE, genome_size]
+    const uint8_t
+        *template_tiles; ///< Only tiles that are MLQD_ANY_TILE here change; NULL frees them all.
+    uint8_t *scratch;    ///< [MAX_GROUP_SIZE, genome_size]
 } polisher;
 
 /// Takes a genome's miss, as goal.h defines it, and returns what is left of it.

@@ -222,7 +222,7 @@ TEST_P(Decoding, ARowOfADenseLayerDependsOnNoOtherRow) {
     }
     auto first_row_of = [&](int count) {
         float *out = backend_floats(device, count, shape.dim);
-        device->ops->dense(device->lanes[0], out, upload(device, rows),
+        device->ops->dense(device->workers[0], out, upload(device, rows),
                            &sampler.model.view.layers[0][FFN_OUT], count, DENSE_RELU);
         return download(device, out, shape.dim);
     };

@@ -38,7 +38,7 @@ class Operation : public TargetFixture {
             device = backend_open(context, &plan);
             ASSERT_NE(device, nullptr) << error();
             ops = device->ops;
-            on = device->lanes[0];
+            on = device->workers[0];
             check();
             backend_close(device);
         }
@@ -102,7 +102,7 @@ class Operation : public TargetFixture {
     int maps = 0, length = 0, rows = 0;
     backend *device = nullptr;
     const backend_ops *ops = nullptr;
-    lane *on = nullptr;
+    worker *on = nullptr;
 };
 
 Rows cut(const Row &values, size_t count) {

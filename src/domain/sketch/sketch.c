@@ -18,8 +18,9 @@ static const kind_rule sketch_rules[] = {
     [SKETCH_RESOURCE] = {TILE_LINKED, SKETCH_MIN_RESOURCES, SKETCH_MAX_RESOURCES},
     [SKETCH_BASE] = {TILE_LINKED, SKETCH_BASES, SKETCH_BASES},
 };
-_Static_assert((int)SKETCH_MAX_TILES <= MAX_DRAFT_TILES && (int)SKETCH_MAX_SIDE <= MAX_DRAFT_WIDTH,
-               "a draft must hold any sketch");
+_Static_assert((int)SKETCH_MAX_TILES <= MAX_TEMPLATE_TILES &&
+                   (int)SKETCH_MAX_SIDE <= MAX_LINKED_WIDTH,
+               "a template must hold any sketch");
 
 // The first two features would nearly decide each other.
 static const mlqd_axis axes[] = {{"wall_ratio", .high = 1}, {"horizontal_symmetry", .high = 1}};

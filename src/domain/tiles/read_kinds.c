@@ -69,11 +69,11 @@ static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry,
 bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
     const json_t *list = json_object_get(definition, "tiles");
     size_t count = json_array_size(list);
-    if (count < 1 || count > MAX_DRAFT_KINDS) {
+    if (count < 1 || count > MAX_TILE_KINDS) {
         return FAIL_WITH(context, MLQD_BAD_OPTION,
                          "it needs \"tiles\", a list of 1 to %d such as {\"name\": \"wall\", "
                          "\"glyph\": \"#\", \"passable\": false}",
-                         MAX_DRAFT_KINDS);
+                         MAX_TILE_KINDS);
     }
     tiles->base.tile_kind_count = (int)count;
     for (size_t i = 0; i < count; i++) {

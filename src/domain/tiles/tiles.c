@@ -32,12 +32,12 @@ static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *defini
 // The mask knows the counts of single kinds, and the first set that must be connected.
 static void derive_rules(tiles_domain *tiles) {
     const mlqd_domain *base = &tiles->base;
-    kind_rule kinds[MAX_DRAFT_KINDS];
+    kind_rule kinds[MAX_TILE_KINDS];
     for (int kind = 0; kind < base->tile_kind_count; kind++) {
         kind_rule *rule = &kinds[kind];
         *rule =
             (kind_rule){has_kind(tiles->passable, kind) ? TILE_PASSABLE : TILE_BLOCKS, 0, INT_MAX};
-        bool may_link = base->width <= MAX_DRAFT_WIDTH;
+        bool may_link = base->width <= MAX_LINKED_WIDTH;
         for (int i = 0; i < tiles->constraint_count; i++) {
             const measure *bound = &tiles->constraints[i];
             if (bound->kind <= MEASURE_RATIO && has_kind(bound->subject, kind)) {

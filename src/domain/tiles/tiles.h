@@ -32,8 +32,8 @@ typedef struct measure {
 
 typedef struct tiles_domain {
     mlqd_domain base;
-    tile_kind kinds[MAX_DRAFT_KINDS];
-    char kind_names[MAX_DRAFT_KINDS][TILE_NAME_CAPACITY];
+    tile_kind kinds[MAX_TILE_KINDS];
+    char kind_names[MAX_TILE_KINDS][TILE_NAME_CAPACITY];
     kind_set passable;
     int constraint_count;
     measure constraints[MAX_CONSTRAINTS];

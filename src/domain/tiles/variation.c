@@ -17,7 +17,7 @@ static void swap_tiles(uint8_t *level, uint32_t tile, uint32_t other) {
 // room to spare fill the rest.
 void tiles_randomize(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
     const grid_rules *rules = domain->rules;
-    int counts[MAX_DRAFT_KINDS];
+    int counts[MAX_TILE_KINDS];
     int left = rules->tiles;
     for (int kind = 0; kind < rules->kind_count; kind++) {
         left -= counts[kind] = min_int(left, rules->kinds[kind].fewest);
@@ -51,7 +51,7 @@ static uint32_t random_neighbour(const mlqd_domain *domain, int tile, random_str
 // A kind that a tile may turn into, or its own if there is none.
 static int random_other_kind(const grid_rules *rules, const int *counts, int own,
                              random_stream *random) {
-    uint8_t choices[MAX_DRAFT_KINDS];
+    uint8_t choices[MAX_TILE_KINDS];
     uint32_t count = 0;
     for (int kind = 0; kind < rules->kind_count && counts[own] > rules->kinds[own].fewest; kind++) {
         choices[count] = (uint8_t)kind;
@@ -62,7 +62,7 @@ static int random_other_kind(const grid_rules *rules, const int *counts, int own
 
 void tiles_mutate(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
     uint32_t size = (uint32_t)domain->genome_size;
-    int counts[MAX_DRAFT_KINDS] = {0};
+    int counts[MAX_TILE_KINDS] = {0};
     for (uint32_t tile = 0; tile < size; tile++) {
         counts[level[tile]]++;
     }

@@ -27,41 +27,41 @@ static void *allocate_memory(backend *backend, size_t bytes) {
     return arena_take(&((cpu_backend *)backend)->memory, backend->context, bytes);
 }
 
-static void copy(lane *lane, void *to, const void *from, size_t bytes) {
-    (void)lane;
+static void copy(worker *worker, void *to, const void *from, size_t bytes) {
+    (void)worker;
     memcpy(to, from, bytes);
 }
 
-static void zero(lane *lane, void *memory, size_t bytes) {
-    (void)lane;
+static void zero(worker *worker, void *memory, size_t bytes) {
+    (void)worker;
     memset(memory, 0, bytes);
 }
 
-static bool download(lane *lane, mlqd_context *context, void *host, const void *memory,
+static bool download(worker *worker, mlqd_context *context, void *host, const void *memory,
                      size_t bytes) {
     (void)context;
-    copy(lane, host, memory, bytes);
+    copy(worker, host, memory, bytes);
     return true;
 }
 
-static void start_download(lane *lane, int slot, token *tokens, size_t bytes) {
+static void start_download(worker *worker, int slot, token *tokens, size_t bytes) {
     (void)slot;
     (void)bytes;
-    lane->drawn = tokens;
+    worker->drawn = tokens;
 }
 
-static const token *await_download(lane *lane, mlqd_context *context, int slot) {
+static const token *await_download(worker *worker, mlqd_context *context, int slot) {
     (void)context;
     (void)slot;
-    return lane->drawn;
+    return worker->drawn;
 }
 
-static int choose_block(const backend_plan *plan, int lane_count) {
+static int choose_block(const backend_plan *plan, int worker_count) {
     int length = plan->shape.positions - 1;
     int best = plan->job == JOB_DECODING
                    ? min_int(DECODING_BLOCK_MAPS, DECODING_BLOCK_TOKENS / length)
                    : SEQUENCE_BLOCK_ROWS / length;
-    return (int)min_size(max_int(best, 1), divide_up(plan->maps, lane_count));
+    return (int)min_size(max_int(best, 1), divide_up(plan->maps, worker_count));
 }
 
 static void choose_precision(backend *backend) {
@@ -75,8 +75,8 @@ static void choose_precision(backend *backend) {
     }
     bool imitated = plan->precision == MLQD_PRECISION_BF16 && !has_bf16;
     snprintf(backend->description, sizeof backend->description, "the CPU (%d thread%s, %s, %s%s)",
-             backend->lane_count, backend->lane_count == 1 ? "" : "s", instruction_set_name(isa),
-             precision_name(plan->precision),
+             backend->worker_count, backend->worker_count == 1 ? "" : "s",
+             instruction_set_name(isa), precision_name(plan->precision),
              imitated ? " emulated, which is slower than fp32" : "");
 }
 
@@ -93,24 +93,24 @@ backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
                              .await_download = await_download,
                              .zero = zero};
 
-    int lane_count = (int)min_size(context->threads, plan->maps);
+    int worker_count = (int)min_size(context->threads, plan->maps);
     backend *backend = &cpu->base;
     *backend = (struct backend){.ops = &cpu->ops,
                                 .context = context,
                                 .plan = *plan,
-                                .lane_count = lane_count,
-                                .block = choose_block(plan, lane_count),
+                                .worker_count = worker_count,
+                                .block = choose_block(plan, worker_count),
                                 .queue_depth = 1};
     choose_precision(backend);
     size_t scratch_size = FOR_ISA(install_cpu_kernels, context->isa)(&cpu->ops, &backend->plan);
 
-    backend->lanes = backend_allocate(backend, lane_count, sizeof(lane *));
-    lane *lanes = backend_allocate(backend, lane_count, sizeof *lanes);
-    for (int i = 0; i < lane_count && !backend->out_of_memory; i++) {
-        lanes[i].scratch = backend_allocate(backend, scratch_size, sizeof(float));
-        lanes[i].arithmetic = arithmetic_for(backend->plan.precision, context->isa);
-        lanes[i].training = plan->job == JOB_TRAINING;
-        backend->lanes[i] = &lanes[i];
+    backend->workers = backend_allocate(backend, worker_count, sizeof(worker *));
+    worker *workers = backend_allocate(backend, worker_count, sizeof *workers);
+    for (int i = 0; i < worker_count && !backend->out_of_memory; i++) {
+        workers[i].scratch = backend_allocate(backend, scratch_size, sizeof(float));
+        workers[i].arithmetic = arithmetic_for(backend->plan.precision, context->isa);
+        workers[i].training = plan->job == JOB_TRAINING;
+        backend->workers[i] = &workers[i];
     }
     if (backend->out_of_memory) {
         backend_close(backend);

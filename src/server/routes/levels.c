@@ -12,12 +12,12 @@ enum { MAX_EXPORTED = 100 };
 
 static json_t *blamed_tiles(const held_level *held, int line) {
     const mlqd_domain *domain = held->domain;
-    bool blamed[MAX_DRAFT_TILES] = {0};
-    if (domain->ops->blame && domain->genome_size <= MAX_DRAFT_TILES) {
+    bool blamed[MAX_TEMPLATE_TILES] = {0};
+    if (domain->ops->blame && domain->genome_size <= MAX_TEMPLATE_TILES) {
         domain->ops->blame(domain, held->genome, line, blamed);
     }
     json_t *tiles = json_array();
-    for (int tile = 0; tile < MAX_DRAFT_TILES; tile++) {
+    for (int tile = 0; tile < MAX_TEMPLATE_TILES; tile++) {
         if (blamed[tile]) {
             json_array_append_new(tiles, json_integer(tile));
         }

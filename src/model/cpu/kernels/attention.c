@@ -91,16 +91,16 @@ static void mix_later(const head *h, float *out, const float *square, const floa
     }
 }
 
-static void attention(lane *lane, float *out, float *memo, const float *qkv,
+static void attention(worker *worker, float *out, float *memo, const float *qkv,
                       attention_shape shape) {
     for (int index = 0; index < shape.maps * shape.heads; index++) {
         head h = head_at(shape, index);
         float *probabilities = memo + h.memo;
-        pair_rows(&h, probabilities, qkv + h.q, h.qkv_stride, qkv + h.k, lane->scratch);
+        pair_rows(&h, probabilities, qkv + h.q, h.qkv_stride, qkv + h.k, worker->scratch);
         for (int i = 0; i < h.length; i++) {
             softmax(probabilities + i * h.square, i + 1, (int)round_up(i + 1, BAND), h.scale);
         }
-        mix_earlier(&h, out + h.out, h.dim, probabilities, qkv + h.v, lane->scratch);
+        mix_earlier(&h, out + h.out, h.dim, probabilities, qkv + h.v, worker->scratch);
     }
 }
 
@@ -119,10 +119,10 @@ static void softmax_backward(float *gradient, const float *probabilities, int co
     }
 }
 
-static void attention_backward(lane *lane, float *d_qkv, const float *d_out, const float *out,
+static void attention_backward(worker *worker, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape) {
     (void)out;
-    float *d_scores = lane->scratch;
+    float *d_scores = worker->scratch;
     float *scratch = d_scores + memo_size(shape.length);
     for (int index = 0; index < shape.maps * shape.heads; index++) {
         head h = head_at(shape, index);

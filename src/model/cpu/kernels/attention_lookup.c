@@ -39,13 +39,13 @@ static void share_out(float *shares, size_t stride, const vec *weights, history 
     }
 }
 
-static void attention_lookup(lane *lane, float *shares, const float *scores,
+static void attention_lookup(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads) {
     const int length = position + 1;
     const int padded = (int)round_up(length, VEC_WIDTH);
     const size_t columns = (size_t)lookup_columns(block->vocabulary, block->positions);
     const size_t width = columns * heads;
-    float *weights = lane->scratch;
+    float *weights = worker->scratch;
     int32_t *widened = (int32_t *)(weights + padded);
     const history seen = {(const vec_mask *)widened, length, block->vocabulary};
     memset(shares, 0, block->maps * width * sizeof(float));

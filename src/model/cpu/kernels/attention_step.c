@@ -59,9 +59,9 @@ static void attend(float *out, float *weights, const float *query, const float *
     }
 }
 
-static void attention_append(lane *lane, float *cache, int capacity, const float *qkv,
+static void attention_append(worker *worker, float *cache, int capacity, const float *qkv,
                              attention_shape shape) {
-    (void)lane;
+    (void)worker;
     size_t size = (size_t)shape.head_size;
     size_t dim = shape.heads * size;
     size_t run = capacity * size;
@@ -72,14 +72,14 @@ static void attention_append(lane *lane, float *cache, int capacity, const float
     }
 }
 
-static void attention_step(lane *lane, float *out, float *cache, int capacity, const float *qkv,
+static void attention_step(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape) {
     size_t size = (size_t)shape.head_size;
     size_t run = capacity * size;
     int head_count = shape.maps * shape.heads;
-    attention_append(lane, cache, capacity, qkv, shape);
+    attention_append(worker, cache, capacity, qkv, shape);
     for (int index = 0; index < head_count; index++) {
-        attend(out + index * size, lane->scratch, query_of(qkv, shape, index),
+        attend(out + index * size, worker->scratch, query_of(qkv, shape, index),
                cache + 2 * run * index, run, shape.length, shape.head_size,
                index == head_count - 1);
     }

@@ -157,12 +157,12 @@ static head_group group_at(float *cache, int capacity, const float *qkv, attenti
     return group;
 }
 
-static void attention_append(lane *lane, float *caches, int capacity, const float *qkv,
+static void attention_append(worker *worker, float *caches, int capacity, const float *qkv,
                              attention_shape shape) {
     const size_t dim = (size_t)shape.heads * shape.head_size;
     const size_t size = padded_size(shape);
     const int last = shape.length - 1;
-    vec *columns = (vec *)lane->scratch;
+    vec *columns = (vec *)worker->scratch;
     for (int first = 0; first < shape.maps * shape.heads; first += VEC_WIDTH) {
         const head_group group = group_at(caches, capacity, qkv, shape, first);
         const group_cache cache = group.cache;
@@ -175,15 +175,15 @@ static void attention_append(lane *lane, float *caches, int capacity, const floa
     }
 }
 
-static void attention_step(lane *lane, float *out, float *caches, int capacity, const float *qkv,
-                           attention_shape shape) {
+static void attention_step(worker *worker, float *out, float *caches, int capacity,
+                           const float *qkv, attention_shape shape) {
     const size_t size = padded_size(shape);
     const size_t positions = round_up(shape.length, 4);
     const int head_count = shape.maps * shape.heads;
-    vec *columns = (vec *)lane->scratch;
+    vec *columns = (vec *)worker->scratch;
     vec_mask *sums = (vec_mask *)(columns + size);
     vec *weights = columns + 2 * size;
-    attention_append(lane, caches, capacity, qkv, shape);
+    attention_append(worker, caches, capacity, qkv, shape);
     for (int first = 0; first < head_count; first += VEC_WIDTH) {
         const head_group group = group_at(caches, capacity, qkv, shape, first);
         vec scale = gather(columns, group.queries, 0, shape.head_size, INT8_MAX);

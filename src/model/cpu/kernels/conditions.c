@@ -2,9 +2,9 @@
 
 #include "model/conditions.h"
 
-static void add_conditions(lane *lane, float *x, const float *table, int width,
+static void add_conditions(worker *worker, float *x, const float *table, int width,
                            const token_block *block) {
-    float *shift = lane->scratch;
+    float *shift = worker->scratch;
     for (int map = 0; map < block->maps; map++) {
         for (int i = 0; i < width; i++) {
             shift[i] =
@@ -16,9 +16,9 @@ static void add_conditions(lane *lane, float *x, const float *table, int width,
     }
 }
 
-static void add_conditions_backward(lane *lane, float *d_table, float *scratch, const float *d_x,
-                                    int width, const token_block *block) {
-    (void)lane;
+static void add_conditions_backward(worker *worker, float *d_table, float *scratch,
+                                    const float *d_x, int width, const token_block *block) {
+    (void)worker;
     for (int map = 0; map < block->maps; map++) {
         memset(scratch, 0, width * sizeof(float));
         for (int position = 0; position < block->positions - 1; position++, d_x += width) {

@@ -10,8 +10,8 @@ enum { GRADIENT_STRIP = 48, STRIP_SIZE = GRADIENT_STRIP * DEPTH_BLOCK };
 
 enum { SUMMED_ROWS = 8 };
 
-static arithmetic arithmetic_of(const lane *lane, const affine *layer) {
-    return layer->sensitive ? ARITHMETIC_FP32 : lane->arithmetic;
+static arithmetic arithmetic_of(const worker *worker, const affine *layer) {
+    return layer->sensitive ? ARITHMETIC_FP32 : worker->arithmetic;
 }
 
 // The floats in the blocks that hold the first `depth` rows.
@@ -69,21 +69,21 @@ static void correct_bias(const affine *layer) {
     }
 }
 
-static void calibrate(lane *lane, bool on) {
-    lane->calibrating = on;
+static void calibrate(worker *worker, bool on) {
+    worker->calibrating = on;
 }
 
 static size_t packed_bytes(const backend *backend, const affine *layer) {
-    const lane *lane = backend->lanes[0];
-    arithmetic kind = arithmetic_of(lane, layer);
-    size_t rest = lane->training  ? blocks_size(kind, layer->outputs, layer->inputs)
-                  : is_int8(kind) ? (size_t)layer->outputs + layer->inputs + 1
-                                  : 0;
+    const worker *worker = backend->workers[0];
+    arithmetic kind = arithmetic_of(worker, layer);
+    size_t rest = worker->training ? blocks_size(kind, layer->outputs, layer->inputs)
+                  : is_int8(kind)  ? (size_t)layer->outputs + layer->inputs + 1
+                                   : 0;
     return (blocks_size(kind, layer->inputs, layer->outputs) + rest) * sizeof(float);
 }
 
-static void pack(lane *lane, const affine *layer) {
-    arithmetic kind = arithmetic_of(lane, layer);
+static void pack(worker *worker, const affine *layer) {
+    arithmetic kind = arithmetic_of(worker, layer);
     int inputs = layer->inputs;
     int outputs = layer->outputs;
     for (int first = 0; first < inputs; first += DEPTH_BLOCK) {
@@ -91,7 +91,7 @@ static void pack(lane *lane, const affine *layer) {
                         layer->weight + first, inputs, min_int(DEPTH_BLOCK, inputs - first),
                         outputs);
     }
-    for (int first = 0; lane->training && first < outputs; first += DEPTH_BLOCK) {
+    for (int first = 0; worker->training && first < outputs; first += DEPTH_BLOCK) {
         pack_panels(kind, backward_panels(kind, layer) + blocks_size(kind, first, inputs),
                     layer->weight + (size_t)first * inputs, inputs,
                     min_int(DEPTH_BLOCK, outputs - first), inputs);
@@ -115,7 +115,7 @@ static int depth_in_use(const product *p) {
 }
 
 // The product of any size whose A is `left`, with no gaps, and whose B is `blocks`.
-static void multiply_blocks(lane *lane, product whole, const float *left, const float *blocks) {
+static void multiply_blocks(worker *worker, product whole, const float *left, const float *blocks) {
     arithmetic kind = whole.kind;
     for (int row = 0; row < whole.rows; row += DEPTH_BLOCK) {
         for (int first = 0; first < whole.depth; first += DEPTH_BLOCK) {
@@ -124,7 +124,7 @@ static void multiply_blocks(lane *lane, product whole, const float *left, const 
             part.c += row * whole.c_stride;
             part.rows = min_int(DEPTH_BLOCK, whole.rows - row);
             part.depth = min_int(DEPTH_BLOCK, whole.depth - first);
-            part.a = encode_rows(kind, lane->scratch, left + (size_t)row * whole.depth + first,
+            part.a = encode_rows(kind, worker->scratch, left + (size_t)row * whole.depth + first,
                                  whole.depth, part.rows, part.depth);
             part.b = packed(kind, blocks + blocks_size(kind, first, whole.columns), part.depth);
             part.depth = kind == ARITHMETIC_FP32 ? depth_in_use(&part) : part.depth;
@@ -136,14 +136,14 @@ static void multiply_blocks(lane *lane, product whole, const float *left, const 
     }
 }
 
-static void dense(lane *lane, float *out, const float *in, const affine *layer, int rows,
+static void dense(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode) {
-    arithmetic kind = arithmetic_of(lane, layer);
+    arithmetic kind = arithmetic_of(worker, layer);
     const float *bias = is_int8(kind) ? calibration_of(layer).bias : layer->bias;
-    if (is_int8(kind) && lane->calibrating) {
+    if (is_int8(kind) && worker->calibrating) {
         note_inputs(layer, in, rows);
     }
-    multiply_blocks(lane,
+    multiply_blocks(worker,
                     (product){.kind = kind,
                               .c = out,
                               .c_stride = layer->outputs,
@@ -156,12 +156,12 @@ static void dense(lane *lane, float *out, const float *in, const affine *layer, 
 }
 
 // d_weight += d_out' * in, for at most DEPTH_BLOCK rows.
-static void add_weight_gradient(lane *lane, const affine *d_layer, const float *d_out,
+static void add_weight_gradient(worker *worker, const affine *d_layer, const float *d_out,
                                 const float *in, int rows) {
-    arithmetic kind = arithmetic_of(lane, d_layer);
+    arithmetic kind = arithmetic_of(worker, d_layer);
     int inputs = d_layer->inputs;
     int outputs = d_layer->outputs;
-    float *strip = lane->scratch;
+    float *strip = worker->scratch;
     float *encoded = strip + STRIP_SIZE;
     right_matrix panels = borrow_panels(kind, encoded + STRIP_SIZE, in, inputs, rows, inputs);
     for (int first = 0; first < outputs; first += GRADIENT_STRIP) {
@@ -179,18 +179,18 @@ static void add_weight_gradient(lane *lane, const affine *d_layer, const float *
     }
 }
 
-static void backward_block(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
+static void backward_block(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
-    arithmetic kind = arithmetic_of(lane, layer);
+    arithmetic kind = arithmetic_of(worker, layer);
     bool gated = mode == GRADIENT_THROUGH_RELU;
     if (d_layer->bias) {
         add_column_sums(d_layer->bias, d_out, rows, layer->outputs);
     }
-    if (gated && sparse_backward(lane->scratch, d_in, d_layer->weight, d_out, in, layer, rows)) {
+    if (gated && sparse_backward(worker->scratch, d_in, d_layer->weight, d_out, in, layer, rows)) {
         return;
     }
-    add_weight_gradient(lane, d_layer, d_out, in, rows);
-    multiply_blocks(lane,
+    add_weight_gradient(worker, d_layer, d_out, in, rows);
+    multiply_blocks(worker,
                     (product){.kind = kind,
                               .c = d_in,
                               .c_stride = layer->inputs,
@@ -205,11 +205,11 @@ static void backward_block(lane *lane, float *d_in, const affine *d_layer, const
     }
 }
 
-static void dense_backward(lane *lane, float *d_in, const affine *d_layer, const float *d_out,
+static void dense_backward(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
     for (int row = 0; row < rows; row += DEPTH_BLOCK) {
         size_t at = (size_t)row * layer->inputs;
-        backward_block(lane, d_in + at, d_layer, d_out + (size_t)row * layer->outputs, in + at,
+        backward_block(worker, d_in + at, d_layer, d_out + (size_t)row * layer->outputs, in + at,
                        layer, min_int(DEPTH_BLOCK, rows - row), mode);
     }
 }

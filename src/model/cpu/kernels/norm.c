@@ -45,9 +45,9 @@ ALWAYS_INLINE void add_norm_rows(float *out, const float *residual, float *x, fl
     }
 }
 
-static void add_norm(lane *lane, float *out, const float *residual, norm_memo memo,
+static void add_norm(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows) {
-    (void)lane;
+    (void)worker;
     for (int row = 0; row < rows;) {
         size_t at = (size_t)row * norm->outputs;
         float *inverses = memo.inverse_deviation + row;
@@ -62,9 +62,9 @@ static void add_norm(lane *lane, float *out, const float *residual, norm_memo me
     }
 }
 
-static void add_norm_backward(lane *lane, float *gradient, const affine *d_norm, norm_memo memo,
+static void add_norm_backward(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows) {
-    (void)lane;
+    (void)worker;
     const int dim = norm->outputs;
     const float *scale = norm->weight;
     float *d_scale = d_norm->weight;

@@ -7,8 +7,8 @@ static int remaining(size_t count, size_t done) {
     return (int)min_size(VEC_WIDTH, count - done);
 }
 
-static void collect(lane *lane, float *total, float *part, size_t count) {
-    (void)lane;
+static void collect(worker *worker, float *total, float *part, size_t count) {
+    (void)worker;
     for (size_t i = 0; i < count; i += VEC_WIDTH) {
         int width = remaining(count, i);
         vec_add_to(total + i, vec_load(part + i, width), width);
@@ -16,8 +16,8 @@ static void collect(lane *lane, float *total, float *part, size_t count) {
     }
 }
 
-static void sum_squares(lane *lane, double *sum, const float *values, size_t count) {
-    (void)lane;
+static void sum_squares(worker *worker, double *sum, const float *values, size_t count) {
+    (void)worker;
     double total = 0;
     for (size_t first = 0; first < count; first += SUM_RUN) {
         vec squares = {0};
@@ -35,8 +35,8 @@ ALWAYS_INLINE vec flush_tiny(vec value) {
     return vec_keep(~((value < 1e-30F) & (value > -1e-30F)), value);
 }
 
-static void adamw(lane *lane, const optimizer_slice *slice, const adamw_step *step) {
-    (void)lane;
+static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step *step) {
+    (void)worker;
     const optimizer_slice s = *slice;
     const adamw_step h = *step;
     const float clip = clipping_factor(step);

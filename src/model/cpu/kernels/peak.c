@@ -26,17 +26,17 @@ ALWAYS_INLINE void spin_in(arithmetic kind, float *scratch, size_t rounds) {
     }
 }
 
-static double spin(lane *lane, size_t rounds) {
-    switch (lane->arithmetic) {
+static double spin(worker *worker, size_t rounds) {
+    switch (worker->arithmetic) {
 #define CASE(kind)                                                                                 \
     case kind:                                                                                     \
-        spin_in(kind, lane->scratch, rounds);                                                      \
+        spin_in(kind, worker->scratch, rounds);                                                    \
         break;
         EACH_ARITHMETIC(CASE)
     default:
         return 0;
     }
-    return 2.0 * (double)rounds * TILE_ROWS * PANEL * values_per_word(lane->arithmetic);
+    return 2.0 * (double)rounds * TILE_ROWS * PANEL * values_per_word(worker->arithmetic);
 }
 
 size_t SIMD_NAME(install_peak)(backend_ops *ops, const backend_plan *plan) {

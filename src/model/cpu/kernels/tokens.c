@@ -4,9 +4,9 @@
 #include "base/random.h"
 #include "model/top_p.h"
 
-static void embed(lane *lane, float *out, const float *table, int width, const token_block *block,
-                  int first, int count) {
-    (void)lane;
+static void embed(worker *worker, float *out, const float *table, int width,
+                  const token_block *block, int first, int count) {
+    (void)worker;
     for (int map = 0; map < block->maps; map++) {
         const token *tokens = sequence_of(block, map);
         for (int position = first; position < first + count; position++, out += width) {
@@ -20,9 +20,9 @@ static void embed(lane *lane, float *out, const float *table, int width, const t
     }
 }
 
-static void embed_backward(lane *lane, float *d_table, const float *d_out, int width,
+static void embed_backward(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block) {
-    (void)lane;
+    (void)worker;
     for (int map = 0; map < block->maps; map++) {
         const token *tokens = sequence_of(block, map);
         for (int position = 0; position < block->positions - 1; position++, d_out += width) {
@@ -32,10 +32,10 @@ static void embed_backward(lane *lane, float *d_table, const float *d_out, int w
     }
 }
 
-static void cross_entropy(lane *lane, double *loss_sum, float *logits, const token_block *block,
+static void cross_entropy(worker *worker, double *loss_sum, float *logits, const token_block *block,
                           float scale) {
     const int vocabulary = block->vocabulary;
-    float *probabilities = lane->scratch;
+    float *probabilities = worker->scratch;
     double total = 0;
     for (int map = 0; map < block->maps; map++) {
         const token *tokens = sequence_of(block, map);
@@ -56,17 +56,17 @@ static void cross_entropy(lane *lane, double *loss_sum, float *logits, const tok
     *loss_sum += total;
 }
 
-static void mask_tokens(lane *lane, const token_block *block, int position, float *logits,
+static void mask_tokens(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask) {
-    (void)lane;
+    (void)worker;
     for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
         mask_logits(logits, block->vocabulary, sequence_of(block, map), position, mask, map);
     }
 }
 
-static void draw_tokens(lane *lane, const token_block *block, int position, float *logits,
+static void draw_tokens(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
-    (void)lane;
+    (void)worker;
     for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
         random_stream random =
             random_open(rule->seed, RANDOM_SAMPLING, first_item + place_of(block, map));

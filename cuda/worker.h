@@ -1,5 +1,5 @@
-// The CUDA back end has one lane: a stream. The host only queues work on it. The first failure
-// sticks, later work is skipped, and whoever next waits for the lane reports it.
+// The CUDA back end has one worker: a stream. The host only queues work on it. The first failure
+// sticks, later work is skipped, and whoever next waits for the worker reports it.
 #pragma once
 
 #include <cuda_runtime_api.h>
@@ -21,7 +21,7 @@ typedef struct download_slot {
     cudaEvent_t copied;
 } download_slot;
 
-struct lane {
+struct worker {
     cudaStream_t stream;
     cudaStream_t copy_stream;
     download_slot downloads[MAX_QUEUE_DEPTH];
@@ -41,19 +41,19 @@ struct lane {
     bool out_of_memory;
 };
 
-static inline bool lane_failed(const lane *lane) {
-    return lane->failure[0] != '\0';
+static inline bool worker_failed(const worker *worker) {
+    return worker->failure[0] != '\0';
 }
 
-void record_failure(lane *lane, const char *call, const char *cause, bool out_of_memory);
-bool check_status(lane *lane, cudaError_t status, const char *call);
+void record_failure(worker *worker, const char *call, const char *cause, bool out_of_memory);
+bool check_status(worker *worker, cudaError_t status, const char *call);
 
-/// Makes a runtime call unless the lane has failed, and is true if the call worked.
-#define CUDA_CALL(lane, function, ...)                                                             \
-    (!lane_failed(lane) && check_status(lane, function(__VA_ARGS__), #function))
+/// Makes a runtime call unless the worker has failed, and is true if the call worked.
+#define CUDA_CALL(worker, function, ...)                                                           \
+    (!worker_failed(worker) && check_status(worker, function(__VA_ARGS__), #function))
 
-/// Sets the error if the lane has failed.
-bool report_failure(const lane *lane, mlqd_context *context, backend_job job);
+/// Sets the error if the worker has failed.
+bool report_failure(const worker *worker, mlqd_context *context, backend_job job);
 
 // Each .cu file fills in its own operations.
 void install_cuda_attention(backend_ops *ops);

@@ -11,9 +11,9 @@ extern "C" {
 
 namespace {
 
-using Drafts = Fixture;
+using Templates = Fixture;
 
-// Written apart from draft.h, for whole grids.
+// Written apart from template.h, for whole grids.
 bool obeys(const Level &grid, int width, const std::array<kind_rule, 4> &kinds) {
     for (int kind = 0; kind < 4; kind++) {
         auto count = std::count(grid.begin(), grid.end(), kind);
@@ -58,14 +58,14 @@ size_t enumerate(Level &grid, size_t tile, const grid_rules &rules, const Judge 
     }
     grid[tile] = MLQD_ANY_TILE;
     if (total > 0 && !testing::Test::HasFailure()) {
-        draft so_far;
-        draft_clear(&so_far, &rules);
+        template_state so_far;
+        template_clear(&so_far, &rules);
         for (int i = 0; i < rules.tiles; i++) {
             if (grid[i] != MLQD_ANY_TILE) {
-                draft_decide(&so_far, &rules, i, grid[i]);
+                template_decide(&so_far, &rules, i, grid[i]);
             }
         }
-        EXPECT_EQ(draft_choices(&so_far, &rules, static_cast<int>(tile)), expected)
+        EXPECT_EQ(template_choices(&so_far, &rules, static_cast<int>(tile)), expected)
             << "tile " << tile << " of " << testing::PrintToString(grid);
     }
     return total;
@@ -78,21 +78,21 @@ size_t enumerate_small(Level grid, int width, const std::array<kind_rule, 4> &ki
 }
 
 std::array<kind_rule, 4> needing(int fewest_resources, int most_resources, int bases) {
-    return {{{TILE_PASSABLE, 0, MAX_DRAFT_TILES},
-             {TILE_BLOCKS, 0, MAX_DRAFT_TILES},
+    return {{{TILE_PASSABLE, 0, MAX_TEMPLATE_TILES},
+             {TILE_BLOCKS, 0, MAX_TEMPLATE_TILES},
              {TILE_LINKED, fewest_resources, most_resources},
              {TILE_LINKED, bases, bases}}};
 }
 
 } // namespace
 
-TEST_F(Drafts, EveryBeginningOfASmallGridHasTheExactMask) {
+TEST_F(Templates, EveryBeginningOfASmallGridHasTheExactMask) {
     EXPECT_GT(enumerate_small(Level(9, MLQD_ANY_TILE), 3, needing(4, 10, 2)), 1000U);
     EXPECT_GT(enumerate_small(Level(8, MLQD_ANY_TILE), 4, needing(1, 2, 2)), 1000U);
     EXPECT_GT(enumerate_small(Level(8, MLQD_ANY_TILE), 2, needing(0, 1, 1)), 1000U);
 }
 
-TEST_F(Drafts, SmallTemplatesHaveTheExactMask) {
+TEST_F(Templates, SmallTemplatesHaveTheExactMask) {
     std::mt19937 random(1);
     size_t possible = 0;
     for (int trial = 0; trial < 200; trial++) {
@@ -107,7 +107,7 @@ TEST_F(Drafts, SmallTemplatesHaveTheExactMask) {
 }
 
 // Evolved maps with holes, at sides whose rows straddle words. The domain itself is the judge.
-TEST_F(Drafts, SketchTemplatesHaveTheExactMaskOrAreRefused) {
+TEST_F(Templates, SketchTemplatesHaveTheExactMaskOrAreRefused) {
     std::mt19937 random(2);
     size_t refused = 0;
     for (int side : {6, 8, 11, 32}) {
@@ -134,7 +134,7 @@ TEST_F(Drafts, SketchTemplatesHaveTheExactMaskOrAreRefused) {
     EXPECT_THAT(refused, testing::AllOf(testing::Gt(20U), testing::Lt(150U)));
 }
 
-TEST_F(Drafts, ATemplateIsReadOrRefusedWithTheReason) {
+TEST_F(Templates, ATemplateIsReadOrRefusedWithTheReason) {
     Domain domain = sketch(6);
     Level level(36);
     auto read = [&](const std::string &text) {

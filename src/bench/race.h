@@ -3,7 +3,7 @@
 
 #include "bench/stage.h"
 
-enum { HUNTED_LEVELS = 100 };
+enum { RACE_LEVELS = 100 };
 
 /// Races the four on the sampler's domain, and adds each one's figures to `methods`.
 bool race_to_targets(const bench *bench, mlqd_sampler *sampler, const mlqd_target *targets,

@@ -1,6 +1,6 @@
-// A draft is a grid in which some tiles are undecided. It can be completed only if, with those left
-// open, one region holds every linked tile and enough undecided ones for the linked kinds still
-// owed, and there are enough in all for every kind.
+// A template is a grid in which some tiles are undecided. It can be completed only if, with those
+// left open, one region holds every linked tile and enough undecided ones for the linked kinds
+// still owed, and there are enough in all for every kind.
 //
 // That is also enough where only linked kinds have counts, and some passable kind has none: put
 // what is owed in that region, that kind in the rest of it, and a blocking kind everywhere else.
@@ -13,10 +13,10 @@
 #include <stdint.h>
 
 /// A wider grid can have no linked kinds.
-enum { MAX_DRAFT_TILES = 4096, MAX_DRAFT_WIDTH = 63, MAX_DRAFT_KINDS = 64 };
+enum { MAX_TEMPLATE_TILES = 4096, MAX_LINKED_WIDTH = 63, MAX_TILE_KINDS = 64 };
 
 /// Tile i is bit i % 64 of word i / 64.
-typedef uint64_t tile_set[MAX_DRAFT_TILES / 64];
+typedef uint64_t tile_set[MAX_TEMPLATE_TILES / 64];
 
 /// Bit i stands for kind i.
 typedef uint64_t kind_set;
@@ -39,20 +39,20 @@ typedef struct grid_rules {
     int tiles;
     int kind_count;
     bool has_linked_kinds;
-    kind_rule kinds[MAX_DRAFT_KINDS];
+    kind_rule kinds[MAX_TILE_KINDS];
     tile_set has_left; ///< The tiles with a neighbour on that side.
     tile_set has_right;
 } grid_rules;
 
-typedef struct draft {
+typedef struct template_state {
     tile_set undecided;
     tile_set open; ///< Undecided or passable.
     tile_set linked;
     tile_set reached; ///< Scratch.
     int undecided_count;
     int linked_count;
-    int counts[MAX_DRAFT_KINDS];
-} draft;
+    int counts[MAX_TILE_KINDS];
+} template_state;
 
 HOST_DEVICE int count_bits(uint64_t word) {
 #ifdef __CUDA_ARCH__
@@ -76,38 +76,39 @@ HOST_DEVICE int words_of(const grid_rules *rules) {
 }
 
 /// Makes every tile undecided.
-HOST_DEVICE void draft_clear(draft *draft, const grid_rules *rules) {
+HOST_DEVICE void template_clear(template_state *state, const grid_rules *rules) {
     for (int word = 0; word < words_of(rules); word++) {
         int rest = rules->tiles - 64 * word;
-        draft->open[word] = rest < 64 ? ((uint64_t)1 << rest) - 1 : UINT64_MAX;
-        draft->undecided[word] = draft->open[word];
-        draft->linked[word] = 0;
+        state->open[word] = rest < 64 ? ((uint64_t)1 << rest) - 1 : UINT64_MAX;
+        state->undecided[word] = state->open[word];
+        state->linked[word] = 0;
     }
     for (int kind = 0; kind < rules->kind_count; kind++) {
-        draft->counts[kind] = 0;
+        state->counts[kind] = 0;
     }
-    draft->undecided_count = rules->tiles;
-    draft->linked_count = 0;
+    state->undecided_count = rules->tiles;
+    state->linked_count = 0;
 }
 
-HOST_DEVICE void give_role(draft *draft, int tile, tile_role role) {
-    put_tile(draft->open, tile, role != TILE_BLOCKS);
-    put_tile(draft->linked, tile, role == TILE_LINKED);
+HOST_DEVICE void give_role(template_state *state, int tile, tile_role role) {
+    put_tile(state->open, tile, role != TILE_BLOCKS);
+    put_tile(state->linked, tile, role == TILE_LINKED);
 }
 
 /// Leaves a tile alone if it is decided already.
-HOST_DEVICE void draft_decide(draft *draft, const grid_rules *rules, int tile, int kind) {
-    if (has_tile(draft->undecided, tile)) {
-        put_tile(draft->undecided, tile, false);
-        give_role(draft, tile, rules->kinds[kind].role);
-        draft->counts[kind]++;
-        draft->undecided_count--;
-        draft->linked_count += rules->kinds[kind].role == TILE_LINKED;
+HOST_DEVICE void template_decide(template_state *state, const grid_rules *rules, int tile,
+                                 int kind) {
+    if (has_tile(state->undecided, tile)) {
+        put_tile(state->undecided, tile, false);
+        give_role(state, tile, rules->kinds[kind].role);
+        state->counts[kind]++;
+        state->undecided_count--;
+        state->linked_count += rules->kinds[kind].role == TILE_LINKED;
     }
 }
 
 /// Grows `reached` over the open tiles, and returns how many undecided ones it then has.
-HOST_DEVICE int draft_spread(draft *draft, const grid_rules *rules) {
+HOST_DEVICE int template_spread(template_state *state, const grid_rules *rules) {
     const int words = words_of(rules);
     const int width = rules->width;
     int undecided = 0;
@@ -115,66 +116,66 @@ HOST_DEVICE int draft_spread(draft *draft, const grid_rules *rules) {
         grew = false;
         undecided = 0;
         for (int word = 0; word < words; word++) {
-            const uint64_t open = draft->open[word];
+            const uint64_t open = state->open[word];
             const uint64_t left = rules->has_left[word];
             const uint64_t right = rules->has_right[word];
-            const uint64_t before = word > 0 ? draft->reached[word - 1] : 0;
-            const uint64_t after = word + 1 < words ? draft->reached[word + 1] : 0;
+            const uint64_t before = word > 0 ? state->reached[word - 1] : 0;
+            const uint64_t after = word + 1 < words ? state->reached[word + 1] : 0;
             const uint64_t from_outside = (before >> 63 & left) | before >> (64 - width) |
                                           (after << 63 & right) | after << (64 - width);
-            uint64_t now = draft->reached[word] | (from_outside & open);
+            uint64_t now = state->reached[word] | (from_outside & open);
             for (uint64_t last = 0; now != last;) {
                 last = now;
                 now |=
                     ((now << 1 & left) | (now >> 1 & right) | now << width | now >> width) & open;
             }
-            grew |= words > 1 && now != draft->reached[word];
-            draft->reached[word] = now;
-            undecided += count_bits(now & draft->undecided[word]);
+            grew |= words > 1 && now != state->reached[word];
+            state->reached[word] = now;
+            undecided += count_bits(now & state->undecided[word]);
         }
     }
     return undecided;
 }
 
 /// Adds to `reached` the first of these tiles that it lacks, if there is one.
-HOST_DEVICE bool reach_next(draft *draft, const grid_rules *rules, const tile_set tiles) {
+HOST_DEVICE bool reach_next(template_state *state, const grid_rules *rules, const tile_set tiles) {
     for (int word = 0; word < words_of(rules); word++) {
-        uint64_t rest = tiles[word] & ~draft->reached[word];
+        uint64_t rest = tiles[word] & ~state->reached[word];
         if (rest) {
-            draft->reached[word] |= rest & (0 - rest);
+            state->reached[word] |= rest & (0 - rest);
             return true;
         }
     }
     return false;
 }
 
-enum { DRAFT_IS_SPLIT = -1 };
+enum { TEMPLATE_IS_SPLIT = -1 };
 
 /// Spreads from linked tiles, and returns the undecided tiles reached unless a linked one is left
 /// out.
-HOST_DEVICE int linked_room(draft *draft, const grid_rules *rules) {
-    int room = draft_spread(draft, rules);
+HOST_DEVICE int linked_room(template_state *state, const grid_rules *rules) {
+    int room = template_spread(state, rules);
     uint64_t left_out = 0;
     for (int word = 0; word < words_of(rules); word++) {
-        left_out |= draft->linked[word] & ~draft->reached[word];
+        left_out |= state->linked[word] & ~state->reached[word];
     }
-    return left_out ? DRAFT_IS_SPLIT : room;
+    return left_out ? TEMPLATE_IS_SPLIT : room;
 }
 
 /// The most undecided tiles in a region that holds every linked tile.
-HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
+HOST_DEVICE int template_room(template_state *state, const grid_rules *rules) {
     if (!rules->has_linked_kinds) {
         return 0;
     }
     for (int word = 0; word < words_of(rules); word++) {
-        draft->reached[word] = 0;
+        state->reached[word] = 0;
     }
-    if (reach_next(draft, rules, draft->linked)) {
-        return linked_room(draft, rules);
+    if (reach_next(state, rules, state->linked)) {
+        return linked_room(state, rules);
     }
     int most = 0;
-    for (int counted = 0; reach_next(draft, rules, draft->undecided);) {
-        int room = draft_spread(draft, rules) - counted;
+    for (int counted = 0; reach_next(state, rules, state->undecided);) {
+        int room = template_spread(state, rules) - counted;
         counted += room;
         most = room > most ? room : most;
     }
@@ -182,15 +183,15 @@ HOST_DEVICE int draft_room(draft *draft, const grid_rules *rules) {
 }
 
 /// How many more tiles the counts demand.
-typedef struct draft_debt {
+typedef struct template_debt {
     int linked;
     int all;
-} draft_debt;
+} template_debt;
 
-HOST_DEVICE draft_debt draft_owed(const draft *draft, const grid_rules *rules) {
-    draft_debt owed = {0, 0};
+HOST_DEVICE template_debt template_owed(const template_state *state, const grid_rules *rules) {
+    template_debt owed = {0, 0};
     for (int kind = 0; kind < rules->kind_count; kind++) {
-        int lacking = rules->kinds[kind].fewest - draft->counts[kind];
+        int lacking = rules->kinds[kind].fewest - state->counts[kind];
         lacking = lacking > 0 ? lacking : 0;
         owed.all += lacking;
         owed.linked += rules->kinds[kind].role == TILE_LINKED ? lacking : 0;
@@ -198,18 +199,19 @@ HOST_DEVICE draft_debt draft_owed(const draft *draft, const grid_rules *rules) {
     return owed;
 }
 
-/// For an undecided tile of a draft that passes the test above: the kinds with which it still does.
-HOST_DEVICE kind_set draft_choices(draft *draft, const grid_rules *rules, int tile) {
-    const draft_debt owed = draft_owed(draft, rules);
-    const bool has_links = draft->linked_count > 0;
-    put_tile(draft->undecided, tile, false);
+/// For an undecided tile of a template that passes the test above: the kinds with which it still
+/// does.
+HOST_DEVICE kind_set template_choices(template_state *state, const grid_rules *rules, int tile) {
+    const template_debt owed = template_owed(state, rules);
+    const bool has_links = state->linked_count > 0;
+    put_tile(state->undecided, tile, false);
     // Opening the tile only adds to the region, so the second search can go on from the first.
-    give_role(draft, tile, TILE_BLOCKS);
-    const int if_blocking = draft_room(draft, rules);
-    give_role(draft, tile, TILE_LINKED);
-    const int if_linked = has_links ? linked_room(draft, rules) : draft_room(draft, rules);
-    give_role(draft, tile, TILE_PASSABLE);
-    put_tile(draft->undecided, tile, true);
+    give_role(state, tile, TILE_BLOCKS);
+    const int if_blocking = template_room(state, rules);
+    give_role(state, tile, TILE_LINKED);
+    const int if_linked = has_links ? linked_room(state, rules) : template_room(state, rules);
+    give_role(state, tile, TILE_PASSABLE);
+    put_tile(state->undecided, tile, true);
     // A passable tile is as one of those two: on the linked region, or of no use to it.
     const int if_passable = if_linked > if_blocking ? if_linked : if_blocking;
 
@@ -219,10 +221,10 @@ HOST_DEVICE kind_set draft_choices(draft *draft, const grid_rules *rules, int ti
         int room = rule.role == TILE_BLOCKS   ? if_blocking
                    : rule.role == TILE_LINKED ? if_linked
                                               : if_passable;
-        int paid = draft->counts[kind] < rule.fewest;
-        bool fits = (draft->counts[kind] < rule.most) &
+        int paid = state->counts[kind] < rule.fewest;
+        bool fits = (state->counts[kind] < rule.most) &
                     (room >= owed.linked - (paid & (rule.role == TILE_LINKED))) &
-                    (draft->undecided_count > owed.all - paid);
+                    (state->undecided_count > owed.all - paid);
         choices |= (kind_set)fits << kind;
     }
     return choices;

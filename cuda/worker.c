@@ -1,0 +1,36 @@
+#include "worker.h"
+
+#include <stdio.h>
+
+void record_failure(worker *worker, const char *call, const char *cause, bool out_of_memory) {
+    if (!worker_failed(worker)) {
+        snprintf(worker->failure, sizeof worker->failure, "%s: %s", call, cause);
+        worker->out_of_memory = out_of_memory;
+    }
+}
+
+bool check_status(worker *worker, cudaError_t status, const char *call) {
+    if (status != cudaSuccess) {
+        record_failure(worker, call, cudaGetErrorString(status),
+                       status == cudaErrorMemoryAllocation);
+        // Otherwise it would stay behind for the host program's next check.
+        (void)cudaGetLastError();
+    }
+    return status == cudaSuccess;
+}
+
+bool report_failure(const worker *worker, mlqd_context *context, backend_job job) {
+    static const char *const remedies[] = {
+        [JOB_TRAINING] = "lower the batch, the model's size or the number of levels",
+        [JOB_SCORING] = "score fewer levels at a time",
+        [JOB_DECODING] = "lower the count, or use a smaller model",
+    };
+    if (worker->out_of_memory) {
+        return FAIL_WITH(context, MLQD_SYSTEM_ERROR,
+                         "the GPU is out of memory (%s); %s, close other programs that use the "
+                         "GPU, or choose the CPU as the device",
+                         worker->failure, remedies[job]);
+    }
+    return !worker_failed(worker) || FAIL_WITH(context, MLQD_SYSTEM_ERROR,
+                                               "the GPU failed, at or before %s", worker->failure);
+}

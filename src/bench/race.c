@@ -1,0 +1,185 @@
+#include "bench/race.h"
+
+#include "api/sampler.h"
+#include "base/json.h"
+#include "base/memory.h"
+#include "base/numbers.h"
+#include "metrics/level_table.h"
+#include "search/polish.h"
+
+#include <omp.h>
+#include <stdlib.h>
+#include <string.h>
+
+// From a random level, local search has further to go than from a near miss.
+enum { SEARCH_STEPS = 512, STARTS_PER_THREAD = 8 };
+
+// A long search hands over its first levels late, so short ones, with the same levels, come first.
+enum { FEWEST_EVOLVED = 1024, MOST_EVOLVED_AGAIN = 8192 };
+
+// Fewer at once would time the sampler's latency.
+enum { FEWEST_DRAWN = 16 };
+
+typedef struct race {
+    mlqd_context *context;
+    const mlqd_domain *domain;
+    mlqd_sampler *sampler;
+    mlqd_sample_options options;
+    goal goal;
+    double deadline;
+    bool over;
+    level_table distinct;
+    uint8_t *levels; // [RACE_LEVELS, genome_size]
+    size_t found;
+} race;
+
+static bool keep_hits(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
+    race *race = user;
+    size_t size = domain->genome_size;
+    double misses[MAX_GROUP_SIZE];
+    for (size_t i = 0; i < count && race->found < RACE_LEVELS; i++, levels += size) {
+        if (i % MAX_GROUP_SIZE == 0) {
+            measure_misses(domain, &race->goal, levels, (int)min_size(MAX_GROUP_SIZE, count - i),
+                           misses);
+        }
+        if (misses[i % MAX_GROUP_SIZE] == 0 && !level_table_has(&race->distinct, levels)) {
+            memcpy(race->levels + race->found * size, levels, size);
+            level_table_add(&race->distinct, race->found++);
+        }
+    }
+    race->over = race->found == RACE_LEVELS || omp_get_wtime() > race->deadline;
+    return !race->over;
+}
+
+// Each method runs until keep_hits or a failure stops it.
+static void draw(race *race, bool polished) {
+    mlqd_sample_options options = race->options;
+    options.keep_infeasible = !polished;
+    mlqd_yield yield;
+    random_stream seeds = random_open(options.seed, RANDOM_SAMPLING, 0);
+    do {
+        options.count = max_size(FEWEST_DRAWN, RACE_LEVELS - race->found);
+        options.seed = random_word(&seeds);
+    } while (mlqd_sampler_draw(race->sampler, &options, &yield));
+}
+
+static void draw_plainly(race *race) {
+    draw(race, false);
+}
+
+static void draw_and_polish(race *race) {
+    draw(race, true);
+}
+
+static void filter_evolution(race *race) {
+    mlqd_evolve_options options = mlqd_default_evolve_options();
+    options.count = FEWEST_EVOLVED;
+    options.seed = race->options.seed;
+    options.on_levels = keep_hits;
+    options.user = race;
+    mlqd_yield yield;
+    while (mlqd_evolve(race->context, race->domain, &options, &yield)) {
+        options.count = options.count < MOST_EVOLVED_AGAIN ? 8 * options.count : MLQD_MAX_LEVELS;
+    }
+}
+
+static void search_locally(race *race) {
+    const mlqd_domain *domain = race->domain;
+    size_t size = domain->genome_size;
+    size_t count = (size_t)STARTS_PER_THREAD * race->context->threads;
+    uint8_t *levels = allocate(race->context, count * (1 + MAX_GROUP_SIZE), size);
+    for (uint64_t first = 0; levels && report_progress(race->context, "searching", 0, 0);
+         first += count) {
+#pragma omp parallel for num_threads(race->context->threads) schedule(dynamic)
+        for (size_t i = 0; i < count; i++) {
+            random_stream random = random_open(race->options.seed, RANDOM_POLISH, first + i);
+            polisher polisher = {domain, &race->goal, SEARCH_STEPS, NULL,
+                                 levels + (count + i * MAX_GROUP_SIZE) * size};
+            double miss = 0;
+            domain->ops->randomize(domain, levels + i * size, &random);
+            measure_misses(domain, &race->goal, levels + i * size, 1, &miss);
+            polish(&polisher, levels + i * size, miss, &random);
+        }
+        if (!keep_hits(race, domain, levels, count)) {
+            break;
+        }
+    }
+    free(levels);
+}
+
+// The share of tiles in which two of the levels differ, on average.
+static double variety(const race *race) {
+    size_t size = race->domain->genome_size;
+    double different = 0;
+    for (size_t i = 0; i < RACE_LEVELS * size; i++) {
+        for (size_t later = i + size; later < RACE_LEVELS * size; later += size) {
+            different += race->levels[i] != race->levels[later];
+        }
+    }
+    return 2 * different / ((double)size * RACE_LEVELS * (RACE_LEVELS - 1));
+}
+
+// It repeats with other seeds while there is time. A repeat that is cut short still counts for its
+// share of the levels, so that slow seeds are not left out.
+static bool time_method(const bench *bench, race race, void (*method)(struct race *),
+                        json_t *result) {
+    race.deadline = omp_get_wtime() + bench->options->seconds;
+    double seconds = 0;
+    double varieties = 0;
+    size_t found = 0;
+    int finished = 0;
+    for (int i = 0; i < bench->options->repeats && finished == i; i++) {
+        race.options.seed = (bench->options->seed + i) & INT64_MAX;
+        race.options.user = &race;
+        race.found = 0;
+        race.over = false;
+        if (!level_table_reserve(&race.distinct, race.context, race.levels, RACE_LEVELS,
+                                 race.domain->genome_size)) {
+            return false;
+        }
+        double start = omp_get_wtime();
+        method(&race);
+        seconds += omp_get_wtime() - start;
+        level_table_close(&race.distinct);
+        if (!race.over && race.context->status != MLQD_TOO_INFEASIBLE) {
+            return false;
+        }
+        clear_error(race.context);
+        found += race.found;
+        if (race.found == RACE_LEVELS) {
+            finished++;
+            varieties += variety(&race);
+        }
+    }
+    json_object_update_new(result, json_pack("{so sI so}", "seconds",
+                                             json_figure(seconds * RACE_LEVELS / (double)found),
+                                             "found", (json_int_t)found, "variety",
+                                             json_figure(varieties / finished)));
+    return true;
+}
+
+bool race_to_targets(const bench *bench, mlqd_sampler *sampler, const mlqd_target *targets,
+                     int count, json_t *methods) {
+    static const struct {
+        const char *name;
+        void (*run)(race *race);
+    } entrants[] = {{"model", draw_plainly},
+                    {"polished", draw_and_polish},
+                    {"evolution", filter_evolution},
+                    {"local_search", search_locally}};
+    race race = {bench->context, sampler->model->domain, sampler,
+                 bench_sample_options(bench, RACE_LEVELS)};
+    race.options.targets = targets;
+    race.options.target_count = count;
+    race.options.on_levels = keep_hits;
+    race.levels = allocate(race.context, RACE_LEVELS, race.domain->genome_size);
+    bool ok =
+        race.levels && goal_from_targets(&race.goal, race.context, race.domain, targets, count);
+    for (size_t i = 0; ok && i < COUNT_OF(entrants); i++) {
+        json_t *result = json_object();
+        ok = time_method(bench, race, entrants[i].run, result);
+        json_object_set_new(methods, entrants[i].name, result);
+    }
+    free(race.levels);
+    return ok;
+}
