@@ -92,8 +92,8 @@ typedef struct mlqd_verdict {
 typedef bool mlqd_levels_fn(void *user, const mlqd_domain *domain, const uint8_t *levels,
                             size_t count);
 
-/// Makes a domain from a name such as "dungeon", or from JSON such as {"name": "sketch", "side":
-/// 12}.
+/// Makes a domain from a name such as "dungeon", from JSON such as {"name": "sketch", "side": 12},
+/// or from a file's path, which must hold a '/' or a '.'. NULL makes the domain of sketches.
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition);
 /// Makes a domain from a JSON file: a definition, or a legend of the Video Game Level Corpus.
 mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path);
@@ -183,11 +183,11 @@ typedef struct mlqd_yield {
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
-    const char
-        *algorithm;   ///< "fi-cpa", "fins", "fi-random" or "map-elites"; NULL suits the domain.
-    uint64_t count;   ///< Feasible levels to record.
-    uint64_t seed;    ///< Below 2^63, as are all seeds.
-    const char *path; ///< The file to write, or NULL.
+    /// "fi-cpa", "fins", "fi-random" or "map-elites"; NULL leaves the choice to the domain.
+    const char *algorithm;
+    uint64_t count;            ///< Feasible levels to record.
+    uint64_t seed;             ///< Below 2^63, as are all seeds.
+    const char *path;          ///< The file to write, or NULL.
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     int islands; ///< Independent searches that share the count, recorded one after another.
@@ -294,80 +294,12 @@ bool mlqd_archive_elite(const mlqd_archive *archive, int cell, mlqd_elite *elite
 /// Returns every feasible level evaluated so far, end to end, if the archive keeps its history.
 const uint8_t *mlqd_archive_history(const mlqd_archive *archive, size_t *count);
 /// For UC-ME: picks up to MLQD_ALTERNATIVES elites of the window and returns how many, or 0 on
-/// failure. The method is "random", "quadrants", "squares", "edges", "corners" or "medoids". If
-/// there is no window yet, it first searches until 1% of the cells are filled.
+/// failure. The method is "random", "quadrants", "squares", "edges", "corners" or "medoids", and
+/// NULL means "corners". With no window yet, it first searches until 1% of the cells are filled.
 int mlqd_archive_offer(mlqd_context *context, mlqd_archive *archive, const char *method,
                        mlqd_elite *alternatives);
 /// For UC-ME: centres the window, from which parents are taken, on any cell that has an elite.
 bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell);
-
-// ---- Baba levels ----
-
-enum { MLQD_MECHANICS = 9, MLQD_MAX_MOVES = 4095 };
-
-typedef enum mlqd_outcome {
-    MLQD_WON,
-    MLQD_NOT_WON,    ///< The given moves do not win, and no search was asked for.
-    MLQD_UNSOLVABLE, ///< Nothing that can follow the given moves wins.
-    MLQD_OUT_OF_TIME,
-    MLQD_OUT_OF_STATES,
-    MLQD_OUT_OF_MEMORY,
-    MLQD_OUT_OF_MOVES ///< What is left to try is longer than MLQD_MAX_MOVES.
-} mlqd_outcome;
-
-typedef struct mlqd_solve_options {
-    const char *moves;  ///< Letters u, d, l, r and s to play first, or NULL.
-    const char *solver; ///< "novelty", "keke" or "shortest"; NULL only plays the moves.
-    double seconds;     ///< 0 for no limit.
-    uint64_t states;    ///< The most to expand; 0 for no limit.
-    int megabytes;
-    uint64_t reserved[16];
-} mlqd_solve_options;
-
-/// The end is where the solution wins, or else where the given moves lead.
-typedef struct mlqd_solution {
-    mlqd_outcome outcome;
-    char moves[MLQD_MAX_MOVES + 1];
-    char start_rules[4096]; ///< A line for each, such as "baba-is-you".
-    char end_rules[4096];
-    unsigned start_mechanics; ///< A bit for each kind of rule, as mlqd_mechanic_name numbers them.
-    unsigned end_mechanics;
-    uint64_t expanded;
-    double seconds;
-    uint64_t reserved[16];
-} mlqd_solution;
-
-typedef struct mlqd_imitate_options {
-    const char *references_path; ///< Levels to resemble; NULL for the shipped ones.
-    unsigned start_mechanics;    ///< Those that are wanted at the start,
-    unsigned end_mechanics;      ///< at the end,
-    unsigned any_mechanics;      ///< and at either.
-    int generations;
-    uint64_t seed;
-    bool unverified; ///< Run no solver, as in the paper, and take the end to be like the start.
-    uint64_t reserved[16];
-} mlqd_imitate_options;
-
-typedef struct mlqd_imitation {
-    int missing;    ///< How many of the wanted mechanics the level lacks.
-    double fitness; ///< Lower is better.
-    double divergence;
-    uint64_t reserved[8];
-} mlqd_imitation;
-
-/// Returns a kind of rule's name, such as "push", or NULL past the last.
-const char *mlqd_mechanic_name(int mechanic);
-/// Returns the options for ten seconds of the strongest solver.
-mlqd_solve_options mlqd_default_solve_options(void);
-/// Plays some moves, and searches on from there. Finding no solution is no failure.
-bool mlqd_solve(mlqd_context *context, const mlqd_domain *domain, const uint8_t *level,
-                const mlqd_solve_options *options, mlqd_solution *solution);
-/// Returns the options for 2,000 generations with no wanted mechanics.
-mlqd_imitate_options mlqd_default_imitate_options(void);
-/// Evolves a level in place toward the wanted mechanics, then toward being feasible, and then
-/// toward the references' patterns. Cancelling keeps the best so far.
-bool mlqd_imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
-                  const mlqd_imitate_options *options, mlqd_imitation *result);
 
 // ---- Training ----
 
@@ -418,7 +350,7 @@ bool mlqd_train(mlqd_context *context, const char *data_path, const char *model_
 /// A trained generator; immutable, so threads may share one.
 typedef struct mlqd_model mlqd_model;
 
-/// A range in which a feature should lie. For one value, make the ends equal and give a tolerance.
+/// A range in which a feature should lie. mlqd_target_at makes one around a single value.
 typedef struct mlqd_target {
     const char *feature;
     double low;
@@ -438,15 +370,22 @@ typedef struct mlqd_sample_options {
     void *user;
     bool unconstrained; ///< Decode as the paper does, without ruling out tiles that spoil a level.
     bool unique;        ///< Never deliver a level twice in one call.
-    const uint8_t *fixed; ///< A template whose tiles every level keeps, or NULL.
-    const uint8_t *like;  ///< A level to make variations of, or NULL.
+    const uint8_t *fixed; ///< A template, whose given tiles every level keeps; or NULL.
+    const uint8_t *like;  ///< A level to vary, or NULL. Any MLQD_ANY_TILE in it is redrawn.
     double change;        ///< The share of its tiles that a variation redraws.
     const mlqd_target *targets;
     int target_count;
-    int polish_steps; ///< The most edits with which local search may mend a miss.
+    /// The most edits with which local search may mend a miss. Domains whose levels are costly to
+    /// judge are never polished.
+    int polish_steps;
     uint64_t reserved[16];
 } mlqd_sample_options;
 
+/// Returns the target of one value, with the default tolerance.
+mlqd_target mlqd_target_at(const char *feature, double value);
+/// Returns the path of the shipped model that suits the context's domain and these options, which
+/// the caller frees. For sketches that is "paper", or "conditional" if there are targets.
+char *mlqd_find_model(mlqd_context *context, const mlqd_sample_options *options);
 /// Reads a model file, or a shipped model by its name, such as "paper".
 mlqd_model *mlqd_model_load(mlqd_context *context, const char *path);
 /// Frees a model, or ignores NULL.
@@ -510,6 +449,39 @@ mlqd_eval_options mlqd_default_eval_options(void);
 bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train_path,
                const mlqd_eval_options *options, mlqd_metrics *metrics);
 
+// ---- The whole pipeline ----
+
+/// The stages' own seeds and paths are ignored. train.precision also holds for sampling, and
+/// train.resume also keeps the dataset that is in the folder.
+typedef struct mlqd_run_options {
+    const char *folder; ///< Where the files go. It is made if need be.
+    const char *preset; ///< The name that the folder records; change it with mlqd_apply_preset.
+    uint64_t seed;
+    mlqd_evolve_options evolve;
+    mlqd_train_options train;
+    mlqd_sample_options sample;
+    mlqd_eval_options eval;
+    uint64_t reserved[16];
+} mlqd_run_options;
+
+typedef struct mlqd_run_result {
+    mlqd_yield evolve; ///< All 0 if an earlier run's dataset was kept.
+    mlqd_train_result train;
+    mlqd_yield sample;
+    mlqd_metrics eval;
+    uint64_t reserved[16];
+} mlqd_run_result;
+
+/// Returns the options for the default preset, into the folder "mlqd-run".
+mlqd_run_options mlqd_default_run_options(void);
+/// Replaces every stage's options with those of "small" or "paper"; NULL means "small".
+bool mlqd_apply_preset(mlqd_context *context, const char *preset, mlqd_run_options *options);
+/// Makes the options resume the run in their folder, with that run's choices if there is one.
+bool mlqd_recall_run_options(mlqd_context *context, mlqd_run_options *options);
+/// Evolves, trains, samples and evaluates, and leaves the dataset, the model, the samples and the
+/// metrics in one folder. It works in the context's domain, or else on sketches.
+bool mlqd_run(mlqd_context *context, const mlqd_run_options *options, mlqd_run_result *result);
+
 // ---- Pictures: these need the mlqd_report library, which links Cairo ----
 
 typedef struct mlqd_render_options {
@@ -524,10 +496,14 @@ mlqd_render_options mlqd_default_render_options(void);
 /// Draws levels on a .png or .svg sheet, and returns how many, or 0 on failure.
 int mlqd_render(mlqd_context *context, const char *levels_path, const char *picture_path,
                 const mlqd_render_options *options);
+/// Adds a picture sheet and an HTML report to the folder that mlqd_run filled.
+bool mlqd_render_run(mlqd_context *context, const char *folder, const mlqd_run_result *result);
 
 #pragma GCC visibility pop
 #ifdef __cplusplus
 }
 #endif
+
+#include "mlqd_baba.h"
 
 #endif

@@ -10,7 +10,7 @@
 
 #include <stdlib.h>
 
-// A range leaves out one level in a hundred at each end, as judged from so many.
+// A range leaves out one level in a hundred at each end, as judged from SURVEYED levels.
 enum { LEVELS_PER_OUTLIER = 100, SURVEYED = 4096, EVALUATED_AT_ONCE = 256 };
 
 // One costly evaluation for each level tells both whether it is feasible and its features.
@@ -54,7 +54,8 @@ bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_
         kept += feasible[i];
     }
     find_features(context, domain, levels, kept, set->conditions);
-    // From the end, each row moves back out to its own level's place.
+    // The features are packed at the front. Going backward, each row moves to its own level's
+    // place.
     for (size_t i = set->count; ok && i-- > 0;) {
         kept -= feasible[i];
         for (size_t j = 0; j < width; j++) {

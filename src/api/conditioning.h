@@ -9,8 +9,8 @@
 /// Fills set->conditions with its levels' features, not yet scaled. An infeasible level has none.
 bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set);
 
-/// Fills ranges[width, 2] from those.
+/// Fills ranges[width, 2] with the low and high end of each of the set's conditions.
 void find_condition_ranges(token_set set, int width, float *ranges);
 
-/// From 0 at the low end of its range to 1 at the high end. NOT_GIVEN stays so.
+/// Maps the low end of the feature's range to 0 and the high end to 1. NOT_GIVEN stays NOT_GIVEN.
 float scale_condition(float value, const float *ranges, int feature);

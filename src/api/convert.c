@@ -1,3 +1,5 @@
+// Converting levels to another format. The input is read twice: once to learn its tiles, sizes and
+// count, and once to write it.
 #include "base/path.h"
 #include "io/archive_file.h"
 #include "io/corpus.h"
@@ -50,7 +52,7 @@ uint64_t mlqd_convert(mlqd_context *context, const char *levels_path, const char
     ok = job.writer && corpus_read(&corpus, &job.reader, options->seed) &&
          (job.reader.count == job.count || refuse_change(&job));
     if (job.writer) {
-        // The tally is kept, so that the levels are measured as before.
+        // The number of discarded levels is kept, so that `eval` gives the same feasibility ratio.
         json_t *tally = job.reader.discarded == 0 || corpus.sizes == SIZES_CUT
                             ? json_object()
                             : json_pack("{sI sI}", "feasible", (json_int_t)job.count, "generated",

@@ -1,6 +1,9 @@
+#include "api/describe.h"
+
 #include "base/memory.h"
 #include "base/path.h"
 #include "io/archive_file.h"
+#include "io/domain_file.h"
 #include "io/h5_array.h"
 #include "io/level_files.h"
 #include "io/model_file.h"
@@ -76,16 +79,48 @@ static bool describe_archive(mlqd_context *context, const char *path, json_t *de
     return archive != NULL;
 }
 
+static file_kind identify_hdf5(h5_file *file, mlqd_context *context, const char *path, bool *ok) {
+    bool is_model = false;
+    *ok = h5_open(file, context, path, NULL) && h5_exists(file, "token_embedding", &is_model);
+    return !*ok || is_model                 ? FILE_MODEL
+           : is_archive_file(context, path) ? FILE_ARCHIVE
+                                            : FILE_DATASET;
+}
+
+file_kind identify_file(const mlqd_context *context, const char *path) {
+    if (has_extension(path, ".json")) {
+        return is_domain_file(context, path) ? FILE_DEFINITION : FILE_OTHER;
+    }
+    if (!has_extension(path, ".h5") && !has_extension(path, ".hdf5") && !h5_has_signature(path)) {
+        return FILE_OTHER;
+    }
+    mlqd_context unheard = *context;
+    h5_file file;
+    bool ok = false;
+    file_kind kind = identify_hdf5(&file, &unheard, path, &ok);
+    return h5_close(&file, ok) ? kind : FILE_MODEL;
+}
+
 static bool describe_hdf5(mlqd_context *context, const char *path, json_t *description) {
     h5_file file;
-    bool is_model = false;
-    bool ok = h5_open(&file, context, path, NULL) && h5_exists(&file, "token_embedding", &is_model);
+    bool ok = false;
+    file_kind kind = identify_hdf5(&file, context, path, &ok);
     json_object_set_new(description, "format", json_string(DATASET_FORMAT));
-    ok = ok && (is_model                         ? describe_model(&file, description)
-                : is_archive_file(context, path) ? describe_archive(context, path, description)
-                                                 : describe_levels(context, path, description));
+    ok = ok && (kind == FILE_MODEL     ? describe_model(&file, description)
+                : kind == FILE_ARCHIVE ? describe_archive(context, path, description)
+                                       : describe_levels(context, path, description));
     json_object_update_missing(description, file.attributes);
     return h5_close(&file, ok);
+}
+
+json_t *condition_ranges_json(const mlqd_model *model) {
+    const float *ends = model_view_of(&model->shape, model->weights).condition_ranges;
+    json_t *ranges = model->shape.conditions > 0 ? json_object() : json_null();
+    for (int i = 0; i < model->shape.conditions; i++) {
+        json_object_set_new(ranges, model->domain->feature_names[i],
+                            json_pack("[ff]", (double)ends[2 * i], (double)ends[2 * i + 1]));
+    }
+    return ranges;
 }
 
 char *mlqd_describe(mlqd_context *context, const char *path) {

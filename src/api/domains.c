@@ -1,10 +1,14 @@
 // Making domains, and what a program may ask of one.
+#include "api/domains.h"
+
+#include "api/shipped.h"
 #include "base/json.h"
 #include "domain/custom/custom.h"
 #include "io/domain_file.h"
 #include "io/shipped.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 const char *mlqd_version(void) {
     return MLQD_VERSION;
@@ -19,11 +23,14 @@ mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
         json_decref(json);
         return domain;
     }
+    if (strpbrk(definition, "/.")) {
+        return load_domain(context, definition);
+    }
     char *shipped = find_shipped(context, "data", definition, ".json");
     if (!shipped && !is_built_in_domain(definition)) {
         set_error(context, MLQD_BAD_OPTION,
-                  "unknown domain '%.64s'; choose from: " DOMAIN_NAMES ", or a .json file",
-                  definition);
+                  "unknown domain '%.64s'; choose from: %s, or a .json file", definition,
+                  shipped_domains().text);
         return NULL;
     }
     mlqd_domain *domain =
@@ -41,6 +48,34 @@ mlqd_domain *mlqd_domain_customize(mlqd_context *context, const mlqd_domain *bas
                                    const mlqd_callbacks *callbacks) {
     clear_error(context);
     return customize_domain(context, base, callbacks);
+}
+
+bool settle_domain(mlqd_context *context, mlqd_domain **domain, int side) {
+    if (side != SIDE_NOT_GIVEN) {
+        mlqd_domain *sized = domain_for_grid(context, *domain, side, side);
+        mlqd_domain_destroy(*domain);
+        *domain = sized;
+    } else if (!*domain) {
+        *domain = domain_create(context, NULL);
+    }
+    mlqd_set_domain(context, *domain);
+    return *domain != NULL;
+}
+
+mlqd_domain *copy_for_judging(mlqd_context *context, const mlqd_domain *domain) {
+    return check_can_judge(context, domain) ? domain_copy(context, domain) : NULL;
+}
+
+const char *domain_name(const mlqd_domain *domain) {
+    return domain->name;
+}
+
+const char *domain_kind(const mlqd_domain *domain) {
+    return domain->ops->name;
+}
+
+bool is_default_kind(const mlqd_domain *domain) {
+    return !domain || strcmp(domain_kind(domain), domain_names[0]) == 0;
 }
 
 const char *mlqd_domain_definition(const mlqd_domain *domain) {

@@ -1,15 +1,14 @@
+// Evaluating: loads levels and their training data, and measures the one against the other.
+#include "api/results.h"
 #include "io/h5_file.h"
 #include "io/level_set.h"
-
 #include "metrics/metrics.h"
-
-enum { MAX_RERUNS = 1000000 };
 
 mlqd_eval_options mlqd_default_eval_options(void) {
     return (mlqd_eval_options){.reruns = 1000};
 }
 
-// A dataset knows its domain, so it is read first.
+// An HDF5 file names its domain and a text file does not, so the HDF5 one is read first.
 static bool load_both(mlqd_context *context, level_set *levels, const char *levels_path,
                       level_set *data, const char *train_path) {
     if (train_path && h5_has_signature(train_path) && !h5_has_signature(levels_path)) {

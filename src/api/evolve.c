@@ -1,3 +1,5 @@
+// Evolving: runs a search on one or more islands, which are independent searches that share the
+// count. The levels are recorded island by island, so they do not depend on the number of ranks.
 #include "api/output.h"
 #include "base/memory.h"
 #include "search/search.h"
@@ -9,17 +11,17 @@ mlqd_evolve_options mlqd_default_evolve_options(void) {
     return (mlqd_evolve_options){.algorithm = "fi-cpa", .count = 1000000, .islands = 1};
 }
 
-typedef struct archipelago {
+typedef struct evolution {
     mlqd_context *context;
     const mlqd_domain *domain;
     const mlqd_evolve_options *options;
     search_fn *search;
     level_output output;
     mlqd_yield *yield;
-} archipelago;
+} evolution;
 
-// The first island has the seed itself.
-static search_job island_job(const archipelago *all, int island) {
+// The first island uses the seed itself, so that one island is the same as a plain search.
+static search_job island_job(const evolution *all, int island) {
     const mlqd_evolve_options *options = all->options;
     uint32_t words[4];
     philox_block(options->seed, stream_number(RANDOM_ISLANDS, island), 0, words);
@@ -31,7 +33,7 @@ static search_job island_job(const archipelago *all, int island) {
 
 // Each member of the team searches one island. The leader's levels go straight out, and the others'
 // wait in `held` for their turn.
-static bool search_islands(archipelago *all, int first, uint8_t *held) {
+static bool search_islands(evolution *all, int first, uint8_t *held) {
     const team *team = &all->context->team;
     mlqd_yield own = {0};
     if (first + team->rank < all->options->islands) {
@@ -65,7 +67,7 @@ static bool search_islands(archipelago *all, int first, uint8_t *held) {
     return true;
 }
 
-static bool search_all(archipelago *all) {
+static bool search_all(evolution *all) {
     const mlqd_evolve_options *options = all->options;
     int members = all->context->team.size;
     size_t room =
@@ -100,12 +102,12 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
                         : domain->search   ? domain->search
                                            : "fi-cpa";
     options = &settled;
-    archipelago all = {context,
-                       domain,
-                       options,
-                       find_search(context, options->algorithm),
-                       {.on_levels = options->on_levels, .user = options->user},
-                       yield};
+    evolution all = {context,
+                     domain,
+                     options,
+                     find_search(context, options->algorithm),
+                     {.on_levels = options->on_levels, .user = options->user},
+                     yield};
     level_writer_setup setup = {options->path, domain, options->count, options->seed};
     bool ok = all.search && check_can_judge(context, domain) &&
               output_open(&all.output, context, &setup) &&

@@ -1,12 +1,17 @@
 // Growing an archive, steering it, and saving it on the way.
+#include "api/archives.h"
+
 #include "base/numbers.h"
 #include "base/path.h"
 #include "io/archive_file.h"
 #include "search/illumination.h"
 #include "search/window.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <omp.h>
+
+static_assert((int)NO_CHOICE == (int)NO_CELL, "a choice is a cell");
 
 mlqd_archive_options mlqd_default_archive_options(void) {
     return (mlqd_archive_options){0};
@@ -39,7 +44,8 @@ bool mlqd_archive_save(mlqd_context *context, const mlqd_archive *archive, const
                : check_archive_path(context, path) && save_archive(context, archive, path);
 }
 
-// The first save notes how much is to do, but an empty archive replaces no file.
+// The archive is saved before the first batch, so that the file records how much is left to do.
+// That save waits if it would put an empty archive in the place of an existing file.
 bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
                      const mlqd_illuminate_options *options) {
     clear_error(context);
@@ -99,6 +105,7 @@ static bool check_is_steered(mlqd_context *context, const mlqd_archive *archive)
                      mlqd_archive_summarize(archive).algorithm);
 }
 
+// Searches until the window opens, which takes 1% of the cells or LONGEST_WARM_UP evaluations.
 static bool warm_up(mlqd_context *context, mlqd_archive *archive) {
     bool ok = check_can_judge(context, archive->domain);
     uint64_t unfinished = archive->unfinished;
@@ -114,13 +121,23 @@ static bool warm_up(mlqd_context *context, mlqd_archive *archive) {
                             archive->evaluations));
 }
 
+int list_alternatives(mlqd_context *context, const mlqd_archive *archive, const char *method,
+                      mlqd_elite *alternatives) {
+    offer_method chosen = OFFER_RANDOM;
+    bool ok =
+        find_offer_method(context, method ? method : DEFAULT_OFFER, &chosen) &&
+        (archive->window_centre != NO_CELL ||
+         FAIL_WITH(context, MLQD_BAD_OPTION, "only a uc-me archive has a window to offer from"));
+    return ok ? offer_alternatives(context, archive, chosen, alternatives) : 0;
+}
+
 int mlqd_archive_offer(mlqd_context *context, mlqd_archive *archive, const char *method,
                        mlqd_elite *alternatives) {
     clear_error(context);
-    offer_method chosen = OFFER_RANDOM;
-    bool ok = check_is_steered(context, archive) && find_offer_method(context, method, &chosen) &&
+    bool ok = check_is_steered(context, archive) &&
+              (!method || find_offer_method(context, method, &(offer_method){0})) &&
               (archive->window_centre != NO_CELL || warm_up(context, archive));
-    return ok ? offer_alternatives(context, archive, chosen, alternatives) : 0;
+    return ok ? list_alternatives(context, archive, method, alternatives) : 0;
 }
 
 bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell) {
@@ -130,4 +147,43 @@ bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell)
                FAIL_WITH(context, MLQD_BAD_OPTION, "cell %d has no elite to choose", cell));
     archive->window_centre = ok ? cell : archive->window_centre;
     return ok;
+}
+
+mlqd_archive *grow_copy(mlqd_context *context, const mlqd_archive *original, int chosen,
+                        uint64_t evaluations) {
+    mlqd_archive *archive = archive_fork(context, original);
+    bool ok = archive && (chosen == NO_CHOICE || mlqd_archive_choose(context, archive, chosen)) &&
+              (archive->algorithm != UC_ME || archive->window_centre != NO_CELL ||
+               warm_up(context, archive)) &&
+              (mlqd_illuminate(context, archive, &(mlqd_illuminate_options){evaluations}) ||
+               (context->status == MLQD_CANCELLED && archive->feasible.count > 0));
+    if (!ok) {
+        mlqd_archive_destroy(archive);
+        return NULL;
+    }
+    archive->unfinished = 0;
+    return archive;
+}
+
+json_t *describe_window(const mlqd_archive *archive) {
+    if (archive->window_centre == NO_CELL) {
+        return json_null();
+    }
+    int centre[MLQD_MAX_AXES];
+    bins_of_cell(&archive->shape, archive->window_centre, centre);
+    int reach = archive->window / 2;
+    json_t *spans = json_array();
+    for (int i = 0; i < archive->shape.axis_count; i++) {
+        const grid_axis *axis = &archive->shape.axes[i];
+        double step = (axis->high - axis->low) / axis->bins;
+        json_array_append_new(
+            spans, json_pack("[ff]", axis->low + step * max_int(0, centre[i] - reach),
+                             axis->low + step * min_int(axis->bins, centre[i] + reach + 1)));
+    }
+    return spans;
+}
+
+json_t *describe_elite(const mlqd_archive *archive, const mlqd_elite *elite) {
+    mlqd_archive_summary summary = mlqd_archive_summarize(archive);
+    return elite_figures(archive, &summary, elite);
 }

@@ -1,33 +1,16 @@
-// Judging, reading and writing levels.
-#include "domain/completion.h"
-#include "domain/evaluation.h"
-#include "domain/grid.h"
-#include "io/level_files.h"
+// Reading, writing and printing levels.
+#include "api/levels.h"
 
-#include "base/json.h"
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "base/path.h"
+#include "domain/completion.h"
+#include "io/formats/tiled.h"
+#include "io/level_files.h"
 
-#include <stdio.h>
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
-
-void mlqd_judge(const mlqd_domain *domain, const uint8_t *level, mlqd_verdict *verdict) {
-    *verdict = (mlqd_verdict){0};
-    mlqd_context refusal = {0};
-    if (!check_can_judge(&refusal, domain) || !check_genome(&refusal, domain, level)) {
-        add_line(verdict->problems, sizeof verdict->problems, "%s\n", refusal.message);
-        return;
-    }
-    evaluation found = evaluate_genome(domain, level);
-    verdict->feasibility_score = found.feasibility;
-    verdict->feasible = verdict->feasibility_score == 1;
-    if (verdict->feasible) {
-        memcpy(verdict->features, found.features, sizeof verdict->features);
-    } else {
-        domain->ops->explain(domain, level, verdict->problems, sizeof verdict->problems);
-    }
-}
 
 static size_t text_by_codec(const mlqd_domain *domain, const uint8_t *level, char *text,
                             size_t capacity) {
@@ -52,6 +35,10 @@ char *mlqd_level_json(mlqd_context *context, const mlqd_domain *domain, const ui
     char *text = json_dumps(value, JSON_STYLE);
     json_decref(value);
     return check_allocated(context, text) ? text : NULL;
+}
+
+json_t *level_value(const mlqd_domain *domain, const uint8_t *genome) {
+    return (domain->ops->codec ? level_as_json : rows_as_json)(domain, genome);
 }
 
 size_t mlqd_level_text(const mlqd_domain *domain, const uint8_t *level, char *text,
@@ -87,6 +74,24 @@ bool mlqd_read_levels(mlqd_context *context, const char *path, const mlqd_domain
     return read_levels(&reader, path);
 }
 
+static bool check_batch_can_be_judged(void *context, const level_batch *batch) {
+    return check_can_judge(context, batch->domain);
+}
+
+bool read_levels_to_judge(mlqd_context *context, const char *path, const mlqd_domain *domain,
+                          mlqd_levels_fn *on_levels, void *user) {
+    level_reader reader = {context, domain, .on_batch = check_batch_can_be_judged, .user = context};
+    return read_levels(&reader, path) && mlqd_read_levels(context, path, domain, on_levels, user);
+}
+
+// These levels were not made by a search or a model, so the file records no options.
+static bool finish_plainly(level_writer *writer, bool ok) {
+    json_t *nothing = json_object();
+    ok = writer && writer->finish(writer, ok, nothing);
+    json_decref(nothing);
+    return ok;
+}
+
 bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
                        const uint8_t *levels, size_t count) {
     clear_error(context);
@@ -100,39 +105,96 @@ bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domai
         }
     }
     level_writer *writer = create_level_file(context, &(level_writer_setup){path, domain, count});
-    json_t *nothing = json_object();
-    bool ok =
-        writer &&
-        writer->finish(writer, writer->append(writer, &(level_batch){domain, levels, NULL, count}),
-                       nothing);
-    json_decref(nothing);
-    return ok;
+    return finish_plainly(
+        writer, writer && writer->append(writer, &(level_batch){domain, levels, NULL, count}));
 }
 
-typedef struct template_file {
-    level_reader reader;
-    const char *path;
-    uint8_t *level;
-} template_file;
+bool write_owned_levels(mlqd_context *context, const char *path, const owned_level *levels,
+                        int count) {
+    assert(count > 0);
+    level_writer *writer =
+        create_level_file(context, &(level_writer_setup){path, levels->domain, count});
+    bool ok = writer != NULL;
+    for (const owned_level *each = levels; ok && each < levels + count; each++) {
+        ok = writer->append(writer,
+                            &(level_batch){each->domain, each->genome, NULL, 1, each->entry});
+    }
+    return finish_plainly(writer, ok);
+}
 
-static bool take_template(void *user, const level_batch *batch) {
-    template_file *file = user;
-    memcpy(file->level, batch->levels, batch->domain->genome_size);
-    return file->reader.count == 1 ||
-           FAIL_WITH(file->reader.context, MLQD_BAD_INPUT,
-                     "%s: it holds several levels, where one is needed", file->path);
+void name_tileset(const mlqd_domain *domain, char *name, size_t capacity) {
+    snprintf(name, capacity, "%s" TILESET_SUFFIX, domain->name);
+}
+
+bool check_not_overwritten(mlqd_context *context, const char *output, const char *input,
+                           const char *what) {
+    return !output || !input || !is_same_file(output, input) ||
+           FAIL_WITH(context, MLQD_BAD_OPTION, "%s: the samples would overwrite their own %s",
+                     output, what);
+}
+
+bool own_level(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome,
+               const json_t *entry, owned_level *level) {
+    *level = (owned_level){domain_copy(context, domain), allocate(context, 1, domain->genome_size),
+                           json_deep_copy(entry)};
+    return level->domain && level->genome && memcpy(level->genome, genome, domain->genome_size);
+}
+
+void owned_level_close(owned_level *level) {
+    mlqd_domain_destroy(level->domain);
+    free(level->genome);
+    json_decref(level->entry);
+}
+
+typedef struct single_level {
+    level_reader reader;
+    const char *place;
+    owned_level *level;
+} single_level;
+
+static bool take_single(void *user, const level_batch *batch) {
+    single_level *job = user;
+    return (job->reader.count == 1 ||
+            FAIL_WITH(job->reader.context, MLQD_BAD_INPUT,
+                      "%s: it holds several levels, where one is needed", job->place)) &&
+           own_level(job->reader.context, batch->domain, batch->levels, batch->entry, job->level);
+}
+
+// Reads one level from the JSON value, or from the file at `place` if the value is NULL.
+static bool read_single(level_reader reader, json_t *value, const char *place, owned_level *level) {
+    single_level job = {reader, place, level};
+    job.reader.on_batch = take_single;
+    job.reader.user = &job;
+    *level = (owned_level){0};
+    return value ? read_json_level(&job.reader, value, place) : read_levels(&job.reader, place);
+}
+
+bool read_first_level(mlqd_context *context, const char *path, owned_level *level) {
+    return read_single((level_reader){context, .limit = 1}, NULL, path, level);
+}
+
+bool level_from_json(mlqd_context *context, const mlqd_domain *domain, json_t *value,
+                     const char *place, owned_level *level) {
+    size_rule sizes = domain->ops->mixes_sizes ? SIZES_ANY : SIZES_AS_DEFINED;
+    return read_single((level_reader){context, domain, .sizes = sizes}, value ? value : json_null(),
+                       place, level);
+}
+
+bool read_template(mlqd_context *context, const mlqd_domain *domain, json_t *value,
+                   const char *place, owned_level *level) {
+    *level = (owned_level){0};
+    level_reader reader = {context, domain, .sizes = SIZES_EXACT, .of_templates = true};
+    return check_has_tiles(context, domain, value ? place : "a template") &&
+           read_single(reader, value, place, level);
 }
 
 bool mlqd_read_template(mlqd_context *context, const char *path, const mlqd_domain *domain,
                         uint8_t *level) {
     clear_error(context);
-    template_file file = {.path = path, .level = level};
-    file.reader = (level_reader){.context = context,
-                                 .domain = domain,
-                                 .sizes = SIZES_EXACT,
-                                 .on_batch = take_template,
-                                 .user = &file,
-                                 .of_templates = true};
-    return check_has_tiles(context, domain, "a template") && read_levels(&file.reader, path) &&
-           check_completable(context, domain, level, path);
+    owned_level read;
+    bool ok =
+        read_template(context, domain, NULL, path, &read) &&
+        check_completable(context, domain, memcpy(level, read.genome, domain->genome_size), path);
+    owned_level_close(&read);
+    return ok;
 }

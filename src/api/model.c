@@ -1,7 +1,10 @@
-// Loading a model, under its own domain or the context's.
+// Finding the model for a request, and loading it under its own domain or the context's.
+#include "api/domains.h"
+#include "api/levels.h"
+#include "api/shipped.h"
+#include "base/path.h"
 #include "io/level_reader.h"
 #include "io/model_file.h"
-#include "io/shipped.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -27,7 +30,8 @@ static bool check_same_levels(mlqd_context *context, const mlqd_domain *trained,
                      needed.glyphs);
 }
 
-// A model may serve other rules than it was trained under, but its conditions stay its features.
+// A model may serve other constraints than it was trained under. A conditional one has learned what
+// its features mean, so the new domain must have the same.
 static bool adopt_domain(mlqd_context *context, mlqd_model *model, const char *path) {
     if (!context->domain) {
         return true;
@@ -61,11 +65,52 @@ static mlqd_model *load_model(mlqd_context *context, const char *path) {
     return model;
 }
 
+// A user's own file comes before a shipped model of the same name.
+static char *resolve_name(mlqd_context *context, const char *given) {
+    return path_exists(given) ? NULL : shipped_model_path(context, given);
+}
+
 mlqd_model *mlqd_model_load(mlqd_context *context, const char *path) {
     clear_error(context);
-    char *shipped = find_shipped_model(context, path);
+    char *shipped = resolve_name(context, path);
     mlqd_model *model = load_model(context, shipped ? shipped : path);
     free(shipped);
+    return model;
+}
+
+static bool has_default_levels(const mlqd_domain *domain) {
+    mlqd_context unheard = {0};
+    mlqd_domain *usual = domain_create(&unheard, NULL);
+    bool has = usual && check_same_levels(&unheard, usual, domain);
+    mlqd_domain_destroy(usual);
+    return has;
+}
+
+char *mlqd_find_model(mlqd_context *context, const mlqd_sample_options *options) {
+    clear_error(context);
+    const mlqd_domain *domain = context->domain;
+    char *path = shipped_model_path(context, usual_model_name(domain, options));
+    // A domain that puts its own rules on a sketch's tiles can use the plain model of sketches.
+    if (!path && !is_default_kind(domain) && has_default_levels(domain)) {
+        path = shipped_model_path(context, usual_model_name(NULL, &(mlqd_sample_options){0}));
+    }
+    if (!path && !is_default_kind(domain)) {
+        set_error(context, MLQD_BAD_OPTION,
+                  "no shipped model makes %s levels; 'mlqd run --domain' trains one", domain->name);
+    } else if (!path) {
+        set_error(context, MLQD_BAD_INPUT,
+                  "the shipped models are not with this program; install it, or name a model file");
+    }
+    return path;
+}
+
+mlqd_model *load_model_for(mlqd_context *context, const char *given,
+                           const mlqd_sample_options *options) {
+    char *found = given ? resolve_name(context, given) : mlqd_find_model(context, options);
+    const char *path = found ? found : given;
+    bool ok = path && check_not_overwritten(context, options->path, path, "model");
+    mlqd_model *model = ok ? load_model(context, path) : NULL;
+    free(found);
     return model;
 }
 

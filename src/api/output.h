@@ -13,11 +13,12 @@ typedef struct level_output {
 /// the leader has any output.
 bool output_open(level_output *output, mlqd_context *context, const level_writer_setup *setup);
 
-/// An mlqd_levels_fn whose `user` is the output.
+/// Sends levels to the output, which is the `user` of this mlqd_levels_fn.
 bool output_levels(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count);
 
-/// An mlqd_levels_fn that copies to where *end points, and moves that on.
+/// Copies levels to a buffer. The `user` of this mlqd_levels_fn points to the buffer's write
+/// cursor.
 bool append_levels(void *end, const mlqd_domain *domain, const uint8_t *levels, size_t count);
 
-/// Completes the file if `ok`, with the yield and the options, which it takes over.
+/// Completes the file if `ok`, recording the yield and the options in it. It frees `options`.
 bool output_close(level_output *output, bool ok, const mlqd_yield *yield, json_t *options);

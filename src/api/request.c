@@ -5,6 +5,7 @@
 #include "domain/completion.h"
 #include "model/conditions.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
@@ -17,6 +18,10 @@ static bool check_share(mlqd_context *context, const char *name, double value) {
                      value);
 }
 
+mlqd_target mlqd_target_at(const char *feature, double value) {
+    return (mlqd_target){feature, value, value, DEFAULT_TOLERANCE};
+}
+
 bool check_sample_options(mlqd_context *context, const mlqd_sample_options *options) {
     return check_share(context, "top-p", options->top_p) &&
            check_range(context, "temperature", options->temperature, 0.001, 1000) &&
@@ -24,26 +29,28 @@ bool check_sample_options(mlqd_context *context, const mlqd_sample_options *opti
            (!options->like || check_share(context, "change", options->change));
 }
 
-static bool is_pinned(const request *request, size_t tile) {
-    const uint8_t *fixed = request->options->fixed;
-    return fixed && fixed[tile] != MLQD_ANY_TILE;
+// Returns whether the user's own template gives this tile, so that no variation may free it.
+static bool is_given(const request *request, size_t tile) {
+    const uint8_t *given = request->options->fixed;
+    return given && given[tile] != MLQD_ANY_TILE;
 }
 
-// Freeing tiles of a draft that can be completed leaves another, so one check covers every level.
-static bool make_draft(request *request, mlqd_context *context) {
+// A template that can be completed still can be when tiles are freed, so checking the original
+// covers every variation.
+static bool make_template(request *request, mlqd_context *context) {
     const mlqd_domain *domain = request->domain;
-    const uint8_t *fixed = request->options->fixed;
+    const uint8_t *given = request->options->fixed;
     const uint8_t *like = request->options->like;
-    if ((fixed && !check_completable(context, domain, fixed, "the template")) ||
+    if ((given && !check_completable(context, domain, given, "the template")) ||
         (like && !check_completable(context, domain, like, "the level to vary"))) {
         return false;
     }
-    request->has_draft = fixed || like;
-    if (request->has_draft) {
-        memcpy(request->draft, fixed ? fixed : like, domain->genome_size);
+    request->has_template = given || like;
+    if (request->has_template) {
+        memcpy(request->template_tiles, given ? given : like, domain->genome_size);
     }
-    if (fixed && like) {
-        adopt_what_fits(domain, request->draft, like);
+    if (given && like) {
+        adopt_what_fits(domain, request->template_tiles, like);
     }
     return true;
 }
@@ -52,7 +59,7 @@ bool request_open(request *request, mlqd_context *context, const mlqd_model *mod
                   const mlqd_sample_options *options) {
     *request = (struct request){model->domain, options};
     if (!check_sample_options(context, options) || !check_can_judge(context, model->domain) ||
-        !make_draft(request, context) ||
+        !make_template(request, context) ||
         !goal_from_targets(&request->goal, context, model->domain, options->targets,
                            options->target_count)) {
         return false;
@@ -71,22 +78,23 @@ bool request_open(request *request, mlqd_context *context, const mlqd_model *mod
     return true;
 }
 
-void request_fixed_tiles(const request *request, uint64_t item, uint8_t *fixed) {
+void request_template(const request *request, uint64_t item, uint8_t *tiles) {
     const mlqd_sample_options *options = request->options;
     size_t size = request->domain->genome_size;
-    memcpy(fixed, request->draft, size);
+    assert(request->has_template && size <= MAX_TEMPLATE_TILES);
+    memcpy(tiles, request->template_tiles, size);
     if (!options->like) {
         return;
     }
     uint32_t left = 0;
     for (size_t i = 0; i < size; i++) {
-        left += !is_pinned(request, i);
+        left += !is_given(request, i);
     }
     uint32_t wanted = (uint32_t)fmax(1, floor(options->change * left + 1e-9));
     random_stream random = random_open(options->seed, RANDOM_VARIATIONS, item);
     for (size_t i = 0; i < size; i++) {
-        if (!is_pinned(request, i) && random_below(&random, left--) < wanted) {
-            fixed[i] = MLQD_ANY_TILE;
+        if (!is_given(request, i) && random_below(&random, left--) < wanted) {
+            tiles[i] = MLQD_ANY_TILE;
             wanted--;
         }
     }
@@ -94,20 +102,20 @@ void request_fixed_tiles(const request *request, uint64_t item, uint8_t *fixed) 
 
 static void prefill(const void *user, uint64_t item, token *sequence) {
     const request *request = user;
-    uint8_t fixed[MAX_TEMPLATE_TILES];
-    request_fixed_tiles(request, item, fixed);
-    level_to_tokens(request->domain, fixed, sequence);
+    uint8_t tiles[MAX_TEMPLATE_TILES];
+    request_template(request, item, tiles);
+    level_to_tokens(request->domain, tiles, sequence);
     for (size_t i = 0; i < request->domain->genome_size; i++) {
-        sequence[1 + i] = fixed[i] == MLQD_ANY_TILE ? TOKEN_MASK : sequence[1 + i];
+        sequence[1 + i] = tiles[i] == MLQD_ANY_TILE ? TOKEN_MASK : sequence[1 + i];
     }
 }
 
 steering request_steering(const request *request) {
     return (steering){request->options->unconstrained ? NULL : request->domain->rules,
-                      request->conditions, request->has_draft ? prefill : NULL, request};
+                      request->conditions, request->has_template ? prefill : NULL, request};
 }
 
-// On one line, with a slash between rows.
+// Returns a level's text on one line, with a slash between rows, or NULL for a NULL level.
 static json_t *level_json(const mlqd_domain *domain, const uint8_t *level) {
     char text[2 * MAX_TEMPLATE_TILES];
     size_t length = level ? mlqd_level_text(domain, level, text, sizeof text) : 0;

@@ -10,20 +10,22 @@ typedef struct request {
     const mlqd_sample_options *options;
     goal goal;
     float conditions[MLQD_MAX_FEATURES];
-    bool has_draft;
-    uint8_t draft[MAX_TEMPLATE_TILES]; ///< The level to vary, under the template's fixed tiles.
+    bool has_template; ///< The options have a template, a level to vary, or both.
+    /// The template's given tiles, and then as many tiles of the level to vary as fit with those.
+    uint8_t template_tiles[MAX_TEMPLATE_TILES];
 } request;
 
 /// Checks the options that need no model.
 bool check_sample_options(mlqd_context *context, const mlqd_sample_options *options);
 
-/// Checks them all. The options must outlive the request, and the request its steering.
+/// Checks all the options. They must outlive the request, and the request must outlive its
+/// steering.
 bool request_open(request *request, mlqd_context *context, const mlqd_model *model,
                   const mlqd_sample_options *options);
 steering request_steering(const request *request);
 
-/// For a request with a draft: the tiles that level number `item` keeps, among MLQD_ANY_TILE.
-void request_fixed_tiles(const request *request, uint64_t item, uint8_t *fixed);
+/// Writes the template for level number `item`. Each variation frees other tiles of its original.
+void request_template(const request *request, uint64_t item, uint8_t *tiles);
 
-/// What a file records of how its levels were made.
+/// Returns what a file records of how its levels were made.
 json_t *request_json(const request *request, mlqd_precision precision, const mlqd_yield *yield);

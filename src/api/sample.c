@@ -1,3 +1,4 @@
+// Sampling: draws batches of sequences from a model until the selection has delivered enough.
 #include "api/output.h"
 #include "api/sampler.h"
 #include "api/selection.h"
@@ -10,7 +11,7 @@
 // Even a request for one level leaves room for this many tries at once.
 enum { RETRY_BATCH = 32 };
 
-// The most that a member of a team draws between exchanges.
+// A member of a team draws at most this many sequences between exchanges.
 enum { TEAM_SHARE = 8192 };
 
 typedef struct sampling {
@@ -47,7 +48,8 @@ static bool draw_alone(sampling *job, const sampling_rule *rule) {
     return drawn && take_batch(job, drawn, count);
 }
 
-// Each member draws a share of the next numbers. All then see them all, and so stop together.
+// Each member draws a share of the next sequences, and then every member examines all of them, so
+// that all stop at the same one.
 static bool draw_together(sampling *job, const sampling_rule *rule) {
     const team *team = &job->context->team;
     size_t positions = 1 + (size_t)job->request.domain->symbol_count;
@@ -127,6 +129,12 @@ static void announce(mlqd_sampler *sampler, const request *request) {
     if (request->goal.count > 0 && backend->plan.shape.conditions == 0) {
         report_note(backend->context, "this model is not conditional, so it cannot aim at targets");
     }
+    if (request->goal.count > 0 && request->options->polish_steps > 0 &&
+        request->domain->ops->evaluate) {
+        report_note(backend->context,
+                    "%s levels are too costly to polish, so misses are drawn again",
+                    request->domain->name);
+    }
 }
 
 bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options,
@@ -150,6 +158,11 @@ bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options
     if (ok) {
         announce(sampler, &job.request);
         ok = draw_levels(&job);
+    }
+    if (ok && options->keep_infeasible && !options->unconstrained && options->target_count == 0 &&
+        yield->feasible == yield->generated && setup.domain->rules) {
+        report_note(context,
+                    "constrained decoding draws no infeasible levels; --unconstrained does");
     }
     ok = output_close(&job.output, ok, yield,
                       ok && options->path

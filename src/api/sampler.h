@@ -6,8 +6,8 @@
 
 struct mlqd_sampler {
     const mlqd_model *model;
-    mlqd_precision precision; ///< As it was asked for.
+    mlqd_precision precision; ///< What was asked for, which may be AUTO.
     sampler sequences;
     uint8_t *levels; ///< [sequences.capacity, genome_size]
-    bool announced;
+    bool announced;  ///< The notes about the device have been given, which happens once.
 };

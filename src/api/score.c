@@ -1,3 +1,4 @@
+// Scoring: a model's mean cross-entropy on some levels, always in fp32.
 #include "api/tokens.h"
 #include "base/memory.h"
 #include "io/level_set.h"

@@ -5,13 +5,14 @@
 #include "base/numbers.h"
 #include "search/polish.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-// A number of tries: so many for a start, and more for each level delivered.
+// A limit on the sequences examined: `grace`, plus `per_level` for each level delivered.
 typedef struct allowance {
     uint64_t grace;
     uint64_t per_level;
@@ -28,7 +29,8 @@ static bool is_complete(const selection *selection) {
     return selection->delivered == selection->request->options->count;
 }
 
-// Where each edit would cost a whole evaluation, another draw is the better bet.
+// A domain with `evaluate` is never polished, since each edit would cost a whole evaluation and
+// drawing another level is cheaper.
 static bool polishes(const request *request) {
     return request->goal.count > 0 && !request->domain->ops->evaluate &&
            request->options->polish_steps > 0 && !request->options->keep_infeasible;
@@ -90,12 +92,12 @@ static void polish_candidates(const selection *selection, int count, double *mis
             continue;
         }
         uint64_t item = selection->examined + i;
-        uint8_t fixed[MAX_TEMPLATE_TILES];
-        if (request->has_draft) {
-            request_fixed_tiles(request, item, fixed);
+        uint8_t template_tiles[MAX_TEMPLATE_TILES];
+        if (request->has_template) {
+            request_template(request, item, template_tiles);
         }
         polisher polisher = {request->domain, &request->goal, request->options->polish_steps,
-                             request->has_draft ? fixed : NULL,
+                             request->has_template ? template_tiles : NULL,
                              selection->scratch + size * MAX_GROUP_SIZE * omp_get_thread_num()};
         random_stream random = random_open(request->options->seed, RANDOM_POLISH, item);
         misses[i] = polish(&polisher, selection->polished + i * size, misses[i], &random);
@@ -109,7 +111,7 @@ static bool is_repeat(const selection *selection, const uint8_t *level) {
            (request->options->unique && level_table_has(&selection->distinct, level));
 }
 
-// Counts a level that is not thrown away as infeasible.
+// Counts a delivered level in the yield.
 static void tally(selection *selection, double miss) {
     mlqd_yield *yield = selection->yield;
     yield->generated++;
@@ -122,6 +124,7 @@ static void tally(selection *selection, double miss) {
 
 static void deliver(selection *selection, const uint8_t *level, double miss, uint8_t *out) {
     size_t size = selection->request->domain->genome_size;
+    assert(!is_complete(selection));
     memcpy(out, level, size);
     if (selection->request->options->unique) {
         memcpy(selection->distinct_levels + selection->delivered * size, level, size);
@@ -219,7 +222,7 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
             polish_candidates(selection, group, polished_misses);
         }
         for (int i = 0; i < group && !is_complete(selection); i++) {
-            // Polish can turn many new levels into the same old one.
+            // Polish can turn a new level into a repeat, and the unpolished one is then examined.
             bool as_polished =
                 polishes(request) && !is_repeat(selection, selection->polished + i * size);
             *kept += examine(selection,

@@ -1,5 +1,5 @@
-// Chooses the levels to deliver among those drawn. It goes by number and stops at the last one
-// needed, so the size of a batch never shows in the result.
+// Chooses which of the drawn levels to deliver. It examines them in the order of their numbers and
+// stops at the last one needed, so the result does not depend on the size of a batch.
 #pragma once
 
 #include "api/request.h"
@@ -13,16 +13,16 @@ typedef struct selection {
     mlqd_yield *yield;
     uint64_t examined;
     uint64_t delivered;
-    level_table distinct;     ///< Of those delivered, if they must be unique.
+    level_table distinct;     ///< The delivered levels, if they must be unique.
     uint8_t *distinct_levels; ///< [count, genome_size]
     uint8_t *closest;         ///< [KEPT_MISSES, genome_size]: the best misses not yet delivered.
     double closest_misses[KEPT_MISSES]; ///< Infinite for an empty place.
     uint8_t *candidates;                ///< [MAX_GROUP_SIZE, genome_size]
-    uint8_t *polished;                  ///< The same again.
-    uint8_t *scratch;                   ///< And again, for each thread that polishes.
+    uint8_t *polished;                  ///< [MAX_GROUP_SIZE, genome_size]
+    uint8_t *scratch;                   ///< [threads, MAX_GROUP_SIZE, genome_size]
 } selection;
 
-/// Close it whether or not it opened.
+/// The selection must be closed whether or not it opened.
 bool selection_open(selection *selection, mlqd_context *context, const request *request,
                     mlqd_yield *yield);
 void selection_close(selection *selection);
@@ -32,5 +32,5 @@ void selection_close(selection *selection);
 bool select_levels(selection *selection, const token *drawn, size_t count, uint8_t *levels,
                    size_t *kept);
 
-/// The number of sequences at which the job should finish, at the rate so far.
+/// Returns the number of sequences at which the job should finish, at the rate so far.
 uint64_t expected_end(const selection *selection);

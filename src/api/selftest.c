@@ -1,3 +1,4 @@
+// The selftest: holds a device against the portable CPU kernels, on two shapes of model.
 #include "model/selftest.h"
 
 #include "base/memory.h"

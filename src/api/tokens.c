@@ -1,5 +1,7 @@
 #include "api/tokens.h"
 
+#include <assert.h>
+
 void level_to_tokens(const mlqd_domain *domain, const uint8_t *level, token *sequence) {
     sequence[0] = TOKEN_START;
     domain->ops->to_symbols(domain, level, sequence + 1);
@@ -9,6 +11,7 @@ void level_to_tokens(const mlqd_domain *domain, const uint8_t *level, token *seq
 }
 
 void tokens_to_level(const mlqd_domain *domain, const token *sequence, uint8_t *level) {
+    assert(domain->symbol_count < MAX_POSITIONS);
     uint16_t symbols[MAX_POSITIONS];
     for (int i = 0; i < domain->symbol_count; i++) {
         symbols[i] = sequence[1 + i] - FIRST_SYMBOL_TOKEN;

@@ -1,4 +1,5 @@
-// Between a domain's levels and the model's sequences.
+// Converts between a domain's levels and the model's sequences. A sequence is TOKEN_START and then
+// a token for each of the level's symbols.
 #pragma once
 
 #include "domain/domain.h"

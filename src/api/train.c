@@ -1,3 +1,5 @@
+// Training: checks the options, starts or resumes a run, and keeps its checkpoint and its model.
+// model/trainer.c does the steps.
 #include "api/training_data.h"
 #include "base/atomic_file.h"
 #include "base/memory.h"
@@ -43,7 +45,7 @@ static char *checkpoint_path_for(mlqd_context *context, const char *model_path) 
     return format_text(context, "%s.checkpoint", model_path);
 }
 
-// NULL if there is nothing to resume.
+// Returns the path of the checkpoint or finished model to resume from, or NULL if there is neither.
 static const char *resume_source(const char *model_path, const char *checkpoint_path) {
     if (path_exists(checkpoint_path)) {
         return checkpoint_path;
@@ -89,7 +91,7 @@ bool mlqd_check_train_options(mlqd_context *context, const mlqd_train_options *o
            check_device(context, &(backend_plan){JOB_TRAINING, shape, options->precision, 1});
 }
 
-// Finding out after hours of training would be too late.
+// Checks now that the model can be written, so that hours of training are not lost at the end.
 static bool check_output(const training *job) {
     mlqd_context *context = job->context;
     if (!has_extension(job->model_path, ".h5") && !has_extension(job->model_path, ".hdf5")) {
@@ -159,7 +161,7 @@ static bool resume_from(training *job, const char *source) {
     return true;
 }
 
-// A forgotten `resume` should not cost the earlier run's work.
+// Renames an earlier run's checkpoint, so that forgetting `resume` does not destroy its work.
 static bool set_checkpoint_aside(const training *job) {
     if (!path_exists(job->checkpoint_path)) {
         return true;

@@ -9,6 +9,7 @@
 #include "model/conditions.h"
 #include "model/trainer.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FEWEST_HELD_OUT = 2000 };
@@ -16,6 +17,7 @@ enum { FEWEST_HELD_OUT = 2000 };
 // Takes `wanted` of the split's `available` levels, evenly spaced because a search drifts.
 static bool tokenize(mlqd_context *context, const level_set *levels, int split, size_t available,
                      size_t wanted, token_set *set) {
+    assert(wanted <= available);
     size_t positions = 1 + (size_t)levels->domain->symbol_count;
     set->tokens = allocate(context, wanted * positions, sizeof(token));
     size_t seen = 0;

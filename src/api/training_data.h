@@ -8,10 +8,10 @@ typedef struct training_data {
     mlqd_domain *domain;
     token_set sets[SPLIT_KINDS];
     float condition_ranges[2 * MLQD_MAX_FEATURES];
-    uint64_t fingerprint; ///< Of the training set.
+    uint64_t fingerprint; ///< A hash of the training set, by which a resumed run knows its data.
 } training_data;
 
-/// Close it whether or not it loaded.
+/// The data must be closed whether or not it loaded.
 bool training_data_load(training_data *data, mlqd_context *context, const char *path,
                         const mlqd_train_options *options);
 void training_data_close(training_data *data);

@@ -15,6 +15,13 @@ json_t *json_figure(double value) {
     return isfinite(value) ? json_real(value) : json_null();
 }
 
+json_t *keep_json_if(bool ok, json_t *value) {
+    if (!ok) {
+        json_decref(value);
+    }
+    return ok ? value : NULL;
+}
+
 double number_in(const json_t *object, const char *key) {
     const json_t *value = json_object_get(object, key);
     return json_is_number(value) ? json_number_value(value) : NAN;

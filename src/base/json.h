@@ -7,22 +7,26 @@
 
 enum { JSON_STYLE = JSON_REAL_PRECISION(15) };
 
-/// Null unless the value is finite.
+/// Returns a JSON number, or JSON null for NaN and infinity, which JSON cannot hold.
 json_t *json_figure(double value);
 
-/// NaN, or an empty text, where the object has no such member.
+/// Returns the value if `ok`, and otherwise frees it and returns NULL.
+json_t *keep_json_if(bool ok, json_t *value);
+
+/// These return a member's value, or NaN and "" if the object has no member of that type.
 double number_in(const json_t *object, const char *key);
 const char *text_in(const json_t *object, const char *key);
 
-/// A list of the lines, each of which ends in a newline.
+/// Splits a text in which every line ends in a newline into a list of strings.
 json_t *json_lines(const char *text);
 
-/// Whether it starts as an object does.
+/// Returns whether the text starts as a JSON object does.
 bool is_json_text(const char *text);
 
 bool save_json(mlqd_context *context, const char *path, const json_t *value);
 
-/// The text also ends in a NUL, and may start with a byte-order mark. An error starts with `path`.
+/// Parses `size` bytes, which a NUL must follow and a byte-order mark may lead. An error's message
+/// starts with `path`.
 bool parse_json_object(mlqd_context *context, const char *path, const char *text, size_t size,
                        json_t **object);
 

@@ -25,3 +25,7 @@ bool is_same_file(const char *path, const char *other) {
     return stat(path, &first) == 0 && stat(other, &second) == 0 && first.st_dev == second.st_dev &&
            first.st_ino == second.st_ino;
 }
+
+bool is_picture_path(const char *path) {
+    return has_extension(path, ".png") || has_extension(path, ".svg");
+}

@@ -4,6 +4,8 @@
 
 /// Ignores letter case; `extension` includes the dot.
 bool has_extension(const char *path, const char *extension);
+/// Returns whether the path ends in .png or .svg.
+bool is_picture_path(const char *path);
 bool path_exists(const char *path);
 bool is_folder(const char *path);
 bool is_same_file(const char *path, const char *other);

@@ -1,4 +1,6 @@
+// `mlqd bench`: prints the benchmark's figures as each stage ends.
 #include "bench/bench.h"
+#include "api/shipped.h"
 #include "cli/shared_options.h"
 #include "cli/targets.h"
 
@@ -100,7 +102,6 @@ static void say_devices(cli *cli, json_t *stages) {
 
 static bool bench(cli *cli) {
     bench_options options = default_bench_options();
-    int precision = MLQD_PRECISION_AUTO;
     target_list targets = {0};
     const cli_option own[] = {
         {"only", "STAGE,...",
@@ -112,7 +113,7 @@ static bool bench(cli *cli) {
          .count = &options.count, .letter = 'n'},
         {"seconds", "S", "length of a repeat of training or sampling, and of a race to targets",
          .real = &options.seconds},
-        precision_option(&precision, true),
+        precision_option(&options.precision, true),
         unconstrained_option(&options.unconstrained),
         target_option(&targets, "race to these targets, as in sample"),
         tolerance_option(&targets),
@@ -125,9 +126,10 @@ static bool bench(cli *cli) {
         return cli_fail(cli, EXIT_USAGE, "--target is for the stage targets");
     }
     options.seed = cli->seed;
-    options.precision = (mlqd_precision)precision;
-    mlqd_model *model = load_model(cli, cli->arguments[0], false);
-    mlqd_model *aiming = model && races ? load_model(cli, cli->arguments[0], true) : NULL;
+    mlqd_model *model = load_model_for(cli->context, cli->arguments[0], &(mlqd_sample_options){0});
+    mlqd_model *aiming = model && races ? load_model_for(cli->context, cli->arguments[0],
+                                                         &(mlqd_sample_options){.target_count = 1})
+                                        : NULL;
     options.aiming_model = aiming;
     options.targets = targets.targets;
     options.target_count = targets.given.count;

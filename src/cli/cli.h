@@ -1,4 +1,5 @@
-// What the subcommands share.
+// What the commands share: the parsed command line, and the ways to print. A command only turns
+// words into a request and a result into words; src/api decides what a request means.
 #pragma once
 
 #include "base/json.h"
@@ -10,19 +11,18 @@ typedef struct cli cli;
 typedef struct command {
     const char *name;
     const char *summary;
-    const char *usage; ///< What follows the name.
+    const char *usage; ///< What follows the name in the help's first line.
     const char *example;
-    const char *arguments[MAX_ARGUMENTS]; ///< What each is, for when it is missing.
+    const char *arguments[MAX_ARGUMENTS]; ///< Each needed argument, as an error names it.
     int optional_arguments;               ///< How many more may follow those.
-    bool has_own_domain;                  ///< Rather than that of a model or of its levels.
-    bool shares_work;                     ///< Among the ranks, under mpirun.
+    bool has_own_domain; ///< --domain chooses what it makes, and wins a tied abbreviation.
+    bool shares_work;    ///< It can share its work among MPI's ranks.
     bool (*run)(cli *cli);
 } command;
 
 extern const command run_command, evolve_command, illuminate_command, train_command, sample_command,
     score_command, features_command, eval_command, render_command, convert_command, info_command,
-    study_command, bench_command, solve_command, imitate_command, mechanics_command, serve_command,
-    selftest_command;
+    study_command, bench_command, serve_command, selftest_command;
 
 /// The line of progress on a terminal.
 typedef struct progress_line {
@@ -47,7 +47,7 @@ struct cli {
     const char *source; ///< The file that options are being read from, if any.
     int device;
     const char *domain_name;
-    mlqd_domain *domain; ///< What that names; the context has it too.
+    mlqd_domain *domain; ///< The domain that --domain names, which the context has too.
     bool json;
     bool quiet;
     /// Set when a command returns false for a reason that is not the context's error.
@@ -66,10 +66,19 @@ void say(cli *cli, const char *format, ...) __attribute__((format(printf, 2, 3))
 /// Prints a line about the work on stderr, unless --quiet was given.
 void remark(cli *cli, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/// Takes over the value, and prints it if --json was given.
-void emit_json(cli *cli, json_t *value);
+/// Prints the value if --json was given, and frees it. It returns false, and prints nothing, for
+/// NULL.
+bool emit_json(cli *cli, json_t *value);
 
-/// The caller frees it.
+/// Prints text from a file so that it cannot drive the terminal, and returns its length.
+int print_plainly(const char *text);
+
+/// Prints a search's or a model's tally: after the path on stdout, or on stderr if that is NULL.
+void say_yield(cli *cli, const char *path, const mlqd_yield *yield);
+void say_training(cli *cli, const char *model_path, const mlqd_train_options *options,
+                  const mlqd_train_result *result);
+
+/// Returns a level as lines of text, which the caller frees.
 char *level_text(cli *cli, const mlqd_domain *domain, const uint8_t *level);
 
 /// Sends the context's progress to stderr, and makes Ctrl-C cancel the work.

@@ -1,3 +1,4 @@
+// `mlqd convert`: writes levels in another format.
 #include "cli/shared_options.h"
 
 #include <inttypes.h>

@@ -1,25 +1,7 @@
-#include "base/memory.h"
-#include "base/path.h"
-#include "cli/results.h"
+// `mlqd eval`: measures how feasible, new and diverse levels are.
+#include "api/results.h"
 #include "cli/shared_options.h"
-#include "report/sections.h"
-
-#include <stdlib.h>
-#include <string.h>
-
-static bool save_report(mlqd_context *context, const run_report *report, const char *path) {
-    int stem = (int)(strrchr(path, '.') - path);
-    char *json_path = format_text(context, "%.*s.json", stem, path);
-    char *csv_path = format_text(context, "%.*s.csv", stem, path);
-    json_t *json = metrics_json(report->metrics);
-    bool ok = json_path && csv_path && write_run_report(context, report, path) &&
-              save_json(context, json_path, json) &&
-              save_metrics_csv(context, csv_path, report->metrics);
-    json_decref(json);
-    free(json_path);
-    free(csv_path);
-    return ok;
-}
+#include "report/run_report.h"
 
 static bool eval(cli *cli) {
     mlqd_eval_options options = mlqd_default_eval_options();
@@ -35,16 +17,10 @@ static bool eval(cli *cli) {
     if (!parse_options(cli, table)) {
         return false;
     }
-    if (report_path && !has_extension(report_path, ".html")) {
-        return cli_fail(cli, EXIT_USAGE, "%s: a report must end in .html", report_path);
-    }
     options.seed = cli->seed;
     mlqd_metrics metrics;
-    if (!mlqd_eval(cli->context, cli->arguments[0], train_path, &options, &metrics) ||
-        (report_path &&
-         !save_report(cli->context,
-                      &(run_report){cli->arguments[0], train_path, .metrics = &metrics},
-                      report_path))) {
+    if (!eval_with_report(cli->context, cli->arguments[0], train_path, &options, report_path,
+                          &metrics)) {
         return false;
     }
     emit_json(cli, metrics_json(&metrics));

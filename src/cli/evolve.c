@@ -1,4 +1,5 @@
-#include "cli/results.h"
+// `mlqd evolve`: searches for many feasible levels.
+#include "api/results.h"
 #include "cli/shared_options.h"
 
 static bool evolve(cli *cli) {
@@ -10,7 +11,7 @@ static bool evolve(cli *cli) {
         {"count", "N", "feasible levels to record", .count = &options.count, .letter = 'n'},
         side_option(&side),
         {"algo", "NAME",
-         "the search: fi-cpa, fins, fi-random or map-elites [fi-cpa, or map-elites for baba]",
+         "the search: fi-cpa, fins, fi-random or map-elites [the domain's, usually fi-cpa]",
          .text = &options.algorithm},
         {"islands", "K", "independent searches that share the count", .integer = &options.islands},
         {0}};
@@ -22,9 +23,7 @@ static bool evolve(cli *cli) {
     mlqd_yield yield;
     bool ok = domain && mlqd_evolve(cli->context, domain, &options, &yield);
     if (ok) {
-        char summary[YIELD_TEXT_SIZE];
-        describe_yield(summary, &yield);
-        say(cli, "%s: %s\n", options.path, summary);
+        say_yield(cli, options.path, &yield);
         emit_json(cli, yield_json(&yield));
     }
     return ok;

@@ -1,6 +1,6 @@
+// `mlqd features`: judges each level of a file, and prints it beside its features or its problems.
+#include "api/levels.h"
 #include "cli/shared_options.h"
-
-#include "domain/domain.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,19 +13,6 @@ typedef struct judge {
     size_t count;
 } judge;
 
-static void print_json(const mlqd_domain *domain, const mlqd_verdict *verdict) {
-    json_t *features = verdict->feasible ? json_object() : json_null();
-    for (int i = 0; verdict->feasible && i < mlqd_feature_count(domain); i++) {
-        json_object_set_new(features, mlqd_feature_name(domain, i),
-                            json_figure(verdict->features[i]));
-    }
-    json_t *entry = json_pack("{sb sf so so}", "feasible", verdict->feasible, "feasibility_score",
-                              verdict->feasibility_score, "problems", json_lines(verdict->problems),
-                              "features", features);
-    json_dumpf(entry, stdout, JSON_STYLE);
-    json_decref(entry);
-}
-
 // Prints the next line of `text` and moves past it; returns the characters printed.
 static int print_next_line(const char **text) {
     int length = (int)strcspn(*text, "\n");
@@ -34,7 +21,7 @@ static int print_next_line(const char **text) {
     return length;
 }
 
-// The level on the left, and beside it its features or its problems.
+// Prints the level on the left, and beside it its features or its problems.
 static void print_text(const mlqd_domain *domain, const mlqd_verdict *verdict, const char *level) {
     int feature_count = verdict->feasible ? mlqd_feature_count(domain) : 0;
     int feature_rows = (feature_count + FEATURE_COLUMNS - 1) / FEATURE_COLUMNS;
@@ -56,14 +43,16 @@ static bool judge_levels(void *user, const mlqd_domain *domain, const uint8_t *l
     judge *judge = user;
     clear_progress(judge->cli);
     for (size_t i = 0; i < count && !was_interrupted(); i++, levels += mlqd_level_size(domain)) {
-        mlqd_verdict verdict;
-        mlqd_judge(domain, levels, &verdict);
         bool first = judge->count++ == 0;
         if (judge->cli->json) {
             fputs(first ? "[\n" : ",\n", stdout);
-            print_json(domain, &verdict);
+            json_t *entry = verdict_json(domain, levels);
+            json_dumpf(entry, stdout, JSON_STYLE);
+            json_decref(entry);
             continue;
         }
+        mlqd_verdict verdict;
+        mlqd_judge(domain, levels, &verdict);
         char *text = level_text(judge->cli, domain, levels);
         if (!text) {
             return false;
@@ -77,13 +66,6 @@ static bool judge_levels(void *user, const mlqd_domain *domain, const uint8_t *l
     return !ferror(stdout) && !was_interrupted();
 }
 
-static bool check_levels(void *context, const mlqd_domain *domain, const uint8_t *levels,
-                         size_t count) {
-    (void)levels;
-    (void)count;
-    return check_can_judge(context, domain);
-}
-
 static bool features(cli *cli) {
     int side = 0;
     const cli_option table[] = {side_option(&side), {0}};
@@ -93,11 +75,8 @@ static bool features(cli *cli) {
     bool named = side != SIDE_NOT_GIVEN;
     const mlqd_domain *domain = named ? chosen_domain(cli, side) : NULL;
     judge judge = {cli, 0};
-    // A first pass finds any fault in the file before half of a result is printed.
-    bool ok =
-        (domain || !named) &&
-        mlqd_read_levels(cli->context, cli->arguments[0], domain, check_levels, cli->context) &&
-        mlqd_read_levels(cli->context, cli->arguments[0], domain, judge_levels, &judge);
+    bool ok = (domain || !named) &&
+              read_levels_to_judge(cli->context, cli->arguments[0], domain, judge_levels, &judge);
     if (cli->json && judge.count > 0) {
         puts("\n]");
     }

@@ -1,58 +1,115 @@
+// `mlqd illuminate`: fills an archive, or takes one step of steering it.
+#include "api/illumination_request.h"
 #include "base/memory.h"
-#include "cli/illuminate_setup.h"
-#include "io/archive_file.h"
+#include "base/path.h"
+#include "cli/shared_options.h"
+#include "cli/targets.h"
 #include "report/archive_report.h"
 #include "report/sheet.h"
 
 #include <inttypes.h>
+#include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-static bool check_nothing_unfinished(cli *cli, const char *path) {
-    mlqd_context unheard = *cli->context;
-    mlqd_archive *old = is_archive_file(&unheard, path) ? load_archive(&unheard, path) : NULL;
-    bool is_unfinished = old && old->unfinished > 0 && old->evaluations > 0;
-    mlqd_archive_destroy(old);
-    return !is_unfinished ||
-           cli_fail(cli, EXIT_USAGE, "%s: its search is unfinished; add --resume, or delete it",
-                    path);
+// A request's axes and objectives point into this.
+typedef struct request_words {
+    mlqd_axis axes[MAX_REPEATS];
+    char names[MAX_REPEATS][FEATURE_NAME_CAPACITY];
+    text_list objectives;
+} request_words;
+
+// Parses NAME, NAME=LOW..HIGH or NAME=measured, each perhaps with :BINS.
+static bool parse_axis(const char *given, mlqd_axis *axis, char name[FEATURE_NAME_CAPACITY]) {
+    if (snprintf(name, FEATURE_NAME_CAPACITY, "%s", given) >= FEATURE_NAME_CAPACITY) {
+        return false;
+    }
+    char *rest = name;
+    char *range = strsep(&rest, ":");
+    axis->feature = strsep(&range, "=");
+    double bins = axis->bins;
+    if (rest && (!parse_real(rest, &bins) || bins < 1 || bins > INT_MAX || bins != (int)bins)) {
+        return false;
+    }
+    axis->bins = (int)bins;
+    axis->measured = range && strcmp(range, "measured") == 0;
+    mlqd_target ends = {0};
+    bool ok = !range || axis->measured ||
+              (strstr(range, "..") && parse_range(range, 0, &ends) && ends.high != 0);
+    axis->low = ends.low;
+    axis->high = ends.high;
+    return ok;
 }
 
-static mlqd_archive *open_archive(cli *cli, const illuminate_setup *setup) {
-    if (!setup->continues) {
-        const mlqd_domain *domain =
-            check_nothing_unfinished(cli, setup->run.path) ? chosen_domain(cli, setup->side) : NULL;
-        return domain ? mlqd_archive_create(cli->context, domain, &setup->archive) : NULL;
+static bool read_request(cli *cli, illumination_request *request, request_words *words) {
+    mlqd_archive_options *archive = &request->archive;
+    text_list features = {0};
+    int side = 0;
+    const cli_option table[] = {
+        output_option(&request->run.path, "FILE", "the archive to write: .h5"),
+        {"evaluations", "N",
+         "levels to evaluate in all, or with --choose in this step [10000; uc-me first stops at 1% "
+         "of the cells]",
+         .integer = &request->evaluations, .letter = 'n'},
+        {"algo", "NAME", "the search: map-elites, fi-map-elites, t-domino or uc-me [the domain's]",
+         .text = &archive->algorithm},
+        {"feature", "NAME[=LOW..HIGH][:BINS]",
+         "an axis of the grid, with a range within 0..1 or =measured; repeat for up to four [the "
+         "domain's]",
+         .list = &features},
+        {"objective", "NAME",
+         "an objective or feature to maximise; repeat for several [the domain's]",
+         .list = &words->objectives},
+        side_option(&side),
+        {"initial", "N", "random levels to start from [the domain's]",
+         .integer = &archive->initial},
+        {"batch", "N", "levels evaluated at once [the domain's]", .integer = &archive->batch},
+        {"report", "FILE", "also write heat maps and a gallery, as .html",
+         .text = &request->report_path},
+        {"csv", "FILE", "also write a table of the elites", .text = &request->csv_path},
+        {"history", "FILE", "also write every feasible level, as a training set",
+         .text = &request->history_path},
+        {"checkpoint-every", "SECONDS", "time between saves",
+         .real = &request->run.checkpoint_seconds},
+        {"resume", NULL, "carry on from the archive, with its options", .flag = &request->resumes},
+        {"window", "N", "for uc-me, the side of its window [9]", .integer = &archive->window},
+        {"offer", "NAME",
+         "uc-me's alternatives: random, quadrants, squares, edges, corners or medoids",
+         .text = &request->offer},
+        {"alternatives", "FILE", "also write those as a picture, or as levels",
+         .text = &request->alternatives_path},
+        {"choose", "CELL", "carry on with uc-me's window around this cell",
+         .integer = &request->chosen},
+        {0}};
+    if (!parse_options(cli, table) || !require_output(cli, request->run.path, "archive.h5")) {
+        return false;
     }
-    mlqd_archive *archive = mlqd_archive_load(cli->context, setup->run.path);
-    if (archive && !check_agrees(cli, setup, archive)) {
-        mlqd_archive_destroy(archive);
-        return NULL;
+    for (int i = 0; i < features.count; i++) {
+        if (!parse_axis(features.items[i], &words->axes[i], words->names[i])) {
+            return cli_fail(
+                cli, EXIT_USAGE,
+                "--feature needs NAME, NAME=LOW..HIGH or NAME=measured, perhaps with :BINS "
+                "after it, not '%s'",
+                features.items[i]);
+        }
     }
-    return archive;
-}
-
-static uint64_t evaluations_to_make(const illuminate_setup *setup, const mlqd_archive *archive) {
-    bool is_given = setup->evaluations != EVALUATIONS_NOT_GIVEN;
-    if (!setup->continues || setup->chosen != NO_CELL) {
-        // Until the user has chosen, UC-ME has nowhere to spend them.
-        bool waits = archive->algorithm == UC_ME && setup->chosen == NO_CELL;
-        return is_given ? setup->evaluations
-               : waits  ? 0
-                        : mlqd_default_illuminate_options().evaluations;
-    }
-    return !is_given                                   ? archive->unfinished
-           : setup->evaluations > archive->evaluations ? setup->evaluations - archive->evaluations
-                                                       : 0;
+    archive->axes = words->axes;
+    archive->axis_count = features.count;
+    archive->objectives = words->objectives.items;
+    archive->objective_count = words->objectives.count;
+    archive->seed = cli->seed;
+    request->definition_path = cli->domain_name;
+    return side == SIDE_NOT_GIVEN || chosen_domain(cli, side);
 }
 
 static bool save_alternatives(cli *cli, const mlqd_domain *domain, const mlqd_elite *alternatives,
                               int count, const char *path) {
-    uint8_t *levels = allocate(cli->context, count, domain->genome_size);
+    size_t size = mlqd_level_size(domain);
+    uint8_t *levels = allocate(cli->context, count, size);
     sheet_entry entries[MLQD_ALTERNATIVES];
     for (int i = 0; levels && i < count; i++) {
-        memcpy(levels + i * domain->genome_size, alternatives[i].level, domain->genome_size);
+        memcpy(levels + i * size, alternatives[i].level, size);
         entries[i] = (sheet_entry){domain, alternatives[i].level, alternatives[i].cell};
     }
     bool ok = levels && (is_picture_path(path)
@@ -63,7 +120,7 @@ static bool save_alternatives(cli *cli, const mlqd_domain *domain, const mlqd_el
     return ok;
 }
 
-static void say_alternatives(cli *cli, const illuminate_setup *setup,
+static void say_alternatives(cli *cli, const illumination_request *request,
                              const mlqd_archive_summary *summary, const json_t *alternatives) {
     size_t index = 0;
     const json_t *each = NULL;
@@ -77,88 +134,55 @@ static void say_alternatives(cli *cli, const illuminate_setup *setup,
         say(cli, "\n");
     }
     say(cli, "To search around one of these: mlqd illuminate -o %s --offer %s --choose CELL\n",
-        setup->run.path, setup->offer);
+        request->run.path, request->offer);
 }
 
-// Offering may have to search further first.
-static bool offer(cli *cli, const illuminate_setup *setup, mlqd_archive *archive, json_t *list) {
-    uint64_t before = archive->evaluations;
-    mlqd_elite alternatives[MLQD_ALTERNATIVES];
-    int count = mlqd_archive_offer(cli->context, archive, setup->offer, alternatives);
-    mlqd_archive_summary summary = mlqd_archive_summarize(archive);
-    for (int i = 0; i < count; i++) {
-        json_array_append_new(list, elite_figures(archive, &summary, &alternatives[i]));
-    }
-    return count > 0 &&
-           (archive->evaluations == before ||
-            mlqd_archive_save(cli->context, archive, setup->run.path)) &&
-           (!setup->alternatives_path ||
-            save_alternatives(cli, archive->domain, alternatives, count, setup->alternatives_path));
-}
-
-static bool export_all(cli *cli, const illuminate_setup *setup, const mlqd_archive *archive) {
+static bool search(cli *cli, const illumination_request *request, mlqd_archive *archive) {
     mlqd_context *context = cli->context;
-    return (!setup->report_path || write_archive_report(context, archive, setup->report_path)) &&
-           (!setup->csv_path || save_archive_table(context, archive, setup->csv_path)) &&
-           (!setup->history_path || mlqd_write_levels(context, setup->history_path, archive->domain,
-                                                      archive->history, archive->history_count));
-}
-
-static bool check_has_elites(cli *cli, const mlqd_archive *archive) {
-    const elite_grid *infeasible = &archive->infeasible;
-    if (archive->feasible.count > 0 || infeasible->count == 0) {
-        return true;
-    }
-    mlqd_verdict verdict;
-    mlqd_judge(archive->domain, fittest_elite(infeasible).level, &verdict);
-    return cli_fail(cli, EXIT_FAILURE,
-                    "none of %" PRIu64 " levels was feasible, though --resume with more "
-                    "--evaluations may find some; in the closest, %.*s",
-                    archive->evaluations, (int)strcspn(verdict.problems, "\n"), verdict.problems);
-}
-
-static bool run_search(cli *cli, illuminate_setup *setup, mlqd_archive *archive) {
     double start = omp_get_wtime();
-    uint64_t before = archive->evaluations;
-    setup->run.evaluations = evaluations_to_make(setup, archive);
-    json_t *alternatives = archive->algorithm == UC_ME ? json_array() : NULL;
-    bool ok =
-        check_can_serve(cli, setup, archive) &&
-        (setup->chosen == NO_CELL || mlqd_archive_choose(cli->context, archive, setup->chosen)) &&
-        mlqd_illuminate(cli->context, archive, &setup->run) &&
-        (!alternatives || offer(cli, setup, archive, alternatives));
+    uint64_t before = mlqd_archive_summarize(archive).evaluations;
+    mlqd_elite elites[MLQD_ALTERNATIVES];
+    int offered = 0;
+    if (!run_illumination(context, request, archive, elites, &offered)) {
+        return context->status == MLQD_CANCELLED &&
+               cli_fail(cli, EXIT_INTERRUPTED,
+                        "interrupted; 'mlqd illuminate --resume -o %s' carries on",
+                        request->run.path);
+    }
     double seconds = omp_get_wtime() - start;
-    if (cli->context->status == MLQD_CANCELLED) {
-        cli_fail(cli, EXIT_INTERRUPTED, "interrupted; 'mlqd illuminate --resume -o %s' carries on",
-                 setup->run.path);
+    if ((request->report_path && !write_archive_report(context, archive, request->report_path)) ||
+        (request->alternatives_path && !save_alternatives(cli, mlqd_archive_domain(archive), elites,
+                                                          offered, request->alternatives_path))) {
+        return false;
     }
-    ok = ok && check_has_elites(cli, archive) && export_all(cli, setup, archive);
-    if (ok) {
-        mlqd_archive_summary all = mlqd_archive_summarize(archive);
-        say(cli,
-            "%s: %d of %d cells (%.1f%%), QD score %.6g, best fitness %.5g, after %" PRIu64
-            " evaluations of %s in %.1f s\n",
-            setup->run.path, all.elites, all.cells, 100 * all.coverage, all.qd_score,
-            all.max_fitness, all.evaluations, all.algorithm, seconds);
-        if (alternatives) {
-            say_alternatives(cli, setup, &all, alternatives);
-        }
-        emit_json(cli,
-                  json_pack("{sf sf so sf ss sI sf si si sO*}", "coverage", all.coverage,
-                            "qd_score", all.qd_score, "max_fitness", json_figure(all.max_fitness),
-                            "seconds", seconds, "algorithm", all.algorithm, "evaluations",
-                            (json_int_t)all.evaluations, "evaluations_per_second",
-                            (double)(all.evaluations - before) / seconds, "elites", all.elites,
-                            "cells", all.cells, "alternatives", alternatives));
+    mlqd_archive_summary all = mlqd_archive_summarize(archive);
+    say(cli,
+        "%s: %d of %d cells (%.1f%%), QD score %.6g, best fitness %.5g, after %" PRIu64
+        " evaluations of %s in %.1f s\n",
+        request->run.path, all.elites, all.cells, 100 * all.coverage, all.qd_score, all.max_fitness,
+        all.evaluations, all.algorithm, seconds);
+    json_t *alternatives = offered > 0 ? json_array() : NULL;
+    for (int i = 0; i < offered; i++) {
+        json_array_append_new(alternatives, describe_elite(archive, &elites[i]));
     }
-    json_decref(alternatives);
-    return ok;
+    if (alternatives) {
+        say_alternatives(cli, request, &all, alternatives);
+    }
+    return emit_json(cli, json_pack("{sf sf so sf ss sI sf si si so*}", "coverage", all.coverage,
+                                    "qd_score", all.qd_score, "max_fitness",
+                                    json_figure(all.max_fitness), "seconds", seconds, "algorithm",
+                                    all.algorithm, "evaluations", (json_int_t)all.evaluations,
+                                    "evaluations_per_second",
+                                    (double)(all.evaluations - before) / seconds, "elites",
+                                    all.elites, "cells", all.cells, "alternatives", alternatives));
 }
 
 static bool illuminate(cli *cli) {
-    illuminate_setup setup;
-    mlqd_archive *archive = read_illuminate_setup(cli, &setup) ? open_archive(cli, &setup) : NULL;
-    bool ok = archive && run_search(cli, &setup, archive);
+    illumination_request request = default_illumination_request();
+    request_words words = {0};
+    mlqd_archive *archive =
+        read_request(cli, &request, &words) ? open_requested_archive(cli->context, &request) : NULL;
+    bool ok = archive && search(cli, &request, archive);
     mlqd_archive_destroy(archive);
     return ok;
 }

@@ -1,19 +1,10 @@
+// `mlqd info`: checks a file and says what it holds.
 #include "cli/options.h"
 
-#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 enum { NAME_WIDTH = 20 };
-
-// The text comes from the file, so it must not drive the terminal.
-static int print_plainly(const char *text) {
-    int length = 0;
-    for (; text[length]; length++) {
-        putchar(iscntrl((unsigned char)text[length]) ? '?' : text[length]);
-    }
-    return length;
-}
 
 static void print_scalar(const json_t *value) {
     if (json_is_string(value)) {

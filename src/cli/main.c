@@ -1,3 +1,6 @@
+// The program: finds the command, runs it, and turns its failure into a message and an exit status.
+#include "base/json_input.h"
+#include "cli/baba/commands.h"
 #include "cli/cli.h"
 
 #include <errno.h>
@@ -5,25 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const command *const commands[] = {&run_command,
-                                          &evolve_command,
-                                          &illuminate_command,
-                                          &train_command,
-                                          &sample_command,
-                                          &eval_command,
-                                          &score_command,
-                                          &features_command,
-                                          &render_command,
-                                          &convert_command,
-                                          &info_command,
-                                          &study_command,
-                                          &bench_command,
-                                          &solve_command,
-                                          &imitate_command,
-                                          &mechanics_command,
-                                          &serve_command,
-                                          &selftest_command,
-                                          NULL};
+// The commands are listed in the order of the help.
+static const command *const commands[] = {
+    &run_command, &evolve_command, &illuminate_command, &train_command, &sample_command,
+    &eval_command, &score_command, &features_command, &render_command, &convert_command,
+    &info_command, &study_command, &bench_command,
+    // The commands of one domain share a line of their own.
+    BABA_COMMANDS, // Baba
+    &serve_command, &selftest_command, NULL};
 
 static void print_overview(FILE *stream) {
     fprintf(stream,
@@ -46,17 +38,13 @@ static const command *find_command(const char *name) {
     return *each;
 }
 
-static bool is_one_of(const char *word, const char *a, const char *b, const char *c) {
-    return strcmp(word, a) == 0 || strcmp(word, b) == 0 || strcmp(word, c) == 0;
-}
-
 // Options that every command takes may come before it.
 static int skip_common_options(const cli *cli) {
     int next = 1;
     while (next < cli->argc) {
-        if (is_one_of(cli->argv[next], "--seed", "--threads", "--device")) {
+        if (is_listed(cli->argv[next], "--seed, --threads, --device")) {
             next += 2;
-        } else if (is_one_of(cli->argv[next], "--json", "--quiet", "-q")) {
+        } else if (is_listed(cli->argv[next], "--json, --quiet, -q")) {
             next++;
         } else {
             break;
@@ -67,7 +55,7 @@ static int skip_common_options(const cli *cli) {
 
 static bool dispatch(cli *cli) {
     char **argv = cli->argv;
-    bool wants_help = is_one_of(argv[1], "help", "--help", "-h");
+    bool wants_help = is_listed(argv[1], "help, --help, -h");
     int position = wants_help ? 2 : skip_common_options(cli);
     const char *first = position < cli->argc ? argv[position] : "-";
     cli->command = find_command(first);

@@ -1,7 +1,9 @@
+// All that the commands print through: errors, results for people, and results as JSON.
 #include "cli/cli.h"
 
 #include <ctype.h>
-
+#include <inttypes.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -57,13 +59,51 @@ void remark(cli *cli, const char *format, ...) {
     }
 }
 
-void emit_json(cli *cli, json_t *value) {
+bool emit_json(cli *cli, json_t *value) {
     clear_progress(cli);
-    if (cli->json) {
+    if (cli->json && value) {
         json_dumpf(value, stdout, JSON_STYLE | JSON_INDENT(2));
         putchar('\n');
     }
     json_decref(value);
+    return value != NULL;
+}
+
+int print_plainly(const char *text) {
+    int length = 0;
+    for (; text[length]; length++) {
+        putchar(iscntrl((unsigned char)text[length]) ? '?' : text[length]);
+    }
+    return length;
+}
+
+void say_yield(cli *cli, const char *path, const mlqd_yield *yield) {
+    void (*print)(struct cli *, const char *, ...) = path ? say : remark;
+    double feasible = (double)yield->feasible;
+    print(cli, "%s%s%.0f feasible of %.0f (%.1f%%) in %.2f s, %.0f maps/s", path ? path : "",
+          path ? ": " : "", feasible, (double)yield->generated,
+          100 * feasible / (double)yield->generated, yield->seconds, feasible / yield->seconds);
+    print(cli, yield->passed_over ? "; %" PRIu64 " more were passed over\n" : "\n",
+          yield->passed_over);
+}
+
+void say_training(cli *cli, const char *model_path, const mlqd_train_options *options,
+                  const mlqd_train_result *result) {
+    say(cli, "%s: validation loss %.4f", model_path, result->validation_loss);
+    if (!isnan(result->test_loss)) {
+        say(cli, ", test loss %.4f", result->test_loss);
+    }
+    say(cli, " after %" PRIu64 " maps%s", result->maps_trained,
+        result->stopped_early ? " (stopped early)" : "");
+    if (result->maps_per_second > 0) {
+        say(cli, " in %.0f s, %.0f maps/s\n", result->seconds, result->maps_per_second);
+    } else if (result->stopped_early) {
+        say(cli, ", which is final\n");
+    } else {
+        bool capped = options->max_maps > 0 && result->maps_trained >= options->max_maps;
+        say(cli, "; raise %s to train further\n",
+            capped ? "--max-maps (0 for no limit)" : "--epochs");
+    }
 }
 
 char *level_text(cli *cli, const mlqd_domain *domain, const uint8_t *level) {

@@ -1,9 +1,9 @@
 #include "cli/options.h"
 
+#include "api/shipped.h"
 #include "base/numbers.h"
-#include "io/shipped.h"
 
-#include <errno.h>
+#include <assert.h>
 #include <getopt.h>
 #include <inttypes.h>
 #include <limits.h>
@@ -16,13 +16,17 @@
 
 enum { MAX_OPTIONS = 40, FIRST_LONG_CODE = 256, HELP_COLUMN = 28 };
 
+static_assert(MLQD_DEVICE_AUTO == 0 && MLQD_DEVICE_CPU == 1 && MLQD_DEVICE_CUDA == 2,
+              "--device lists the devices in this order");
+
 typedef struct option_list {
     const cli_option *items[MAX_OPTIONS];
     int count;
 } option_list;
 
 static void add_table(option_list *list, const cli_option *table) {
-    for (; table->name && list->count < MAX_OPTIONS; table++) {
+    for (; table->name; table++) {
+        assert(list->count < MAX_OPTIONS);
         list->items[list->count++] = table;
     }
 }
@@ -40,8 +44,11 @@ static void print_default(const cli_option *option) {
 }
 
 static void print_help(const command *command, const option_list *list) {
-    printf("Usage: mlqd %s %s\n\n%s.\n\nOptions:\n", command->name, command->usage,
-           command->summary);
+    printf("Usage: mlqd %s %s\n\n%s.\n", command->name, command->usage, command->summary);
+    if (strstr(command->usage, "MODEL]") || strstr(command->usage, "MODEL ")) {
+        printf("MODEL is a file, or one of the shipped models: %s.\n", shipped_models().text);
+    }
+    printf("\nOptions:\n");
     for (int i = 0; i < list->count; i++) {
         const cli_option *option = list->items[i];
         int width = option->letter ? printf("  -%c, ", option->letter) : printf("      ");
@@ -63,7 +70,7 @@ bool parse_real(const char *text, double *value) {
     return end != text && *end == '\0' && isfinite(*value);
 }
 
-// Digits, or a number such as 1e6 that a double holds exactly.
+// Takes digits, or a number such as 1e6 that a double holds exactly.
 static bool parse_whole(const char *text, uint64_t *value) {
     if (*text && strspn(text, "0123456789") == strlen(text)) {
         *value = strtoull(text, NULL, 10);
@@ -158,7 +165,8 @@ static bool starts_option(const char *word, const char *name) {
     return length > 2 && strncmp(word, "--", 2) == 0 && strncmp(word + 2, name, length - 2) == 0;
 }
 
-// Whether the command line has a short form that fits both this option and one that it yields to.
+// Returns whether the command line has an abbreviation that fits both this option and an older one.
+// The option is then hidden from getopt, so that a released abbreviation stays unambiguous.
 static bool must_yield(const cli *cli, const option_list *list, const cli_option *option) {
     for (int word = 1; option->yields && word < cli->argc; word++) {
         for (int i = 0; starts_option(cli->argv[word], option->name) && i < list->count; i++) {
@@ -218,7 +226,8 @@ static bool take_arguments(cli *cli) {
                     cli->argv[next], command->name);
 }
 
-// 0 for all that this process may use. mpirun may have bound it to its share already.
+// Returns the threads for one of several ranks on a host, or 0, which means all, for a lone
+// process. The launcher may have bound the rank to fewer cores than its share.
 static int fair_share_of_cores(const cli *cli) {
     if (cli->ranks_on_host <= 1) {
         return 0;
@@ -227,12 +236,23 @@ static int fair_share_of_cores(const cli *cli) {
         1, min_int(omp_get_max_threads(), (int)sysconf(_SC_NPROCESSORS_ONLN) / cli->ranks_on_host));
 }
 
+bool open_domain(cli *cli) {
+    if (cli->domain_name && !cli->domain) {
+        cli->domain = mlqd_domain_create(cli->context, cli->domain_name);
+        mlqd_set_domain(cli->context, cli->domain);
+    }
+    return cli->domain || !cli->domain_name;
+}
+
 bool parse_option_tables(cli *cli, const cli_option *const *tables) {
     bool help = false;
+    char domains[CHOICES_CAPACITY + 64];
+    snprintf(domains, sizeof domains, "the kind of level: %s or a .json file",
+             shipped_domains().text);
     const cli_option common[] = {
         {"seed", "N", "the same seed gives the same result [0]", .count = &cli->seed},
-        {"domain", "NAME|FILE", "the kind of level: " DOMAIN_NAMES " or a .json file",
-         .text = &cli->domain_name, .yields = !cli->command->has_own_domain},
+        {"domain", "NAME|FILE", domains, .text = &cli->domain_name,
+         .yields = !cli->command->has_own_domain},
         {"threads", "N", "threads to use [one a core]", .integer = &cli->threads},
         {"device", "auto|cpu|cuda", "where models run [auto]", .choice = &cli->device},
         {"json", NULL, "print one JSON value and nothing else on stdout", .flag = &cli->json},

@@ -24,15 +24,16 @@ typedef struct cli_option {
     int *choice; ///< The index of the word.
     text_list *list;
     char letter;
-    bool yields; ///< A short form that also fits an older option stays that option's.
+    bool yields; ///< An abbreviation that also fits an older option still means that option.
 } cli_option;
 
-/// Each table ends with a zeroed entry, and the list of tables with NULL. False after an error or
-/// after --help. It may be called again once the defaults have changed.
+/// Parses the command line. Each table ends with a zeroed entry, and the list of tables with NULL.
+/// It returns false after an error or --help, and may be called again once the defaults have
+/// changed.
 bool parse_option_tables(cli *cli, const cli_option *const *tables);
 bool parse_options(cli *cli, const cli_option *options);
 
-/// Sets cli->domain from its name, unless that is done or there is none.
+/// Makes cli->domain from cli->domain_name, unless it is made already or there is no name.
 bool open_domain(cli *cli);
 
 bool parse_real(const char *text, double *value);
@@ -40,8 +41,8 @@ bool parse_real(const char *text, double *value);
 /// Parses one option's value.
 bool store_option(cli *cli, const cli_option *option, const char *text);
 
-/// The seed and the options that are numbers or choices, by name.
+/// Returns the seed and the options that are numbers or choices, by name.
 json_t *options_as_json(cli *cli, const cli_option *const *tables);
-/// Sets those that the object has. An error names the path.
+/// Sets the options that such an object has. An error names the path.
 bool options_from_json(cli *cli, const cli_option *const *tables, const json_t *object,
                        const char *path);

@@ -1,3 +1,4 @@
+// `mlqd render`: draws levels on a picture sheet.
 #include "cli/shared_options.h"
 
 static bool render(cli *cli) {

@@ -1,8 +1,7 @@
-#include "base/atomic_file.h"
-#include "base/path.h"
-#include "cli/results.h"
-#include "cli/run_setup.h"
-#include "report/sections.h"
+// `mlqd run`: the whole pipeline, with a line or two about each stage as it goes.
+#include "api/run.h"
+#include "api/results.h"
+#include "cli/shared_options.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,44 +10,60 @@ enum { TERMINAL_WIDTH = 80, GAP = 2, MAX_PREVIEWS = 8 };
 
 typedef struct pipeline {
     cli *cli;
-    run_setup setup;
-    json_t *results;
-    char *previews[MAX_PREVIEWS];
+    mlqd_run_options options;
+    run_paths paths;
+    char *previews[MAX_PREVIEWS]; // The first samples, as text.
     int preview_count;
 } pipeline;
 
-static void report_yield(pipeline *run, const char *stage, int file, const mlqd_yield *yield) {
-    char summary[YIELD_TEXT_SIZE];
-    describe_yield(summary, yield);
-    say(run->cli, "%s: %s\n", run->setup.paths[file], summary);
-    json_object_set_new(run->results, stage, yield_json(yield));
-}
-
-static bool evolve_stage(pipeline *run, const mlqd_domain *domain) {
-    say(run->cli, "\n[1/4] Evolving\n");
-    if (run->setup.train.resume && path_exists(run->setup.paths[DATA])) {
-        say(run->cli, "%s: kept from the earlier run\n", run->setup.paths[DATA]);
-        return true;
-    }
-    run->setup.evolve.path = run->setup.paths[DATA];
-    mlqd_yield yield;
-    if (!mlqd_evolve(run->cli->context, domain, &run->setup.evolve, &yield)) {
+// The first reading finds out where the defaults come from, and the second overrides them.
+static bool read_options(cli *cli, mlqd_run_options *options) {
+    const char *preset = NULL;
+    int side = 0;
+    cli_option own[PIPELINE_OPTION_COUNT];
+    cli_option training[TRAINING_OPTION_COUNT];
+    pipeline_options(own, options, &preset, &side);
+    training_options(training, &options->train);
+    const cli_option decoding[] = {unconstrained_option(&options->sample.unconstrained), {0}};
+    const cli_option *const tables[] = {own, decoding, training, NULL};
+    if (!parse_option_tables(cli, tables) ||
+        (side != SIDE_NOT_GIVEN && !chosen_domain(cli, side))) {
         return false;
     }
-    report_yield(run, "evolve", DATA, &yield);
+    bool resumes = options->train.resume;
+    if (!mlqd_apply_preset(cli->context, preset, options) ||
+        (resumes && !mlqd_recall_run_options(cli->context, options))) {
+        return false;
+    }
+    cli->seed = options->seed;
+    parse_option_tables(cli, tables);
+    options->seed = cli->seed;
     return true;
 }
 
-static bool train_stage(pipeline *run) {
-    say(run->cli, "\n[2/4] Training\n");
-    mlqd_train_result result;
-    if (!mlqd_train(run->cli->context, run->setup.paths[DATA], run->setup.paths[MODEL],
-                    &run->setup.train, &result)) {
-        return false;
+// Each stage's heading follows the result of the stage before.
+static void say_stage(void *user, run_stage stage, const mlqd_run_result *result) {
+    const pipeline *run = user;
+    cli *cli = run->cli;
+    if (stage == STAGE_EVOLVE) {
+        say(cli, "This is the %s preset, %s.\n\n[1/4] Evolving\n", run->options.preset,
+            is_paper_preset(&run->options)
+                ? "hours on a CPU; Ctrl-C stops it and --resume carries on"
+                : "about two minutes on two cores; --preset paper is full size");
+    } else if (stage == STAGE_TRAIN) {
+        if (result->evolve.generated > 0) {
+            say_yield(cli, run->paths[RUN_DATA], &result->evolve);
+        } else {
+            say(cli, "%s: kept from the earlier run\n", run->paths[RUN_DATA]);
+        }
+        say(cli, "\n[2/4] Training\n");
+    } else if (stage == STAGE_SAMPLE) {
+        say_training(cli, run->paths[RUN_MODEL], &run->options.train, &result->train);
+        say(cli, "\n[3/4] Sampling\n");
+    } else {
+        say_yield(cli, run->paths[RUN_SAMPLES], &result->sample);
+        say(cli, "\n[4/4] Evaluating\n");
     }
-    say_training(run->cli, run->setup.paths[MODEL], &run->setup.train, &result);
-    json_object_set_new(run->results, "train", training_json(&result));
-    return true;
 }
 
 static bool keep_previews(void *user, const mlqd_domain *domain, const uint8_t *levels,
@@ -64,24 +79,6 @@ static bool keep_previews(void *user, const mlqd_domain *domain, const uint8_t *
     return true;
 }
 
-static bool sample_stage(pipeline *run) {
-    mlqd_context *context = run->cli->context;
-    say(run->cli, "\n[3/4] Sampling\n");
-    run->setup.sample.path = run->setup.paths[SAMPLES];
-    run->setup.sample.on_levels = keep_previews;
-    run->setup.sample.user = run;
-    mlqd_model *model = mlqd_model_load(context, run->setup.paths[MODEL]);
-    mlqd_yield yield;
-    bool ok = model && mlqd_sample(context, model, &run->setup.sample, &yield);
-    mlqd_model_destroy(model);
-    if (ok) {
-        report_yield(run, "sample", SAMPLES, &yield);
-    }
-    mlqd_render_options sheet = mlqd_default_render_options();
-    return ok &&
-           mlqd_render(context, run->setup.paths[SAMPLES], run->setup.paths[SHEET], &sheet) > 0;
-}
-
 static void say_previews(const pipeline *run) {
     int width = (int)strcspn(run->previews[0], "\n");
     int shown = (TERMINAL_WIDTH + GAP) / (width + GAP);
@@ -93,77 +90,24 @@ static void say_previews(const pipeline *run) {
     }
 }
 
-static char *metrics_table(const mlqd_metrics *metrics) {
-    char *table = NULL;
-    size_t size = 0;
-    FILE *stream = open_memstream(&table, &size);
-    if (stream) {
-        print_metrics(stream, metrics);
-        fclose(stream);
+static bool run_all(cli *cli) {
+    pipeline run = {cli, mlqd_default_run_options()};
+    mlqd_run_options *options = &run.options;
+    mlqd_run_result result;
+    bool ok =
+        read_options(cli, options) && name_run_files(cli->context, options->folder, run.paths);
+    options->sample.on_levels = keep_previews;
+    options->sample.user = &run;
+    ok = ok && run_pipeline(cli->context, options, &result, say_stage, &run) &&
+         mlqd_render_run(cli->context, options->folder, &result) &&
+         emit_json(cli, run_json(options, &result));
+    if (ok && !cli->json && !cli->quiet) {
+        say(cli, "%s and %s are written.\nFor more maps: %s sample %s --count 10\n\n",
+            run.paths[RUN_SHEET], run.paths[RUN_REPORT], cli->argv[0], run.paths[RUN_MODEL]);
+        say_previews(&run);
+        putchar('\n');
+        print_metrics(stdout, &result.eval);
     }
-    return table;
-}
-
-static run_costs costs_of(const json_t *results) {
-    const json_t *evolve = json_object_get(results, "evolve");
-    return (run_costs){1 / number_in(evolve, "maps_per_second"),
-                       1 / number_in(json_object_get(results, "sample"), "maps_per_second"),
-                       number_in(evolve, "seconds") +
-                           number_in(json_object_get(results, "train"), "seconds")};
-}
-
-static bool eval_stage(pipeline *run) {
-    say(run->cli, "\n[4/4] Evaluating\n");
-    mlqd_metrics metrics;
-    if (!mlqd_eval(run->cli->context, run->setup.paths[SAMPLES], run->setup.paths[DATA],
-                   &run->setup.eval, &metrics)) {
-        return false;
-    }
-    json_object_set_new(run->results, "eval", metrics_json(&metrics));
-    char *table = metrics_table(&metrics);
-    mlqd_context *context = run->cli->context;
-    run_costs costs = costs_of(run->results);
-    run_report report = {run->setup.paths[SAMPLES], run->setup.paths[DATA], run->setup.paths[MODEL],
-                         &metrics, &costs};
-    bool ok = save_text(context, run->setup.paths[METRICS_TEXT], table, "") &&
-              save_json(context, run->setup.paths[METRICS_JSON], run->results) &&
-              save_metrics_csv(context, run->setup.paths[METRICS_CSV], &metrics) &&
-              write_run_report(context, &report, run->setup.paths[REPORT]);
-    if (ok) {
-        say(run->cli, "%s and %s are written.\nFor more maps: %s sample %s --count 10\n\n",
-            run->setup.paths[SHEET], run->setup.paths[REPORT], run->cli->argv[0],
-            run->setup.paths[MODEL]);
-        say_previews(run);
-        say(run->cli, "\n%s", table);
-    }
-    free(table);
-
-    return ok;
-}
-
-static bool run_pipeline(cli *cli) {
-    pipeline run = {.cli = cli};
-    const mlqd_domain *domain =
-        read_run_setup(cli, &run.setup) ? chosen_domain(cli, run.setup.side) : NULL;
-    if (run.setup.train.resume && !cli->domain_name && run.setup.side == SIDE_NOT_GIVEN) {
-        mlqd_set_domain(cli->context, NULL); // The earlier run's data knows its own.
-    }
-    bool ok = domain && prepare_run_folder(cli, &run.setup);
-    if (ok) {
-        run.results =
-            json_pack("{ss}", "preset", run.setup.preset == PRESET_SMALL ? "small" : "paper");
-        say(cli, run.setup.preset == PRESET_SMALL
-                     ? "This is the small preset, about two minutes on two "
-                       "cores; --preset paper is full size.\n"
-                     : "This is the paper preset, hours on a CPU; Ctrl-C stops "
-                       "it and --resume carries on.\n");
-    }
-    ok = ok && evolve_stage(&run, domain) && train_stage(&run) && sample_stage(&run) &&
-         eval_stage(&run);
-    if (ok) {
-        emit_json(cli, json_incref(run.results));
-    }
-    json_decref(run.results);
     for (int i = 0; i < run.preview_count; i++) {
         free(run.previews[i]);
     }
@@ -176,5 +120,5 @@ const command run_command = {
     .usage = "[options]",
     .example = "mlqd run -o mlqd-run",
     .has_own_domain = true,
-    .run = run_pipeline,
+    .run = run_all,
 };

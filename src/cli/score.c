@@ -1,4 +1,5 @@
-#include "cli/shared_options.h"
+// `mlqd score`: measures a model's cross-entropy on levels.
+#include "cli/options.h"
 
 #include <stdio.h>
 
@@ -6,12 +7,10 @@ static bool score(cli *cli) {
     if (!parse_options(cli, (const cli_option[]){{0}})) {
         return false;
     }
-    mlqd_model *model = load_model(cli, cli->arguments[0], false);
+    mlqd_model *model = mlqd_model_load(cli->context, cli->arguments[0]);
     double loss = 0;
     bool ok = model && mlqd_score(cli->context, model, cli->arguments[1], &loss);
-    if (ok) {
-        emit_json(cli, json_pack("{sf}", "loss", loss));
-    }
+    ok = ok && emit_json(cli, json_pack("{sf}", "loss", loss));
     if (ok && !cli->json) {
         printf("loss %.6f nats a token\n", loss);
     }

@@ -1,3 +1,4 @@
+// `mlqd selftest`: holds the GPU against the CPU, and prints each check.
 #include "cli/options.h"
 
 #include <math.h>

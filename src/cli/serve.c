@@ -1,3 +1,4 @@
+// `mlqd serve`: runs the workbench until Ctrl-C.
 #include "cli/options.h"
 #include "server/server.h"
 

@@ -1,7 +1,8 @@
 #include "cli/shared_options.h"
 
-#include "domain/domain.h"
+#include "api/run.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -14,9 +15,13 @@ bool require_output(cli *cli, const char *path, const char *example) {
                             cli->command->name, example);
 }
 
-cli_option precision_option(int *precision, bool for_sampling) {
+static_assert(sizeof(mlqd_precision) == sizeof(int) && MLQD_PRECISION_AUTO == 0 &&
+                  MLQD_PRECISION_FP32 == 1 && MLQD_PRECISION_BF16 == 2 && MLQD_PRECISION_INT8 == 3,
+              "--precision stores the index of its word");
+
+cli_option precision_option(mlqd_precision *precision, bool for_sampling) {
     return (cli_option){"precision", for_sampling ? "auto|fp32|bf16|int8" : "auto|fp32|bf16",
-                        "arithmetic for matrix products [auto]", .choice = precision};
+                        "arithmetic for matrix products [auto]", .choice = (int *)precision};
 }
 
 cli_option unconstrained_option(bool *unconstrained) {
@@ -31,25 +36,12 @@ cli_option reruns_option(mlqd_eval_options *options) {
 
 cli_option side_option(int *side) {
     *side = SIDE_NOT_GIVEN;
-    return (cli_option){"side", "N",
-                        "a square level's side; from 6 to 32 for a sketch, and up to 20 for baba",
+    return (cli_option){"side", "N", "a square level's side; from 6 to 32 for a sketch",
                         .integer = side};
 }
 
 const mlqd_domain *chosen_domain(cli *cli, int side) {
-    if (side != SIDE_NOT_GIVEN) {
-        mlqd_domain *sized = domain_for_grid(cli->context, cli->domain, side, side);
-        mlqd_domain_destroy(cli->domain);
-        cli->domain = sized;
-    } else if (!cli->domain) {
-        cli->domain = mlqd_domain_create(cli->context, NULL);
-    }
-    mlqd_set_domain(cli->context, cli->domain);
-    return cli->domain;
-}
-
-bool names_other_domain(const cli *cli) {
-    return cli->domain && strcmp(cli->domain->ops->name, "sketch") != 0;
+    return settle_domain(cli->context, &cli->domain, side) ? cli->domain : NULL;
 }
 
 cli_option window_option(const char **text, const char *help) {
@@ -69,8 +61,7 @@ bool parse_window(cli *cli, const char *text, int *width, int *height) {
            cli_fail(cli, EXIT_USAGE, "--window needs a size such as 16x14, not '%s'", text);
 }
 
-void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options,
-                      int *precision) {
+void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options) {
     const cli_option all[TRAINING_OPTION_COUNT] = {
         {"epochs", "N", "most passes over the training split", .integer = &options->epochs},
         {"max-maps", "N", "stop after training on N maps in all", .count = &options->max_maps},
@@ -80,11 +71,25 @@ void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_option
         {"heads", "N", "attention heads; must divide --dim", .integer = &options->heads},
         {"batch", "N", "maps in a step", .integer = &options->batch},
         {"learning-rate", "X", "peak learning rate", .real = &options->learning_rate},
-        precision_option(precision, false),
+        precision_option(&options->precision, false),
         {"checkpoint-every", "SECONDS", "time between checkpoints",
          .real = &options->checkpoint_seconds},
         {"resume", NULL, "carry on from the checkpoint or the finished model",
          .flag = &options->resume},
+        {0}};
+    memcpy(table, all, sizeof all);
+}
+
+void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], mlqd_run_options *options,
+                      const char **preset, int *side) {
+    const cli_option all[PIPELINE_OPTION_COUNT] = {
+        output_option(&options->folder, "FOLDER", "where the files go"),
+        {"preset", PRESET_NAMES, "the size of the run; the defaults below are small's [small]",
+         .text = preset},
+        side_option(side),
+        {"count", "N", "levels to evolve", .count = &options->evolve.count, .letter = 'n'},
+        {"samples", "N", "levels to sample", .count = &options->sample.count},
+        reruns_option(&options->eval),
         {0}};
     memcpy(table, all, sizeof all);
 }

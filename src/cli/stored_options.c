@@ -12,7 +12,7 @@ static json_t *choice_as_json(const cli_option *option) {
     return json_stringn(words, strcspn(words, "|"));
 }
 
-// Null for an option that has no value.
+// Returns JSON null for a number that was not given, and NULL for an option that is not stored.
 static json_t *option_as_json(const cli_option *option) {
     if (option->integer) {
         return *option->integer < 0 ? json_null() : json_integer(*option->integer);

@@ -1,148 +1,71 @@
-#include "base/atomic_file.h"
+// `mlqd study`: repeats the papers' experiments, and prints their figures.
 #include "base/memory.h"
-#include "cli/user_study.h"
+#include "cli/shared_options.h"
 #include "study/figures.h"
+#include "study/study_request.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct study_setup {
-    run_setup run;
-    int runs;
-    int mode;
-    int precision;
-    user_study_setup users;
-} study_setup;
+static_assert(STUDY_FULL == 0 && STUDY_SEARCH == 1 && STUDY_GRID == 2 && STUDY_USERS == 3,
+              "--mode lists the modes in this order");
 
-enum { MODE_NOT_GIVEN = -1, MODE_USERS = STUDY_GRID + 1 };
-
-static void apply_study_preset(study_setup *setup) {
-    apply_preset(&setup->run);
-    setup->runs = setup->run.preset == PRESET_PAPER ? 10 : 3;
-    if (setup->run.preset == PRESET_SMALL) {
-        setup->run.evolve.count = 100000;
-        setup->run.sample.count = 80000; // As many as the training split has.
-    }
-}
-
-// An option is fixed once a finished trial may depend on it.
-static bool is_fixed(const char *name, const json_t *stored) {
-    const char *const of_searches[] = {"seed", "side", "count", "reruns"};
-    const char *const of_nothing[] = {"runs", "mode", "preset", "has_models"};
-    for (int i = 0; i < 4; i++) {
-        if (!strcmp(name, of_searches[i]) || !strcmp(name, of_nothing[i])) {
-            return !strcmp(name, of_searches[i]);
-        }
-    }
-    return json_is_true(json_object_get(stored, "has_models"));
-}
-
-static bool check_same_study(cli *cli, const char *path, json_t *stored, const json_t *now) {
-    const char *name = NULL;
-    const json_t *was = NULL;
-    json_object_foreach(stored, name, was) {
-        if (is_fixed(name, stored) && !json_equal(was, json_object_get(now, name))) {
-            char *text = json_dumps(was, JSON_STYLE | JSON_ENCODE_ANY);
-            cli_fail(cli, EXIT_USAGE,
-                     "%s: this study was begun with --%s %s; keep that, or choose another folder",
-                     path, name, text);
-            free(text);
-            return false;
-        }
-    }
-    return true;
-}
-
-// Only another domain than the default is stored, and as its whole definition.
-static bool settle_domain(cli *cli, const char *path, const json_t *stored, json_t *settings) {
-    const char *begun = text_in(stored, "domain");
-    if (*begun && !cli->domain) {
-        cli->domain = mlqd_domain_create(cli->context, begun);
-        if (!cli->domain) {
-            locate_error(cli->context, "%s: domain", path);
-            return false;
-        }
-    }
-    const char *now = names_other_domain(cli) ? cli->domain->definition : "";
-    if (*now) {
-        json_object_set_new(settings, "domain", json_string(now));
-    }
-    return !stored || strcmp(begun, now) == 0 ||
-           cli_fail(cli, EXIT_USAGE,
-                    "%s: this study was begun with another --domain; leave it out, or choose "
-                    "another folder",
-                    path);
-}
-
-// The defaults are a preset's, or those that the folder was begun with.
-static bool settle_options(cli *cli, study_setup *setup, const cli_option *const *tables,
-                           const char *path) {
+// The defaults are those that the folder was begun with, unless another preset is asked for. The
+// command line is then read again, to override them.
+static bool read_with_stored(cli *cli, study_request *request, const cli_option *const *tables,
+                             const char *preset) {
+    char *path = format_text(cli->context, "%s/study.json", request->pipeline.folder);
     json_t *stored = NULL;
-    bool ok = load_json(cli->context, path, &stored);
-    int asked = setup->run.preset;
-    int begun = strcmp(text_in(stored, "preset"), "paper") == 0 ? PRESET_PAPER : PRESET_SMALL;
-    setup->run.preset = asked < 0 ? begun : asked;
-    apply_study_preset(setup);
-    ok = ok && (setup->run.preset != begun || options_from_json(cli, tables, stored, path));
-    ok = ok && parse_option_tables(cli, tables);
+    bool ok = path && load_json(cli->context, path, &stored);
+    const char *begun = json_string_value(json_object_get(stored, "preset"));
+    ok = ok && apply_study_preset(cli->context, preset ? preset : begun, request) &&
+         (!begun || strcmp(request->pipeline.preset, begun) != 0 ||
+          options_from_json(cli, tables, stored, path)) &&
+         parse_option_tables(cli, tables);
+    request->pipeline.seed = cli->seed;
     json_t *settings = options_as_json(cli, tables);
-    const char *const passing[] = {"output", "resume", "checkpoint-every", "selections",
-                                   "evaluations"};
-    for (size_t i = 0; i < sizeof passing / sizeof *passing; i++) {
-        json_object_del(settings, passing[i]);
-    }
-    json_object_set_new(settings, "has_models",
-                        json_boolean(setup->mode != STUDY_SEARCH ||
-                                     json_is_true(json_object_get(stored, "has_models"))));
-    const mlqd_domain *domain = ok && settle_domain(cli, path, stored, settings)
-                                    ? chosen_domain(cli, setup->run.side)
-                                    : NULL;
-    ok = domain && check_same_study(cli, path, stored, settings) &&
-         finish_run_setup(cli, &setup->run, setup->precision) &&
-         check_range(cli->context, "runs", setup->runs, 1, MAX_RUNS);
-    if (ok) {
-        team_meet(&cli->context->team); // All have read the old settings.
-        ok = cli->context->team.rank > 0 ||
-             (make_parent_folders(cli->context, path) && save_json(cli->context, path, settings));
-    }
+    ok = ok && begin_study(cli->context, request, &cli->domain, path, stored, settings);
     json_decref(stored);
     json_decref(settings);
+    free(path);
     return ok;
 }
 
-static bool read_setup(cli *cli, study_setup *setup) {
-    run_setup *run = &setup->run;
+static bool read_request(cli *cli, study_request *request, text_list *offers) {
+    const char *preset = NULL;
     const cli_option own[] = {
-        {"runs", "N", "runs of each algorithm", .integer = &setup->runs},
+        {"runs", "N", "runs of each algorithm", .integer = &request->runs},
         {"mode", "full|search|grid|users",
          "everything, the searches alone, the search for a model's shape, or UC-ME's artificial "
          "users [full, or users for floor plans]",
-         .choice = &setup->mode},
+         .choice = &request->mode},
+        {0}};
+    const cli_option users[] = {
+        {"selections", "N", "for the users: the choices that each makes",
+         .integer = &request->selections, .yields = true},
+        {"evaluations", "N", "for the users: evaluations after each choice",
+         .integer = &request->evaluations, .yields = true},
+        {"offer", "METHOD",
+         "for the users: as in illuminate; repeat for several [corners, or the paper's six]",
+         .list = offers, .yields = true},
         {0}};
     cli_option pipeline[PIPELINE_OPTION_COUNT];
     cli_option training[TRAINING_OPTION_COUNT];
-    pipeline_options(pipeline, run);
-    training_options(training, &run->train, &setup->precision);
-    cli_option users[USER_OPTION_COUNT];
-    user_study_options(users, &setup->users);
+    pipeline_options(pipeline, &request->pipeline, &preset, &request->side);
+    training_options(training, &request->pipeline.train);
     const cli_option *const tables[] = {pipeline, own, training, users, NULL};
-    apply_study_preset(setup);
-    run->preset = -1;
-    setup->mode = MODE_NOT_GIVEN;
     if (!parse_option_tables(cli, tables)) {
         return false;
     }
-    bool of_plans = cli->domain && strcmp(cli->domain->ops->name, "floorplan") == 0;
-    setup->mode = setup->mode != MODE_NOT_GIVEN ? setup->mode : of_plans ? MODE_USERS : STUDY_FULL;
-    if (setup->mode == MODE_USERS) {
-        apply_study_preset(setup);
-        setup->users.methods.count = 0;
-        return parse_option_tables(cli, tables);
-    }
-    char *path = format_text(cli->context, "%s/study.json", run->folder);
-    bool ok = path && settle_options(cli, setup, tables, path);
-    free(path);
-    return ok;
+    request->offers = offers->items;
+    request->offer_count = offers->count;
+    request->mode = study_mode_for(request, cli->domain);
+    request->pipeline.seed = cli->seed;
+    offers->count = 0; // The second reading lists them again.
+    return request->mode != STUDY_USERS ? read_with_stored(cli, request, tables, preset)
+                                        : apply_study_preset(cli->context, preset, request) &&
+                                              parse_option_tables(cli, tables);
 }
 
 // printf pads by bytes, and these texts are UTF-8.
@@ -175,8 +98,26 @@ static void say_figures(cli *cli, const json_t *all) {
     }
 }
 
-static void say_summary(cli *cli, const study *study, const json_t *summary) {
-    if (study->mode == STUDY_GRID) {
+static void say_user_counts(cli *cli, json_t *summary) {
+    const char *method = NULL;
+    json_t *table = NULL;
+    json_object_foreach(json_object_get(summary, "against_map_elites"), method, table) {
+        say(cli, "\nOf %d users, for how many %s is above and below MAP-Elites (significantly):\n",
+            ARTIFICIAL_USERS, method);
+        const char *metric = NULL;
+        const json_t *entry = NULL;
+        json_object_foreach(table, metric, entry) {
+            say(cli, "  %-13s%3.0f (%2.0f) %4.0f (%2.0f)\n", metric, number_in(entry, "higher"),
+                number_in(entry, "significantly_higher"), number_in(entry, "lower"),
+                number_in(entry, "significantly_lower"));
+        }
+    }
+}
+
+static void say_summary(cli *cli, const study_request *request, json_t *summary) {
+    if (request->mode == STUDY_USERS) {
+        say_user_counts(cli, summary);
+    } else if (request->mode == STUDY_GRID) {
         const json_t *best = json_array_get(json_object_get(summary, "trials"), 0);
         say(cli,
             "\nThe lowest validation loss is %.4f, with --dim %.0f --ffn %.0f --layers %.0f "
@@ -198,36 +139,19 @@ static void say_summary(cli *cli, const study *study, const json_t *summary) {
         say(cli, *line ? "    %s\n" : "%s", line);
     }
     say(cli, "The report is %s/%sreport.html, with the figures as JSON and CSV beside it.\n",
-        study->folder, results_prefix(study->mode));
+        request->pipeline.folder, results_prefix((study_mode)request->mode));
 }
 
 static bool run_study(cli *cli) {
-    study_setup setup = {.run.folder = "mlqd-study"};
-    const run_setup *run = &setup.run;
-    if (!read_setup(cli, &setup)) {
-        return false;
+    study_request request = default_study_request();
+    text_list offers = {0};
+    json_t *summary = read_request(cli, &request, &offers)
+                          ? conduct_study(cli->context, &request, &cli->domain)
+                          : NULL;
+    if (summary) {
+        say_summary(cli, &request, summary);
     }
-    if (setup.mode == MODE_USERS) {
-        return run_user_study(cli, &setup.users, run, setup.runs);
-    }
-    const mlqd_domain *domain = chosen_domain(cli, run->side);
-    study study = {run->folder, (study_mode)setup.mode,
-                   setup.runs,  domain,
-                   run->evolve, run->train,
-                   run->sample, run->eval};
-    json_t *records = domain ? run_trials(cli->context, &study) : NULL;
-    bool ok = records != NULL;
-    if (ok && cli->context->team.rank == 0) {
-        json_t *summary = summarize_study(&study, records);
-        ok = write_study(cli->context, &study, summary);
-        if (ok) {
-            say_summary(cli, &study, summary);
-            emit_json(cli, json_incref(summary));
-        }
-        json_decref(summary);
-    }
-    json_decref(records);
-    return ok;
+    return emit_json(cli, summary);
 }
 
 const command study_command = {

@@ -1,7 +1,5 @@
 #include "cli/targets.h"
 
-#include "search/goal.h"
-
 #include <stdio.h>
 #include <string.h>
 
@@ -12,7 +10,7 @@ cli_option target_option(target_list *list, const char *help) {
 }
 
 cli_option tolerance_option(target_list *list) {
-    list->tolerance = DEFAULT_TOLERANCE;
+    list->tolerance = mlqd_target_at(NULL, 0).tolerance;
     return (cli_option){"tolerance", "X", "how near to a target's value is a hit",
                         .real = &list->tolerance, .yields = true};
 }
@@ -46,6 +44,6 @@ bool parse_targets(cli *cli, target_list *list) {
         snprintf(list->names[i], FEATURE_NAME_CAPACITY, "%.*s", (int)(equals - text), text);
         list->targets[i].feature = list->names[i];
     }
-    return list->given.count > 0 || list->tolerance == DEFAULT_TOLERANCE ||
+    return list->given.count > 0 || list->tolerance == mlqd_target_at(NULL, 0).tolerance ||
            cli_fail(cli, EXIT_USAGE, "--tolerance needs --target");
 }

@@ -13,11 +13,11 @@ typedef struct target_list {
 } target_list;
 
 cli_option target_option(target_list *list, const char *help);
-/// Also sets the default.
+/// Makes the --tolerance option, and sets the list's tolerance to the default.
 cli_option tolerance_option(target_list *list);
 
 /// Fills `targets` from what was given. The library checks the names and the values.
 bool parse_targets(cli *cli, target_list *list);
 
-/// VALUE, which gets the tolerance, or LOW..HIGH, of which one end may be left out.
+/// Parses VALUE, which gets the tolerance, or LOW..HIGH, of which one end may be left out.
 bool parse_range(const char *given, double tolerance, mlqd_target *target);

@@ -1,11 +1,11 @@
-#include "cli/results.h"
+// `mlqd train`: trains a model on levels.
+#include "api/results.h"
 #include "cli/shared_options.h"
 
 static bool train(cli *cli) {
     mlqd_train_options options = mlqd_default_train_options();
     const char *path = NULL;
     const char *window = NULL;
-    int precision = MLQD_PRECISION_AUTO;
     const cli_option own[] = {
         output_option(&path, "FILE", "the model to write: .h5"),
         window_option(&window,
@@ -14,30 +14,27 @@ static bool train(cli *cli) {
          .flag = &options.conditional, .yields = true},
         {0}};
     cli_option training[TRAINING_OPTION_COUNT];
-    training_options(training, &options, &precision);
+    training_options(training, &options);
     const cli_option *const tables[] = {own, training, NULL};
     if (!parse_option_tables(cli, tables) || !require_output(cli, path, "model.h5")) {
         return false;
     }
     if (options.resume) {
-        // The earlier run's options become the defaults.
+        // The earlier run's options become the defaults, and the command line is read again on top.
         if (!mlqd_recall_train_options(cli->context, path, &options)) {
             return false;
         }
         cli->seed = options.seed;
-        precision = (int)options.precision;
         parse_option_tables(cli, tables);
     }
     options.seed = cli->seed;
-    options.precision = (mlqd_precision)precision;
     mlqd_train_result result;
     if (!parse_window(cli, window, &options.window_width, &options.window_height) ||
         !mlqd_train(cli->context, cli->arguments[0], path, &options, &result)) {
         return false;
     }
     say_training(cli, path, &options, &result);
-    emit_json(cli, training_json(&result));
-    return true;
+    return emit_json(cli, training_json(&result));
 }
 
 const command train_command = {

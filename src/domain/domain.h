@@ -1,5 +1,7 @@
-// A domain is a table of functions over a genome of fixed size. Search, learning, metrics and
-// pictures know content only through it. To add one, write a folder and list it in registry.c.
+// A domain is one kind of level with its rules, given as a table of functions over a genome: the
+// bytes of one level, whose number the domain sets. Search, learning, metrics and pictures know
+// levels only through this table. A domain never changes once it is made, so threads may share it.
+// To add one, write a folder and list it in registry.c.
 #pragma once
 
 #include "base/context.h"
@@ -13,7 +15,7 @@
 
 typedef enum tile_mark { MARK_FILL, MARK_DISC, MARK_SQUARE } tile_mark;
 
-/// The first is Tiled's number for a cell with no tile.
+/// The range of a tile's id. EMPTY_CELL_ID is Tiled's number for a cell with no tile.
 enum { EMPTY_CELL_ID = -1, MAX_TILE_ID = 4095 };
 
 typedef struct tile_kind {
@@ -32,14 +34,38 @@ typedef struct evaluation evaluation;
 typedef struct genome_codec {
     /// Fails for bytes that the other functions cannot take.
     bool (*check)(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome);
-    /// An object. The numbers at its top level get columns in tables, and heat maps.
+    /// Returns an object. Each number at its top level gets a column in tables, and a heat map.
     json_t *(*to_json)(const mlqd_domain *domain, const uint8_t *genome);
-    /// The genome starts zeroed.
+    /// Fills a zeroed genome from what to_json wrote.
     bool (*from_json)(mlqd_context *context, const mlqd_domain *domain, json_t *object,
                       uint8_t *genome);
-    /// Lines for people.
+    /// Prints the level as lines for people to read.
     void (*print)(const mlqd_domain *domain, const uint8_t *genome, FILE *stream);
 } genome_codec;
+
+/// A grid domain's own form for a level in a JSON file: an object, called an entry, which may hold
+/// more than the tiles.
+typedef struct entry_form {
+    const char *key; ///< An object is an entry if this member is a string.
+    /// Returns an entry's tiles as a list of strings, one for each row.
+    json_t *(*rows)(const json_t *entry);
+    /// Returns a level's entry, with what else the `original` entry held. That may be NULL.
+    json_t *(*write)(const mlqd_domain *domain, const uint8_t *genome, const json_t *original);
+} entry_form;
+
+/// A domain's own way to sort the levels of the workbench's library into cells. Libraries store
+/// the cells, so a change to their numbers needs a migration.
+typedef struct cell_scheme {
+    int count;
+    /// Checks a level against the solution that came with it, and sets the row's "cell" and
+    /// "solution". A level that the library must not take fails with MLQD_TOO_INFEASIBLE.
+    bool (*file)(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome,
+                 const char *solution, json_t *row);
+    /// Returns an object with the "cell" and what it stands for.
+    json_t *(*describe)(int cell);
+    /// Returns a small number, from 0 up, that says how hard a cell is to fill.
+    int (*difficulty)(int cell);
+} cell_scheme;
 
 /// Every function may run on many threads at once.
 typedef struct domain_ops {
@@ -49,17 +75,20 @@ typedef struct domain_ops {
     /// Optional: frees what the domain holds beyond its own allocation.
     void (*release)(mlqd_domain *domain);
     const genome_codec *codec; ///< NULL for a grid of tiles.
+    const entry_form *entries; ///< NULL if a grid is written as a plain list of rows.
+    const cell_scheme *cells;  ///< NULL if the library goes by two features.
+    bool mixes_sizes;          ///< A request may hold a level of any size, whatever is defined.
     /// For grids: adds a size to a definition, for levels whose file does not name their domain.
     bool (*define_grid)(mlqd_context *context, json_t *definition, int width, int height);
 
     vary_fn *randomize;
     vary_fn *mutate;
 
-    /// From 0 to 1, and 1 exactly when the genome is feasible.
+    /// Returns a score from 0 to 1, which is 1 exactly when the genome is feasible.
     double (*feasibility)(const mlqd_domain *domain, const uint8_t *genome);
     /// Writes a line for each broken constraint.
     void (*explain)(const mlqd_domain *domain, const uint8_t *genome, char *text, size_t capacity);
-    /// One feature of a feasible genome, from 0 to 1, at the cost of that feature alone.
+    /// Returns one feature of a feasible genome, from 0 to 1, at the cost of that feature alone.
     double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
     void (*features)(const mlqd_domain *domain, const uint8_t *genome, double *values);
 
@@ -71,9 +100,8 @@ typedef struct domain_ops {
     /// about. Lines count from 0.
     void (*blame)(const mlqd_domain *domain, const uint8_t *genome, int line, bool *blamed);
 
-    /// Optional, for puzzles: writes the moves that make a genome feasible, or nothing.
-    void (*solution)(const mlqd_domain *domain, const uint8_t *genome, char *moves,
-                     size_t capacity);
+    /// Optional: returns an object of texts that are shown with a level, such as its solution.
+    json_t *(*notes)(const mlqd_domain *domain, const uint8_t *genome);
 
     /// Optional, for a domain that is faster on a group of genomes than on each in turn. The
     /// results must be exactly those of the entries above. Call them through group.h.
@@ -85,13 +113,13 @@ typedef struct domain_ops {
     void (*features_group)(const mlqd_domain *domain, const uint8_t *genomes,
                            const member_set *wanted, double *values);
 
-    /// Between a genome and `symbol_count` symbols, each below `symbol_kinds`.
+    /// These convert between a genome and `symbol_count` symbols, each below `symbol_kinds`.
     void (*to_symbols)(const mlqd_domain *domain, const uint8_t *genome, uint16_t *symbols);
     void (*from_symbols)(const mlqd_domain *domain, const uint16_t *symbols, uint8_t *genome);
 
     /// Draws within the domain's `view`.
     void (*draw)(const mlqd_domain *domain, const uint8_t *genome, canvas *canvas);
-    /// Optional, for grids with art of their own: one tile in the unit square, with no ground.
+    /// Optional, for grids with art of their own: draws one tile in a unit square, with no ground.
     void (*draw_sprite)(canvas *canvas, int kind, double x, double y);
 } domain_ops;
 
@@ -104,7 +132,7 @@ typedef struct feature_unit {
 typedef struct picture_view {
     double width;
     double height;
-    int pixels; ///< Along the longer side, for its details to show.
+    int pixels; ///< How many the longer side needs for its details to show.
 } picture_view;
 
 struct mlqd_domain {
@@ -112,13 +140,13 @@ struct mlqd_domain {
     char name[32];
     char *definition;        ///< Complete and canonical JSON: equal text means the same domain.
     bool size_is_default;    ///< The user named no size, so a file's own size may stand.
-    bool is_square;          ///< At any size, so a row too many or too few always shows.
-    bool has_no_constraints; ///< So any part of a level is a level too.
+    bool is_square;          ///< Levels are square at any size, so a missing row shows.
+    bool has_no_constraints; ///< Any part of a level is then a level too.
     size_t genome_size;
-    int group_size; ///< What suits the group entries, or 0 if any size does.
+    int group_size; ///< The count that suits the *_group functions, or 0 if any does.
     int feature_count;
     const char *const *feature_names;
-    const feature_unit *feature_units; ///< NULL if the values speak for themselves.
+    const feature_unit *feature_units; ///< NULL if every feature is a plain share.
     int objective_count;
     const char *const *objective_names;
     const char *search;                ///< The default for evolving; NULL for FI-CPA.
@@ -130,29 +158,36 @@ struct mlqd_domain {
     int height;
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
-    const grid_rules *rules; ///< Which tiles may come next.
-    bool lacks_callbacks;    ///< It is a program's own, and was read from a file without them.
+    const grid_rules *rules; ///< For grids: the constraints that the sampler's mask enforces.
+    bool lacks_callbacks;    ///< It was read from a file, which cannot hold its callbacks.
     mlqd_callbacks callbacks;
 };
 
-/// From a name or JSON text; NULL gives the default domain.
+/// The names that a user may give for a domain, built in or shipped as a file. NULL ends the list.
+extern const char *const domain_names[];
+
+/// Makes a domain from a built-in name or from JSON text. NULL gives the default domain.
 mlqd_domain *domain_create(mlqd_context *context, const char *definition);
 
-/// The same from JSON, to which it adds the defaults.
+/// Makes a domain from a JSON object, and adds to that object the defaults that it chose.
 mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition);
 
-/// From a definition that may be that of `like`, whose callbacks it then shares. That may be NULL.
+/// Acts as domain_create, but the result shares the callbacks of `like` if their definitions are
+/// equal. `like` may be NULL.
 mlqd_domain *domain_create_like(mlqd_context *context, const char *definition,
                                 const mlqd_domain *like);
 mlqd_domain *domain_copy(mlqd_context *context, const mlqd_domain *domain);
 
-/// Whether a domain of this name needs no definition.
+/// Returns whether a domain of this name needs no file.
 bool is_built_in_domain(const char *name);
+
+/// Returns the kind of domain whose entry_form a JSON value has, or NULL if it is no entry.
+const domain_ops *ops_of_entry(const json_t *value);
 
 /// Fails if the domain lacks its callbacks.
 bool check_can_judge(mlqd_context *context, const mlqd_domain *domain);
 
-/// The domain of the same kind as `like`, or of the default kind, for grids of this size.
+/// Makes the domain that is `like`, or the default one if that is NULL, at another size.
 mlqd_domain *domain_for_grid(mlqd_context *context, const mlqd_domain *like, int width, int height);
 
 bool domain_equal(const mlqd_domain *domain, const mlqd_domain *other);
@@ -163,14 +198,14 @@ bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_
 /// Fails, naming `what` as the thing that needs them, unless the levels are grids of tiles.
 bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const char *what);
 
-/// The error lists the choices.
+/// Finds a feature's index by its name. The error lists the choices.
 bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name, int *feature);
 
-/// Fails unless it is from 0 to 1, and says what 1 stands for.
+/// Fails unless the value is from 0 to 1. The error says what 1 stands for in the feature's unit.
 bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,
                          double value);
 
-/// For `explain`. A line that does not fit is left out.
+/// Appends a line to the text that `explain` writes, or leaves it out if it does not fit.
 void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
 
 static inline bool domain_feasible(const mlqd_domain *domain, const uint8_t *genome) {

@@ -1,5 +1,8 @@
+// The list of domains, and how a definition finds and makes its domain. No other general code
+// names a domain.
 #include "domain/domain.h"
 
+#include "base/choices.h"
 #include "base/json.h"
 #include "base/memory.h"
 #include "base/numbers.h"
@@ -11,29 +14,47 @@
 #include "domain/swing/swing.h"
 #include "domain/tiles/tiles.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 // The first is the default.
-static const domain_ops *const registry[] = {&sketch_ops, &tiles_ops, &floorplan_ops,
-                                             &swing_ops,  &site_ops,  &baba_ops};
+static const domain_ops *const registry[] = {
+    &sketch_ops,    // Strategy map sketches.
+    &tiles_ops,     // Games that a user defines, such as the dungeon and the maze.
+    &floorplan_ops, // Floor plans.
+    &swing_ops,     // Cave Swing's levels.
+    &site_ops,      // Building sites.
+    &baba_ops,      // Baba's puzzles.
+};
+
+const char *const domain_names[] = {"sketch", "dungeon", "maze", "floorplan",
+                                    "swing",  "site", // These are in the order of the help.
+                                    "baba", // Baba is on its own line, so that it can be left out.
+                                    NULL};
 
 static const domain_ops *find_ops(mlqd_context *context, const char *name) {
-    char known[128] = "";
+    const char *names[COUNT_OF(registry)];
     for (size_t i = 0; i < COUNT_OF(registry); i++) {
-        if (strcmp(name, registry[i]->name) == 0) {
+        names[i] = registry[i]->name;
+    }
+    int index = FIND_CHOICE(context, "domain", name, names);
+    return index < 0 ? NULL : registry[index];
+}
+
+const domain_ops *ops_of_entry(const json_t *value) {
+    for (size_t i = 0; i < COUNT_OF(registry); i++) {
+        const entry_form *form = registry[i]->entries;
+        if (form && json_is_string(json_object_get(value, form->key))) {
             return registry[i];
         }
-        size_t used = strlen(known);
-        snprintf(known + used, sizeof known - used, "%s%s", i ? ", " : "", registry[i]->name);
     }
-    set_error(context, MLQD_BAD_OPTION, "unknown domain '%.64s'; choose from: %s", name, known);
     return NULL;
 }
 
 static const domain_ops *ops_for(mlqd_context *context, const json_t *definition) {
-    // With one of these keys, the name is the author's own.
+    // One of these keys decides the kind of domain, and "name" is then free for the user's title.
     const struct {
         const char *key;
         const domain_ops *ops;
@@ -65,6 +86,9 @@ mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition) {
     if (!domain) {
         return NULL;
     }
+    assert(domain->genome_size > 0 && domain->feature_count <= MLQD_MAX_FEATURES);
+    assert(domain->objective_count <= MLQD_MAX_OBJECTIVES);
+    assert(ops->feasibility && ops->explain && ops->feature && ops->features && ops->draw);
     domain->ops = ops;
     if (ops->codec) {
         domain->width = (int)domain->genome_size;

@@ -5,13 +5,13 @@
 
 typedef struct level_writer_setup {
     const char *path;
-    const mlqd_domain *domain; ///< Of the first level. Later ones may differ in size.
+    const mlqd_domain *domain; ///< The first level's domain. Later levels may differ in size.
     size_t count;              ///< Exactly this many levels will come.
     uint64_t seed;
-    size_t number; ///< For one of a series of files, from 1.
+    size_t number; ///< The file's number in a series, from 1; or 0.
 } level_writer_setup;
 
-/// The start of each format's own writer.
+/// Each format's own writer has this as its first member.
 typedef struct level_writer {
     bool (*append)(struct level_writer *writer, const level_batch *batch);
     /// Completes the file if `ok`, recording what it can of `provenance`, and frees the writer.
@@ -20,10 +20,10 @@ typedef struct level_writer {
 
 typedef struct level_format {
     const char *extensions[2];
-    /// Must also serve a reader that takes a census.
+    /// Delivers the file's levels, or only notes their tiles if the reader takes a census.
     bool (*read)(level_reader *reader, const char *path);
     level_writer *(*create)(mlqd_context *context, const level_writer_setup *setup);
-    bool holds_any_domain; ///< And not only grids of tiles.
+    bool holds_any_domain; ///< False for a format that holds only grids of tiles.
 } level_format;
 
 extern const level_format dataset_format, text_format, csv_format, json_format, json_lines_format,
@@ -34,8 +34,8 @@ bool read_dataset(level_reader *reader, const char *path);
 /// Delivers one level as it would stand in a .json file. An error starts with `place`.
 bool read_json_level(level_reader *reader, json_t *level, const char *place);
 
-/// A grid's rows, as strings of glyphs.
+/// Returns a grid's rows, as strings of glyphs.
 json_t *rows_as_json(const mlqd_domain *domain, const uint8_t *level);
 
-/// A list of rows, a puzzle's entry with its solution, or what the domain's codec gives.
+/// Returns a level as it stands in a .json file: its rows, its entry or its codec's object.
 json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level);

@@ -1,4 +1,5 @@
-// What every format's reader hands its levels to, and asks what they must be.
+// A level_reader says which levels a caller wants and receives them in batches, so that each format
+// only has to parse. Sizes, windows and the matching of tiles are handled here for all formats.
 #pragma once
 
 #include "io/legend.h"
@@ -10,10 +11,10 @@ typedef struct level_batch {
     const uint8_t *levels;
     const uint8_t *split; ///< NULL if the file has none.
     size_t count;
-    const json_t *entry; ///< For one level of a Keke competition file: all that it says. Or NULL.
+    const json_t *entry; ///< The JSON entry that the batch's one level came from, or NULL.
 } level_batch;
 
-/// What sizes a reader with a domain takes.
+/// The sizes of level that a reader with a domain takes.
 typedef enum size_rule {
     SIZES_AS_DEFINED, ///< Any if the domain's size is only a default, and otherwise that one.
     SIZES_EXACT,
@@ -27,9 +28,9 @@ typedef struct level_reader {
     size_t limit;              ///< Stop after this many levels; 0 for all.
     bool (*on_batch)(void *user, const level_batch *batch);
     void *user;
-    bool of_templates; ///< In text, '?' is then MLQD_ANY_TILE.
+    bool of_templates; ///< If true, a '?' is read as MLQD_ANY_TILE.
     size_rule sizes;
-    splitter *splitter; ///< If not NULL, it deals whole levels, and windows follow their level.
+    splitter *splitter; ///< If not NULL, it gives all of a level's windows one split.
     census *census;     ///< If not NULL, the reader only notes there what tiles it meets.
 
     size_t count;       ///< Levels read so far.
@@ -48,22 +49,22 @@ bool reader_takes_size(const level_reader *reader, const mlqd_domain *found);
 bool check_same_definition(mlqd_context *context, const mlqd_domain *found,
                            const mlqd_domain *wanted);
 
-/// From the kinds of a file's own domain to those of the reader's that have the same glyphs.
+/// Maps each kind of tile in a file's own domain to the reader's kind with the same glyph.
 typedef uint8_t translation[MAX_TILE_KINDS];
 bool find_translation(const level_reader *reader, const mlqd_domain *own, translation kinds);
 void translate(const translation kinds, uint8_t *tiles, size_t count);
 
-/// For a format that finds its levels one by one, as grids of any size.
+/// The state of a format that finds its levels one by one, as grids of any size.
 typedef struct grid_source {
     level_reader *reader;
-    mlqd_domain *domain; ///< That of the latest level.
+    mlqd_domain *domain; ///< The domain of the latest level.
     legend legend;
     translation kinds;
     uint8_t *tiles; ///< [MAX_GRID_TILES], and then a spare row, for the level being read.
-    int width;      ///< Of that level so far, in a format that has a row on each line.
+    int width;      ///< The level's size so far, in a format with a row on each line.
     int height;
     size_t first_line;
-    const json_t *entry; ///< For the batch.
+    const json_t *entry; ///< It is passed on in the batch.
 } grid_source;
 
 /// The legend is that of the file's own definition if that is not NULL, and otherwise the reader's.

@@ -10,12 +10,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-// In a build folder or a Python package, then as installed. The last serves a program that has
-// linked the static library and lives elsewhere.
+// The files lie beside the code in a build folder or a Python package, and in the share folder once
+// installed. The last place serves a program that linked the static library and lives elsewhere.
 static const char *const places[] = {".", MLQD_SHARE_FROM_PROGRAM, MLQD_SHARE_FROM_LIBRARY,
                                      MLQD_SHARE};
 
-// Of the shared library, or of the program that this code is part of.
+// Finds the folder of the shared library or the program that this code is part of.
 static bool find_own_folder(char folder[PATH_MAX]) {
     Dl_info symbol;
     struct link_map *module = NULL;
@@ -40,8 +40,4 @@ char *find_shipped(mlqd_context *context, const char *folder, const char *name,
         free(path);
     }
     return NULL;
-}
-
-char *find_shipped_model(mlqd_context *context, const char *given) {
-    return path_exists(given) ? NULL : find_shipped(context, "models", given, ".h5");
 }

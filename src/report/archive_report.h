@@ -1,6 +1,7 @@
+// The HTML report on an archive.
 #pragma once
 
-#include "search/archive.h"
+#include "base/context.h"
 
-/// A page of the archive's figures, heat maps and a gallery.
+/// Writes a page with the archive's figures, its heat maps and a gallery of elites.
 bool write_archive_report(mlqd_context *context, const mlqd_archive *archive, const char *path);

@@ -88,10 +88,6 @@ static cairo_status_t write_bytes(void *user, const unsigned char *bytes, unsign
     return atomic_file_write(user, bytes, size) ? CAIRO_STATUS_SUCCESS : CAIRO_STATUS_WRITE_ERROR;
 }
 
-bool is_picture_path(const char *path) {
-    return has_extension(path, ".png") || has_extension(path, ".svg");
-}
-
 bool check_picture_path(mlqd_context *context, const char *path) {
     return is_picture_path(path) ||
            FAIL_WITH(context, MLQD_BAD_OPTION, "%s: a picture must end in .png or .svg", path);

@@ -1,4 +1,4 @@
-// A sheet of the first levels of a file.
+// mlqd_render: collects the first levels of a file, for draw_sheet.
 #include "base/memory.h"
 #include "io/level_files.h"
 #include "report/picture.h"

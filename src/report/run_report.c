@@ -1,8 +1,24 @@
+#include "report/run_report.h"
+
+#include "api/results.h"
+#include "api/run.h"
+#include "base/memory.h"
+#include "base/path.h"
+#include "io/checkpoint.h"
 #include "report/sections.h"
 
-#include "io/checkpoint.h"
-
 #include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+// What is not known is NULL.
+typedef struct run_report {
+    const char *levels_path;
+    const char *data_path;
+    const char *model_path;
+    const mlqd_metrics *metrics;
+    const run_costs *costs;
+} run_report;
 
 double break_even_count(run_costs costs) {
     return costs.sampled < costs.evolved ? ceil(costs.setup / (costs.evolved - costs.sampled))
@@ -97,7 +113,7 @@ static void page_metrics(page *page, const mlqd_metrics *m) {
     page_html(page, "</table>\n");
 }
 
-bool write_run_report(mlqd_context *context, const run_report *report, const char *path) {
+static bool write_report(mlqd_context *context, const run_report *report, const char *path) {
     page page;
     if (!page_open(&page, context, "mlqd report")) {
         return false;
@@ -116,4 +132,42 @@ bool write_run_report(mlqd_context *context, const run_report *report, const cha
     bool ok = (!report->model_path || page_loss_curves(&page, report->model_path)) &&
               page_features(&page, report->data_path, report->levels_path);
     return page_close(&page, path, ok);
+}
+
+bool mlqd_render_run(mlqd_context *context, const char *folder, const mlqd_run_result *result) {
+    run_paths paths;
+    mlqd_render_options sheet = mlqd_default_render_options();
+    // A dataset that was kept gives 0 / 0, and a cost that is NaN is left out of the report.
+    run_costs costs = {result->evolve.seconds / (double)result->evolve.feasible,
+                       result->sample.seconds / (double)result->sample.feasible,
+                       result->evolve.seconds + result->train.seconds};
+    run_report report = {paths[RUN_SAMPLES], paths[RUN_DATA], paths[RUN_MODEL], &result->eval,
+                         &costs};
+    return name_run_files(context, folder, paths) &&
+           mlqd_render(context, paths[RUN_SAMPLES], paths[RUN_SHEET], &sheet) > 0 &&
+           write_report(context, &report, paths[RUN_REPORT]);
+}
+
+static bool save_with_figures(mlqd_context *context, const run_report *report, const char *path) {
+    int stem = (int)(strrchr(path, '.') - path);
+    char *json_path = format_text(context, "%.*s.json", stem, path);
+    char *csv_path = format_text(context, "%.*s.csv", stem, path);
+    json_t *json = metrics_json(report->metrics);
+    bool ok = json_path && csv_path && write_report(context, report, path) &&
+              save_json(context, json_path, json) &&
+              save_metrics_csv(context, csv_path, report->metrics);
+    json_decref(json);
+    free(json_path);
+    free(csv_path);
+    return ok;
+}
+
+bool eval_with_report(mlqd_context *context, const char *levels_path, const char *train_path,
+                      const mlqd_eval_options *options, const char *report_path,
+                      mlqd_metrics *metrics) {
+    run_report report = {levels_path, train_path, .metrics = metrics};
+    return (!report_path || has_extension(report_path, ".html") ||
+            FAIL_WITH(context, MLQD_BAD_OPTION, "%s: a report must end in .html", report_path)) &&
+           mlqd_eval(context, levels_path, train_path, options, metrics) &&
+           (!report_path || save_with_figures(context, &report, report_path));
 }

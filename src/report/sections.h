@@ -10,23 +10,12 @@ typedef struct run_costs {
     double setup; ///< Seconds to evolve the dataset and train on it.
 } run_costs;
 
-/// How many levels repay the setup, or infinity if the model never catches up.
+/// Returns how many levels repay the setup, or infinity if the model never catches up.
 double break_even_count(run_costs costs);
 void page_costs(page *page, run_costs costs);
 
 bool page_loss_curves(page *page, const char *model_path);
 
-/// Histograms, expressive ranges and the extreme levels, of a dataset's training split against
+/// Adds histograms, expressive ranges and the extreme levels, of a dataset's training split against
 /// other levels. Either path may be NULL.
 bool page_features(page *page, const char *data_path, const char *levels_path);
-
-/// What is not known is NULL.
-typedef struct run_report {
-    const char *levels_path;
-    const char *data_path;
-    const char *model_path;
-    const mlqd_metrics *metrics;
-    const run_costs *costs;
-} run_report;
-
-bool write_run_report(mlqd_context *context, const run_report *report, const char *path);

@@ -2,6 +2,7 @@
 #include "report/sheet.h"
 
 #include "base/numbers.h"
+#include "domain/domain.h"
 #include "domain/grid.h"
 #include "report/picture.h"
 

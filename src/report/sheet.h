@@ -1,8 +1,7 @@
+// A picture sheet: levels in rows and columns, each with a number, as PNG or SVG.
 #pragma once
 
-#include "domain/domain.h"
-
-bool is_picture_path(const char *path);
+#include "base/context.h"
 
 typedef struct sheet_entry {
     const mlqd_domain *domain; ///< The entries may differ in size.
@@ -10,6 +9,6 @@ typedef struct sheet_entry {
     int number; ///< Its caption.
 } sheet_entry;
 
-/// What mlqd_render draws, from levels in memory.
+/// Draws what mlqd_render does, from levels in memory.
 bool draw_sheet(mlqd_context *context, const sheet_entry *entries, int count, const char *path,
                 const mlqd_render_options *options);

@@ -1,4 +1,5 @@
-// Pictures as SVG that can stand in a page. Those that Cairo writes cannot, as their ids clash.
+// A canvas that writes SVG for use inside an HTML page. Cairo's SVG cannot serve, since the ids of
+// two such pictures would clash.
 #pragma once
 
 #include "domain/domain.h"

@@ -1,10 +1,17 @@
 #include "server/call.h"
 
+#include "api/domains.h"
+
 #include <string.h>
 
+extern const route baba_routes[];
+
 static const route *const route_groups[] = {overview_routes, sample_routes, level_routes,
-                                            archive_routes,  baba_routes,   swing_routes,
-                                            library_routes,  NULL};
+                                            archive_routes, library_routes,
+                                            // Each domain that has routes of its own has a line.
+                                            swing_routes, // Cave Swing
+                                            baba_routes,  // Baba
+                                            NULL};
 
 static bool matches(const char *pattern, const char *path, char id[ID_CAPACITY]) {
     size_t before = strcspn(pattern, "*");
@@ -58,9 +65,9 @@ static bool read_input(call *call, const char *body, size_t size) {
 }
 
 static json_t *run_as_job(call *call, const route *route, const char *ticket) {
-    job *job = job_begin(&call->bench->jobs, call->context, ticket);
+    job *job = job_begin(&call->workbench->jobs, call->context, ticket);
     if (!job) {
-        return answer_if(
+        return keep_json_if(
             REFUSE(call, HTTP_BUSY, "%d long requests are running; try again soon", MAX_JOBS),
             NULL);
     }
@@ -117,22 +124,15 @@ const known_domain *input_domain(call *call, const char *otherwise) {
     if (!input_text(call, "domain", &id) || (!id && !require(call, "domain"))) {
         return NULL;
     }
-    const known_domain *known = domain_with_id(&call->bench->catalog, id);
+    const known_domain *known = domain_with_id(&call->workbench->catalog, id);
     return known || REFUSE(call, HTTP_NOT_FOUND, "there is no domain '%.64s'", id) ? known : NULL;
 }
 
-const mlqd_domain *input_domain_of_kind(call *call, const domain_ops *ops) {
-    const known_domain *known = input_domain(call, ops->name);
-    return known && (known->domain->ops == ops ||
+const mlqd_domain *input_domain_of_kind(call *call, const char *kind) {
+    const known_domain *known = input_domain(call, kind);
+    return known && (strcmp(domain_kind(known->domain), kind) == 0 ||
                      REFUSE(call, HTTP_BAD_REQUEST, "this is for %s levels, not for %s levels",
-                            ops->name, known->id))
+                            kind, known->id))
                ? known->domain
                : NULL;
-}
-
-json_t *answer_if(bool ok, json_t *value) {
-    if (!ok) {
-        json_decref(value);
-    }
-    return ok ? value : NULL;
 }

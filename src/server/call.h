@@ -1,7 +1,7 @@
-// One request to a route, apart from HTTP.
+// One request to a route, with its input as JSON. Routes know nothing of HTTP but its statuses.
 #pragma once
 
-#include "domain/definition.h"
+#include "base/json_input.h"
 #include "server/workbench.h"
 
 enum {
@@ -24,32 +24,32 @@ typedef struct download {
 } download;
 
 typedef struct call {
-    workbench *bench;
+    workbench *workbench;
     mlqd_context *context;
     json_t *input;        ///< The body's members and the query's, whose numbers are converted.
-    json_t *query;        ///< As text.
+    json_t *query;        ///< The query's members, all as text.
     char id[ID_CAPACITY]; ///< What stood for the '*' in the route's path.
-    int status;           ///< Of a failure, if it is not what the context's status implies.
+    int status;           ///< A failure's HTTP status, or 0 if the context's status implies it.
     download download;    ///< If it has bytes, they are the answer.
 } call;
 
 typedef struct route {
     const char *method;
     const char *path;
-    const char *keys; ///< Those that the input may have, joined by ", ".
-    /// NULL for a failure.
+    const char *keys; ///< The keys that the input may have, joined by ", ".
+    /// Returns the answer, or NULL with the error in the context.
     json_t *(*run)(call *call);
-    bool is_job;
+    bool is_job; ///< It may take long, so it can be watched and cancelled.
 } route;
 
-/// Each ends with a zeroed entry.
+/// A zeroed entry ends each of these tables.
 extern const route overview_routes[], sample_routes[], level_routes[], archive_routes[],
-    baba_routes[], swing_routes[], library_routes[];
+    swing_routes[], library_routes[];
 
 /// Reads the input and runs the route for a path below /api/v1/. It fails as a route does.
 json_t *dispatch(call *call, const char *method, const char *path, const char *body, size_t size);
 
-/// Sets the error with a status, and is false.
+/// Sets the error with an HTTP status, and is false, for `return REFUSE(...)`.
 #define REFUSE(call, code, ...)                                                                    \
     ((call)->status = (code), FAIL_WITH((call)->context, MLQD_BAD_OPTION, __VA_ARGS__))
 
@@ -61,10 +61,8 @@ bool input_seed(call *call, uint64_t *seed);
 /// Fails unless the input has the key.
 bool require(call *call, const char *key);
 
-/// The one that "domain" names, or else `otherwise`, which may be NULL.
+/// Returns the domain that "domain" names. If the input lacks that key, it returns the domain with
+/// the id `otherwise`, or fails if that is NULL.
 const known_domain *input_domain(call *call, const char *otherwise);
-/// The same, if it is of a kind.
-const mlqd_domain *input_domain_of_kind(call *call, const domain_ops *ops);
-
-/// Frees the value unless `ok`.
-json_t *answer_if(bool ok, json_t *value);
+/// Acts as input_domain, but the domain must be of this kind, which is also the default.
+const mlqd_domain *input_domain_of_kind(call *call, const char *kind);

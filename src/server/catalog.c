@@ -1,5 +1,7 @@
 #include "server/catalog.h"
 
+#include "api/domains.h"
+
 #include <string.h>
 
 const known_domain *domain_with_id(const catalog *catalog, const char *id) {
@@ -13,7 +15,7 @@ const known_domain *domain_with_id(const catalog *catalog, const char *id) {
 
 const known_domain *domain_defined_as(const catalog *catalog, const char *definition) {
     for (int i = 0; i < catalog->domain_count; i++) {
-        if (strcmp(catalog->domains[i].domain->definition, definition) == 0) {
+        if (strcmp(mlqd_domain_definition(catalog->domains[i].domain), definition) == 0) {
             return &catalog->domains[i];
         }
     }
@@ -39,14 +41,14 @@ static bool names_a_model(const void *user, const char *id) {
 
 const known_domain *catalog_add_domain(catalog *catalog, mlqd_context *context,
                                        const mlqd_domain *domain) {
-    const known_domain *equal = domain_defined_as(catalog, domain->definition);
-    if (equal || !check_can_judge(context, domain) ||
+    const known_domain *equal = domain_defined_as(catalog, mlqd_domain_definition(domain));
+    if (equal ||
         !check_range(context, "the number of domains", catalog->domain_count + 1, 1, MAX_DOMAINS)) {
         return equal;
     }
     known_domain *known = &catalog->domains[catalog->domain_count];
-    make_id(known->id, domain->name, names_a_domain, catalog);
-    known->domain = domain_copy(context, domain);
+    make_id(known->id, domain_name(domain), names_a_domain, catalog);
+    known->domain = copy_for_judging(context, domain);
     catalog->domain_count += known->domain != NULL;
     return known->domain ? known : NULL;
 }

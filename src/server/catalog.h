@@ -1,7 +1,6 @@
 // The domains and models on offer. Once the server listens, only the samplers change.
 #pragma once
 
-#include "domain/domain.h"
 #include "server/ids.h"
 #include "server/jobs.h"
 
@@ -14,7 +13,7 @@ typedef struct known_domain {
     mlqd_domain *domain;
 } known_domain;
 
-/// It is made at its first use, and serves one request at a time.
+/// A slot's sampler is made at its first use, and serves one request at a time.
 typedef struct sampler_slot {
     atomic_bool is_busy;
     mlqd_context context;
@@ -24,7 +23,7 @@ typedef struct sampler_slot {
 typedef struct known_model {
     char id[ID_CAPACITY];
     mlqd_model *model;
-    const known_domain *home;
+    const known_domain *home; ///< The domain of its levels.
     bool is_shipped;
     sampler_slot slots[MAX_JOBS];
 } known_model;
@@ -36,19 +35,19 @@ typedef struct catalog {
     int model_count;
 } catalog;
 
-/// Copies the domain, unless it has an equal one.
+/// Adds a copy of the domain, unless the catalog has an equal one, and returns its entry.
 const known_domain *catalog_add_domain(catalog *catalog, mlqd_context *context,
                                        const mlqd_domain *domain);
-/// Returns the model's domain.
+/// Loads and adds a model, and returns the entry of its domain.
 const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, const char *path,
                                       bool is_shipped);
 void catalog_close(catalog *catalog);
 
-/// Each gives NULL if there is none.
+/// These three return NULL, and set no error, if the catalog has no such entry.
 const known_domain *domain_with_id(const catalog *catalog, const char *id);
 const known_domain *domain_defined_as(const catalog *catalog, const char *definition);
 known_model *model_with_id(catalog *catalog, const char *id);
 
-/// As mlqd_sample, for any number of jobs at once.
+/// Acts as mlqd_sample, but keeps its samplers between calls. Every job may call it at once.
 bool sample_known_model(known_model *known, mlqd_context *context,
                         const mlqd_sample_options *options, mlqd_yield *yield);

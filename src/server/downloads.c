@@ -36,6 +36,7 @@ static int remove_entry(const char *path, const struct stat *facts, int type, st
     return remove(path);
 }
 
+// Takes the temporary folder out of an error, since it would mean nothing to the caller.
 static void hide_folder(char *message, const char *folder) {
     size_t length = strlen(folder) + 1;
     for (char *at = strstr(message, folder); at && at[length - 1]; at = strstr(at, folder)) {
@@ -60,5 +61,5 @@ json_t *offer_download(call *call, const char *name, const char *companion, writ
         free(path);
     }
     free(folder);
-    return answer_if(ok, json_null());
+    return keep_json_if(ok, json_null());
 }

@@ -1,10 +1,11 @@
-// Files for a request to take away. The writers need a path, so they get a private folder.
+// Answers that are files. The library's writers need a path, so each gets a temporary folder.
 #pragma once
 
 #include "server/call.h"
 
 typedef bool write_file_fn(call *call, const char *path, const void *content);
 
-/// Has a file written, and answers with it, or with a `companion` that the writer puts beside it.
+/// Calls `write` for a file of this name, and makes that file the answer. If `companion` is not
+/// NULL, the answer is instead the file of that name which the writer put beside it.
 json_t *offer_download(call *call, const char *name, const char *companion, write_file_fn *write,
                        const void *content);

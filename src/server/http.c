@@ -38,7 +38,7 @@ static const char *type_of(const char *name) {
     return "application/octet-stream";
 }
 
-// Names are the server's own, in letters, digits and the like.
+// The name needs no escaping, since the server makes it from letters, digits, '_', '-' and '.'.
 static void send_bytes(struct mg_connection *connection, int status, const char *name,
                        bool is_download, const void *bytes, size_t size) {
     mg_printf(connection, "HTTP/1.1 %d %s\r\n%sContent-Type: %s\r\nContent-Length: %zu\r\n", status,
@@ -66,7 +66,7 @@ static void send_error(struct mg_connection *connection, const call *call) {
         [MLQD_CANCELLED] = HTTP_CONFLICT};
     mlqd_context *context = call->context;
     json_t *message = json_string(context->message);
-    // It may quote part of a character.
+    // A message that quotes part of a character is no UTF-8, so its high bytes are replaced.
     for (char *byte = context->message; !message && *byte; byte++) {
         *byte = (char)(*byte & 0x80 ? '?' : *byte);
     }
@@ -75,7 +75,7 @@ static void send_error(struct mg_connection *connection, const call *call) {
     json_decref(error);
 }
 
-// Any port, since a tunnel may change it.
+// Any port is accepted, since a tunnel may change it.
 static bool is_loopback_host(const char *host) {
     size_t length = strcspn(host, ":");
     const char *port = host + length + (host[length] == ':');
@@ -98,7 +98,7 @@ static bool check_caller(call *call, const struct mg_connection *connection, boo
     return !is_foreign || REFUSE(call, HTTP_FORBIDDEN, "another site's pages may not call this");
 }
 
-// In place. False if it holds a NUL.
+// Decodes a URL's text in place, and returns false if it held a NUL.
 static bool decode(char *text) {
     int length = (int)strlen(text);
     length = mg_url_decode(text, length, text, length + 1, true);
@@ -122,7 +122,8 @@ static bool read_query(call *call, const char *query) {
     return ok;
 }
 
-// What is too much is still read for a while, or the sender would not get to see the error.
+// A body over the limit is still read up to MOST_DRAINED_BYTES, because a sender that is cut off
+// would not see the error.
 static char *read_body(call *call, struct mg_connection *connection, size_t *size) {
     char *body = NULL;
     FILE *stream = open_memstream(&body, size);
@@ -173,9 +174,9 @@ static bool answer_file(call *call, struct mg_connection *connection, const char
 static void *answer(void *user) {
     struct mg_connection *connection = user;
     const struct mg_request_info *request = mg_get_request_info(connection);
-    workbench *bench = request->user_data;
-    mlqd_context context = bench->settings;
-    call call = {bench, &context};
+    workbench *workbench = request->user_data;
+    mlqd_context context = workbench->settings;
+    call call = {workbench, &context};
     const char *path = request->local_uri ? request->local_uri : "";
     bool is_for_route = strncmp(path, API_PREFIX, strlen(API_PREFIX)) == 0;
     size_t size = 0;
@@ -214,7 +215,7 @@ static int port_of(const http_server *server) {
 }
 
 // With no keep-alive, an idle client holds no thread.
-http_server *http_start(mlqd_context *context, workbench *bench, int *port) {
+http_server *http_start(mlqd_context *context, workbench *workbench, int *port) {
     char address[32];
     char threads[16];
     snprintf(address, sizeof address, LOOPBACK ":%d", *port);
@@ -224,7 +225,7 @@ http_server *http_start(mlqd_context *context, workbench *bench, int *port) {
         "request_timeout_ms", "10000", NULL};
     mg_init_library(0);
     http_server *server =
-        mg_start(&(struct mg_callbacks){.begin_request = on_request}, bench, options);
+        mg_start(&(struct mg_callbacks){.begin_request = on_request}, workbench, options);
     *port = port_of(server);
     if (*port > 0) {
         return server;

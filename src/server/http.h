@@ -5,8 +5,8 @@
 
 typedef struct mg_context http_server;
 
-/// Sets *port to the one it got.
-http_server *http_start(mlqd_context *context, workbench *bench, int *port);
+/// Starts listening on *port, or on any free port if that is 0, and sets *port to the one in use.
+http_server *http_start(mlqd_context *context, workbench *workbench, int *port);
 
-/// Waits for the requests that are running.
+/// Stops listening, and waits for the requests that are running.
 void http_stop(http_server *server);

@@ -1,5 +1,6 @@
 #include "server/jobs.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -37,6 +38,7 @@ job *job_begin(jobs *jobs, mlqd_context *context, const char *ticket) {
 
 void job_end(job *job) {
     jobs *jobs = job->owner;
+    assert(jobs);
     pthread_mutex_lock(&jobs->lock);
     job->owner = NULL;
     pthread_mutex_unlock(&jobs->lock);

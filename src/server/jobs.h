@@ -25,12 +25,12 @@ typedef struct jobs {
 
 void jobs_open(jobs *jobs);
 
-/// Makes the job hear of the context's progress. NULL if too many are running.
+/// Starts a job that hears of the context's progress, or returns NULL if too many are running.
 job *job_begin(jobs *jobs, mlqd_context *context, const char *ticket);
 void job_end(job *job);
 
-/// Gives its progress, or NULL if no job has the ticket.
+/// Returns the progress of the job with this ticket, or NULL if none has it, and may cancel it.
 json_t *job_look_up(jobs *jobs, const char *ticket, bool cancel);
 
-/// And lets no more begin.
+/// Cancels every job, and lets no more begin.
 void jobs_cancel_all(jobs *jobs);

@@ -139,10 +139,7 @@ json_t *library_query(library *library, mlqd_context *context, const char *state
     sqlite3_finalize(prepared);
     pthread_mutex_unlock(&library->lock);
     json_decref(values);
-    if (!ok) {
-        json_decref(rows);
-    }
-    return ok ? rows : NULL;
+    return keep_json_if(ok, rows);
 }
 
 static bool read_version(library *library, mlqd_context *context, size_t *version) {
@@ -188,8 +185,8 @@ static bool connect_to(library *library, mlqd_context *context, const char *file
            fail(library, context);
 }
 
-// With a rollback journal the library is one file, which can be copied. A bare name could be one
-// that SQLite takes for a database in memory.
+// The library keeps SQLite's rollback journal, so that it is one file that can be copied. A
+// relative path gets "./" in front, since SQLite takes some bare names for a database in memory.
 bool library_open(library *library, mlqd_context *context, const char *path) {
     *library = (struct library){PTHREAD_MUTEX_INITIALIZER, .path = path,
                                 .unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", NULL)};

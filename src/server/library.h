@@ -10,10 +10,10 @@ typedef struct library {
     pthread_mutex_t lock;
     struct sqlite3 *database;
     const char *path;
-    locale_t unicode; ///< NULL if the system has none.
+    locale_t unicode; ///< The locale for folding case, or NULL if the system has none.
 } library;
 
-/// Makes the file if there is none. Close it whether or not it opened.
+/// Opens the file, making or migrating it if need be. It must be closed whether or not it opened.
 bool library_open(library *library, mlqd_context *context, const char *path);
 void library_close(library *library);
 

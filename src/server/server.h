@@ -6,7 +6,7 @@
 typedef struct server_options {
     int port; ///< 0 for any that is free.
     const char *library_path;
-    const mlqd_domain *domain; ///< One more to offer, or NULL.
+    const mlqd_domain *domain; ///< A domain to offer beside the shipped ones, or NULL.
     const char *const *paths;  ///< Models, archives, definitions and folders of them.
     int path_count;
     /// Called once it listens. The server runs until this returns.
@@ -14,5 +14,5 @@ typedef struct server_options {
     void *user;
 } server_options;
 
-/// Requests run with the context's threads and device.
+/// Runs the server. Its requests use the context's threads and device.
 bool serve(mlqd_context *context, const server_options *options);

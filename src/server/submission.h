@@ -3,6 +3,6 @@
 
 #include "server/call.h"
 
-/// The values for its row, from the input. NULL unless it has a name and an author, and is feasible
-/// or, for a Baba level, comes with moves that win it.
+/// Returns the values for a level's row, from the input. It fails unless the level has a name and
+/// an author, and is shown to be feasible.
 json_t *read_submission(call *call);

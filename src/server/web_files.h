@@ -9,5 +9,5 @@ typedef struct web_file {
     const unsigned char *bytes;
 } web_file;
 
-/// It ends with a zeroed entry.
+/// A zeroed entry ends the table.
 extern const web_file web_files[];

@@ -5,7 +5,7 @@
 #include <math.h>
 #include <stdio.h>
 
-// The paper's times are in minutes.
+// The paper gives its times in minutes, and ours are in seconds.
 const figure figures[] = {
     {"data_feasibility",
      "feasible, evolved",
@@ -38,7 +38,7 @@ const figure figures[] = {
     {"unseen", "unseen", 3, 2, 100, "%", {{99.1, 0.21}, {100, 0}, {100, 0}}},
     {"unique", "unique", 3, 2, 100, "%", {{98, 0.43}, {100, 0}, {99.99, 0.01}}},
     {"similarity", "similarity", 3, 3, 1, "", {{0.84, 0.02}, {0.82, 0.04}, {0.89, 0.04}}},
-    {"similarity_ceiling", "its ceiling", 3, 3, 1, "", {{NAN}, {NAN}, {NAN}}},
+    {"similarity_ceiling", "its ceiling", 3, 3, 1, ""},
     {"data_hypervolume",
      "hypervolume × 1000, evolved",
      4,
@@ -67,25 +67,13 @@ const figure figures[] = {
      1,
      "",
      {{0.282, 0.0029}, {0.263, 0.0044}, {0.269, 0.0038}}},
-    {"constrained_feasibility", "feasible", CONSTRAINED_TABLE, 1, 100, "%", {{NAN}, {NAN}, {NAN}}},
-    {"constrained_seconds",
-     "time to sample a million",
-     CONSTRAINED_TABLE,
-     0,
-     1,
-     " s",
-     {{NAN}, {NAN}, {NAN}}},
-    {"constrained_unseen", "unseen", CONSTRAINED_TABLE, 2, 100, "%", {{NAN}, {NAN}, {NAN}}},
-    {"constrained_unique", "unique", CONSTRAINED_TABLE, 2, 100, "%", {{NAN}, {NAN}, {NAN}}},
-    {"constrained_similarity", "similarity", CONSTRAINED_TABLE, 3, 1, "", {{NAN}, {NAN}, {NAN}}},
-    {"constrained_hypervolume",
-     "hypervolume × 1000",
-     CONSTRAINED_TABLE,
-     2,
-     1000,
-     "",
-     {{NAN}, {NAN}, {NAN}}},
-    {"constrained_uniformity", "uniformity", CONSTRAINED_TABLE, 4, 1, "", {{NAN}, {NAN}, {NAN}}},
+    {"constrained_feasibility", "feasible", CONSTRAINED_TABLE, 1, 100, "%"},
+    {"constrained_seconds", "time to sample a million", CONSTRAINED_TABLE, 0, 1, " s"},
+    {"constrained_unseen", "unseen", CONSTRAINED_TABLE, 2, 100, "%"},
+    {"constrained_unique", "unique", CONSTRAINED_TABLE, 2, 100, "%"},
+    {"constrained_similarity", "similarity", CONSTRAINED_TABLE, 3, 1, ""},
+    {"constrained_hypervolume", "hypervolume × 1000", CONSTRAINED_TABLE, 2, 1000, ""},
+    {"constrained_uniformity", "uniformity", CONSTRAINED_TABLE, 4, 1, ""},
     {0}};
 
 const char *format_figure(char text[FIGURE_TEXT_SIZE], const figure *figure, const json_t *value) {

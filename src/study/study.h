@@ -6,15 +6,16 @@
 
 #include <jansson.h>
 
-enum { ALGORITHMS = 3, MAX_RUNS = 100 };
+enum { ALGORITHMS = 3, MAX_RUNS = 100, ARTIFICIAL_USERS = 12 };
 
-/// In the paper's order.
+/// The algorithms are in the paper's order.
 extern const char *const algorithm_names[ALGORITHMS];
 
 typedef enum study_mode {
     STUDY_FULL,
     STUDY_SEARCH, ///< Evolves and measures, with no model.
-    STUDY_GRID    ///< Trains every shape of the paper's section 4.2.1 on one dataset.
+    STUDY_GRID,   ///< Trains every shape of the paper's section 4.2.1 on one dataset.
+    STUDY_USERS   ///< Runs the other experiment, of users.h, which does not use `study`.
 } study_mode;
 
 typedef struct study {
@@ -32,12 +33,13 @@ typedef struct study {
 /// trial's record, or NULL on failure.
 json_t *run_trials(mlqd_context *context, const study *study);
 
-/// A file in a trial's folder. The caller frees it.
+/// Returns the path of a file in a trial's folder, which the caller frees.
 char *trial_path(mlqd_context *context, const study *study, const json_t *record, const char *file);
 
-/// What docs/study.md describes as results.json.
+/// Returns what docs/study.md describes as results.json.
 json_t *summarize_study(const study *study, json_t *records);
 
+/// Returns what the names of a mode's result files start with, such as "grid-".
 const char *results_prefix(study_mode mode);
 
 /// Writes results.json and results.csv after a prefix, and returns the path of the report beside

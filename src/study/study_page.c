@@ -1,4 +1,4 @@
-// A study's results as files.
+// Writes a study's results as JSON, CSV and an HTML report.
 #include "study/summary.h"
 
 #include "base/json.h"
@@ -67,7 +67,7 @@ static void page_cell(page *page, const figure *figure, const json_t *entry) {
             page_html(page, " %c", i < ALGORITHMS ? 'a' + i : '*');
         }
     }
-    page_html(page, isnan(figure->paper->mean) ? "</sup>" : "</sup><small>paper %s</small>",
+    page_html(page, figure->paper[0][0] == 0 ? "</sup>" : "</sup><small>paper %s</small>",
               format_figure(text, figure, json_object_get(entry, "paper")));
 }
 
@@ -188,7 +188,10 @@ static bool write_page(mlqd_context *context, const study *study, const json_t *
 }
 
 const char *results_prefix(study_mode mode) {
-    return mode == STUDY_SEARCH ? "search-" : mode == STUDY_GRID ? "grid-" : "";
+    return mode == STUDY_SEARCH  ? "search-"
+           : mode == STUDY_GRID  ? "grid-"
+           : mode == STUDY_USERS ? "users-"
+                                 : "";
 }
 
 char *save_results(mlqd_context *context, const char *folder, const char *prefix,

@@ -2,8 +2,10 @@
 #include "study/summary.h"
 
 #include "base/json.h"
+#include "metrics/statistics.h"
 #include "study/figures.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,8 +20,9 @@ static const double significance = 0.05;
 
 typedef double column[ALGORITHMS * MAX_RUNS];
 
-// Over one algorithm's runs, or over all if that is ALGORITHMS.
+// Gathers a figure from one algorithm's runs, or from all runs if `algorithm` is ALGORITHMS.
 static sample values_of(column values, const json_t *records, const char *key, int algorithm) {
+    assert(json_array_size(records) <= ALGORITHMS * MAX_RUNS);
     int count = 0;
     for (size_t i = 0; i < json_array_size(records); i++) {
         if (algorithm == ALGORITHMS || (int)i % ALGORITHMS == algorithm) {
@@ -60,12 +63,17 @@ static json_t *summarize_figure(const json_t *records, const figure *figure, int
     }
     if (strncmp(figure->key, "model_", strlen("model_")) == 0) {
         const char *of_data = figure[-1].key;
+        assert(strcmp(of_data + strlen("data_"), figure->key + strlen("model_")) == 0);
         json_object_set_new(
             against, "data",
             test_json(paired_p(values, values_of(other, records, of_data, algorithm))));
     }
     json_t *entry = estimate_json(estimate_mean(values), 1);
-    json_object_set_new(entry, "paper", estimate_json(figure->paper[algorithm], figure->scale));
+    const double *paper = figure->paper[algorithm];
+    json_object_set_new(
+        entry, "paper",
+        estimate_json(paper[0] > 0 ? (estimate){paper[0], paper[1]} : (estimate){NAN, 0},
+                      figure->scale));
     json_object_set_new(entry, "against", against);
     return entry;
 }
@@ -86,6 +94,7 @@ static json_t *summarize_figures(const json_t *records, study_mode mode) {
 }
 
 typedef enum verdict { NOT_SUPPORTED, UNDECIDED, SUPPORTED } verdict;
+static_assert(NOT_SUPPORTED < UNDECIDED && UNDECIDED < SUPPORTED, "`weaker` takes the lesser");
 
 static verdict weaker(verdict a, verdict b) {
     return a < b ? a : b;
@@ -129,7 +138,8 @@ static verdict model_is_faster(const json_t *records) {
         sample savings = values_of(saved, records, "data_seconds", i);
         values_of(sampled, records, "model_seconds", i);
         for (int run = 0; run < savings.count; run++) {
-            saved[run] = log(saved[run] / sampled[run]); // Times vary by a factor.
+            // Times vary by factors, so their logarithms are compared.
+            saved[run] = log(saved[run] / sampled[run]);
         }
         found = weaker(found, compare(estimate_mean(savings), 0));
     }
@@ -137,7 +147,8 @@ static verdict model_is_faster(const json_t *records) {
 }
 
 static json_t *hypothesis(const char *claim, json_t *rule, verdict ours, verdict paper) {
-    static const char *const words[] = {"not supported", "undecided", "supported"};
+    static const char *const words[] = {
+        [NOT_SUPPORTED] = "not supported", [UNDECIDED] = "undecided", [SUPPORTED] = "supported"};
     return json_pack("{ss so ss ss}", "claim", claim, "rule", rule, "verdict", words[ours], "paper",
                      words[paper]);
 }

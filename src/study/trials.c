@@ -1,3 +1,5 @@
+// Runs a study's trials. Each stage saves its figures as it ends, so a study that was stopped
+// carries on with the first stage whose figures are missing.
 #include "study/study.h"
 
 #include "base/atomic_file.h"
@@ -19,7 +21,7 @@ enum { GRID_SIZE = 4 * 4 * 2 * 2 };
 
 typedef struct trial {
     mlqd_context *context;
-    study options; // With this trial's seeds and shape.
+    study options; // The study's options, with this trial's seeds and shape.
     json_t *record;
     char *paths[FILES];
 } trial;
@@ -29,7 +31,7 @@ char *trial_path(mlqd_context *context, const study *study, const json_t *record
     return format_text(context, "%s/%s/%s", study->folder, text_in(record, "trial"), file);
 }
 
-// Takes over the figures.
+// Adds the figures to the trial's record, saves it, and frees them.
 static bool record_figures(trial *trial, json_t *figures) {
     json_object_update_new(trial->record, figures);
     return save_json(trial->context, trial->paths[RECORD], trial->record);
@@ -57,8 +59,8 @@ static bool tolerate(trial *trial, mlqd_status status, const char *note) {
     return expected;
 }
 
-// The time is that of all the steps at this call's rate, so it holds for a resumed run too, unless
-// no step was left.
+// The training time is the number of maps over this call's rate, so that it covers the whole of a
+// resumed run too. It is unknown if no step was left to do.
 static bool train(trial *trial) {
     mlqd_train_result result;
     trial->options.train.resume =
@@ -159,8 +161,10 @@ static const stage dataset_stages[] = {{"data_feasibility", evolve}, {0}};
 static const stage shape_stages[] = {{"validation_loss", train}, {0}};
 
 static bool name_files(trial *trial, bool shares_data) {
-    static const char *const names[FILES] = {"result.json",         "data.h5",    "model.h5",
-                                             "model.h5.checkpoint", "samples.h5", "constrained.h5"};
+    static const char *const names[FILES] = {
+        [RECORD] = "result.json", [DATA] = "data.h5",
+        [MODEL] = "model.h5",     [CHECKPOINT] = "model.h5.checkpoint",
+        [SAMPLES] = "samples.h5", [CONSTRAINED_SAMPLES] = "constrained.h5"};
     for (int i = 0; i < FILES; i++) {
         trial->paths[i] =
             i == DATA && shares_data
@@ -226,7 +230,7 @@ static bool share_out(mlqd_context *context, const study *study, int count,
     bool ok = true;
     for (int pass = 0; ok && pass < 2; pass++) {
         for (int index = 0; ok && index < count; index++) {
-            // Turning keeps a member from getting the same algorithm every time.
+            // The shift keeps a member from getting the same algorithm in every round.
             int turn = team.size % ALGORITHMS ? 0 : index / team.size;
             if (!pass && (index + turn) % team.size != team.rank) {
                 continue;
@@ -254,8 +258,5 @@ json_t *run_trials(mlqd_context *context, const study *study) {
                         share_out(context, study, GRID_SIZE, plan_shape, shape_stages, records)
                   : share_out(context, study, study->runs * ALGORITHMS, plan_run,
                               study->mode == STUDY_FULL ? full_stages : search_stages, records);
-    if (!ok) {
-        json_decref(records);
-    }
-    return ok ? records : NULL;
+    return keep_json_if(ok, records);
 }

@@ -4,7 +4,6 @@
 #include "base/json.h"
 #include "metrics/statistics.h"
 #include "report/page.h"
-#include "study/study.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -57,7 +56,7 @@ static json_t *against_unsteered(const json_t *records, const char *method) {
     return table;
 }
 
-// With Bonferroni's correction for the number of rivals.
+// Counts a method's significant wins, with Bonferroni's correction for the number of rivals.
 static json_t *against_other_methods(const user_study *study, const json_t *records, int method) {
     int rivals = -1;
     for (int rival = 0; rival < OFFER_METHODS; rival++) {
@@ -93,7 +92,7 @@ json_t *summarize_users(const user_study *study, json_t *records) {
                      "against_each_other", others, "trials", records);
 }
 
-// A column for each method, and a row for each of some metrics.
+// Writes a table with a column for each method, and a row for each metric from `first` up to `end`.
 static void page_counts(page *page, json_t *table, user_metric first, user_metric end) {
     const char *method = NULL;
     const json_t *column = NULL;
@@ -171,7 +170,7 @@ static bool write_report(mlqd_context *context, const user_study *study, const j
 }
 
 bool write_user_study(mlqd_context *context, const user_study *study, const json_t *summary) {
-    char *html = save_results(context, study->folder, "users-", summary);
+    char *html = save_results(context, study->folder, results_prefix(STUDY_USERS), summary);
     bool ok = html && write_report(context, study, summary, html);
     free(html);
     return ok;

@@ -1,3 +1,4 @@
+// Runs the trials of users.h: each artificial user steers a search, which is measured as it grows.
 #include "study/users.h"
 
 #include "base/atomic_file.h"
@@ -14,6 +15,10 @@ const char *const user_metric_names[USER_METRICS] = {
     "coverage",           "max_fitness",    "qd_score",      "max_usc",
     "mean_usc",           "mean_w_usc",     "sum_w_usc",     "local_diversity",
     "local_mean_fitness", "local_mean_usc", "usc_efficiency"};
+static_assert(MAX_FITNESS == 1 && QD_SCORE == 2 && MAX_USC == 3 && MEAN_USC == 4 &&
+                  MEAN_WEIGHTED_USC == 5 && LOCAL_DIVERSITY == 7 && LOCAL_MEAN_FITNESS == 8 &&
+                  LOCAL_MEAN_USC == 9,
+              "the names are in the order of the metrics");
 
 // One search, as each of the users would rate it. The sums become means over time, which are the
 // areas under the curves.
@@ -29,6 +34,8 @@ typedef struct trial {
 } trial;
 
 double user_criterion(int user, int selection, double first, double second) {
+    assert(user >= 1 && user <= ARTIFICIAL_USERS);
+    // Each of the last four users acts as one steady user at first, and as another later.
     static const int phases[][2] = {{1, 5}, {2, 6}, {1, 2}, {2, 1}};
     user = user <= STEADY_USERS ? user
                                 : phases[user - STEADY_USERS - 1][selection > CHANGE_OF_MIND_AFTER];
@@ -187,8 +194,5 @@ json_t *run_user_trials(mlqd_context *context, const user_study *study) {
                  complete_method(context, study, run, offer_method_names[method], records);
         }
     }
-    if (!ok) {
-        json_decref(records);
-    }
-    return ok ? records : NULL;
+    return keep_json_if(ok, records);
 }

@@ -1,11 +1,12 @@
+// Baba's entry in the domain table: its tiles, its definition, and how a level is judged.
 #include "domain/baba/baba.h"
 
+#include "base/json_input.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/baba/solver.h"
 #include "domain/blame.h"
 #include "domain/completion.h"
-#include "domain/definition.h"
 #include "domain/evaluation.h"
 
 #include <limits.h>
@@ -14,7 +15,7 @@
 
 enum { DEFAULT_SIDE = 10, PIXELS_PER_TILE = 30, MAX_STATES = 1000000 };
 
-// A length of 1 as a feature, and the most that an archive rewards.
+// The feature solution_length is 1 at LONGEST_SOLUTION moves, and the objective at LONG_ENOUGH.
 enum { LONGEST_SOLUTION = 50, LONG_ENOUGH = 20 };
 
 #define THING_KINDS(KIND)                                                                          \
@@ -57,6 +58,9 @@ typedef struct baba_domain {
 } baba_domain;
 
 typedef enum flaw { OPEN_BORDER, NO_PLAYER, NO_SOLUTION, NOT_SOLVED, TOO_SHORT, NO_FLAW } flaw;
+static_assert(OPEN_BORDER == 0 && NO_PLAYER < NO_SOLUTION && NO_SOLUTION < NOT_SOLVED &&
+                  NOT_SOLVED < TOO_SHORT && TOO_SHORT + 1 == NO_FLAW,
+              "a level's feasibility score is its flaw's place in this order");
 
 typedef struct trial {
     flaw flaw;
@@ -132,7 +136,7 @@ bool has_whole_border(grid_view level) {
     return is_whole;
 }
 
-// Breadth first, so that the length is the least that there is.
+// The search is breadth first, so that the solution is a shortest one.
 static void try_level(const mlqd_domain *domain, const uint8_t *tiles, trial *trial) {
     const baba_domain *baba = (const baba_domain *)domain;
     board board;
@@ -194,7 +198,8 @@ static void explain(const mlqd_domain *domain, const uint8_t *tiles, char *text,
              trial.flaw == TOO_SHORT ? baba->fewest_moves : baba->states);
 }
 
-// The gaps in the border; or else the players and their goals, and the words that should make them.
+// Blames the gaps in the border, if there are any. Otherwise it blames the things that are YOU and
+// WIN, or the word itself where no thing is.
 static void blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed) {
     (void)line;
     grid_view level = view_of(domain, tiles);
@@ -217,16 +222,18 @@ static void blame(const mlqd_domain *domain, const uint8_t *tiles, int line, boo
     }
 }
 
-static void solution(const mlqd_domain *domain, const uint8_t *tiles, char *moves,
-                     size_t capacity) {
+static json_t *notes(const mlqd_domain *domain, const uint8_t *tiles) {
     trial trial;
     try_level(domain, tiles, &trial);
-    snprintf(moves, capacity, "%s", trial.moves);
+    return json_pack("{ss}", "solution", trial.moves);
 }
 
 const domain_ops baba_ops = {
     .name = "baba",
     .create = create,
+    .entries = &keke_entries,
+    .cells = &mechanics_cells,
+    .mixes_sizes = true,
     .define_grid = grid_define_size,
     .randomize = randomize_baba,
     .mutate = mutate_baba,
@@ -236,7 +243,7 @@ const domain_ops baba_ops = {
     .features = evaluated_features,
     .evaluate = evaluate,
     .blame = blame,
-    .solution = solution,
+    .notes = notes,
     .to_symbols = grid_to_symbols,
     .from_symbols = grid_from_symbols,
     .draw = draw_baba,

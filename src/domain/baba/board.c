@@ -17,7 +17,7 @@ static void toggle(piece_set set, int id) {
     set[id / 64] ^= (uint64_t)1 << id % 64;
 }
 
-// SplitMix64's finaliser.
+// Mixes a piece into 64 bits with SplitMix64's finaliser.
 static uint64_t hash_of(int id, piece piece) {
     uint64_t x = (uint64_t)(piece.kind < FIRST_NOUN || piece.kind == WORD_IS ? id : 0) << 32 |
                  (uint64_t)piece.cell << 16 | piece.kind << 8 | piece.heading;
@@ -70,7 +70,7 @@ static void advance(turn *turn, int id, move heading) {
     turn->moved_a_word |= piece.kind >= FIRST_NOUN;
 }
 
-// The cell at the end of the chain that a piece would push, or NOWHERE if that is blocked.
+// Returns the cell after the chain that a piece would push, or NOWHERE if that is blocked.
 static int end_of_chain(const turn *turn, int id, move heading) {
     const board *board = turn->board;
     const rule_book *rules = &board->rules;
@@ -116,7 +116,7 @@ static bool try_step(turn *turn, int id, move heading) {
     return true;
 }
 
-// The kinds of thing that are first to go from a cell, or none.
+// Returns the kinds of thing that the rules remove from a cell first, which may be none.
 static thing_set doomed_at(const board *board, int cell) {
     const thing_set *with = board->rules.with;
     thing_set present = 0;
@@ -150,7 +150,7 @@ static thing_set dangers(const rule_book *rules) {
     return rules->with[KILL] | rules->with[SINK] | (rules->with[MELT] ? rules->with[HOT] : 0);
 }
 
-// Unless the rules are new, only a piece that has just moved can have met its end.
+// Unless the rules have changed, only the cells of pieces that just moved can hold doomed things.
 static void remove_doomed(turn *turn) {
     board *board = turn->board;
     if (!dangers(&board->rules)) {
@@ -191,7 +191,7 @@ static bool is_noun(int kind) {
     return kind >= FIRST_NOUN && kind < WORD_IS;
 }
 
-// Things change in the order of the rules' middle words.
+// Reads the rules anew, and turns things into others in the order of the rules' IS pieces.
 static void read_rules(turn *turn) {
     board *board = turn->board;
     rule_book rules = {0};
@@ -268,6 +268,7 @@ bool play_turn(board *board, move move, turn_log *log) {
 
 size_t play_moves(board *board, const char *moves) {
     turn_log log;
+    assert(moves[strspn(moves, MOVE_LETTERS)] == '\0');
     for (size_t i = 0; moves[i]; i++) {
         if (play_turn(board, (move)strcspn(MOVE_LETTERS, (char[]){moves[i], '\0'}), &log)) {
             return i + 1;
@@ -284,6 +285,8 @@ void undo_turn(board *board, const turn_log *log) {
 }
 
 void board_open(board *board, grid_view level) {
+    assert(level.width >= MIN_BABA_SIDE && level.width <= MAX_BABA_SIDE);
+    assert(level.height >= MIN_BABA_SIDE && level.height <= MAX_BABA_SIDE);
     *board = (struct board){level.width, level.height, {1, level.width, -1, -level.width}};
     for (int y = 0, cell = 0; y < level.height; y++) {
         for (int x = 0; x < level.width; x++, cell++) {

@@ -65,20 +65,20 @@ static kind_set nouns_with_things(const board *board) {
     return nouns;
 }
 
-// One of the three words stays where it is, and the nearest others come to it.
+// Returns the fewest pushes that line up three words, where one word is the anchor and stays put.
 static int cost_of_a_rule(const board *board, const places words[3]) {
     int least = 2 * FAR;
-    for (int fixed = 0; fixed < 3; fixed++) {
-        for (int i = 0, across = 0; i < words[fixed].count; i += across, across = !across) {
+    for (int anchor = 0; anchor < 3; anchor++) {
+        for (int i = 0, across = 0; i < words[anchor].count; i += across, across = !across) {
             int down = !across;
-            int x = words[fixed].at[i].x - fixed * across;
-            int y = words[fixed].at[i].y - fixed * down;
+            int x = words[anchor].at[i].x - anchor * across;
+            int y = words[anchor].at[i].y - anchor * down;
             int cost = x < 1 || y < 1 || x + 2 * across > board->width - 2 ||
                                y + 2 * down > board->height - 2
                            ? least
                            : 0;
             for (int other = 0; other < 3 && cost < least; other++) {
-                cost += other == fixed
+                cost += other == anchor
                             ? 0
                             : distance_to(&words[other], x + other * across, y + other * down);
             }

@@ -3,9 +3,10 @@
 
 #include "domain/baba/board.h"
 
-/// Three times the paper's heuristic: the distances from the players to the nearest winning thing,
-/// word and pushable thing.
+/// Returns three times the paper's heuristic: the sum of the players' distances to the nearest
+/// winning thing, word and pushable thing.
 int keke_estimate(const board *board);
 
-/// The way to a winning thing, or if there is none, the pushes that would make a rule for one.
+/// Returns the distance to a winning thing. If nothing wins, it returns more than any distance,
+/// plus the pushes that would make a WIN rule.
 int goal_estimate(const board *board);

@@ -15,7 +15,7 @@ static const double weight_of_emptiness = 0.1;
 
 typedef struct candidate {
     uint8_t tiles[MAX_BOARD_CELLS];
-    int shortfall; // Two for each missing mechanic, or one if its words are there to be arranged.
+    int shortfall; // A missing mechanic adds 1 if the level has its words, and 2 if not.
     double feasibility;
     mlqd_imitation score;
 } candidate;
@@ -94,7 +94,8 @@ static void count_missing(const imitator *job, candidate *candidate, unsigned st
     }
 }
 
-// The search is spared where even its best outcome could not beat the rival, which may be NULL.
+// Scores a candidate. It skips the solver if even the best outcome could not beat the rival, which
+// may be NULL.
 static void judge(const imitator *job, candidate *candidate, const struct candidate *rival) {
     grid_view level = view_of(job->domain, candidate->tiles);
     patterns own;
@@ -143,6 +144,7 @@ static void paste_window(const imitator *job, uint8_t *tiles, random_stream *ran
 bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
              const reference *references, size_t reference_count,
              const mlqd_imitate_options *options, mlqd_imitation *result) {
+    assert(reference_count > 0);
     imitator job = {domain, references, reference_count, options};
     candidate ranked[POPULATION];
     memcpy(ranked[0].tiles, level, domain->genome_size);

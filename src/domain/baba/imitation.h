@@ -19,9 +19,10 @@ typedef struct reference {
 
 void reference_open(reference *reference, grid_view level);
 
-/// The mean of the Kullback-Leibler divergences in both directions.
+/// Returns the mean of the Kullback-Leibler divergences in both directions.
 double pattern_divergence(const patterns *a, const patterns *b);
 
+/// Does the work of mlqd_imitate, on options that have been checked.
 bool imitate(mlqd_context *context, const mlqd_domain *domain, uint8_t *level,
              const reference *references, size_t reference_count,
              const mlqd_imitate_options *options, mlqd_imitation *result);

@@ -1,11 +1,13 @@
-// What can be told from a level's rules and words.
+// The mechanics and rules of a level, which can be told from its words without playing it.
 #include "domain/baba/baba.h"
 
 #include <string.h>
 
 const char *mlqd_mechanic_name(int mechanic) {
-    static const char *const names[MLQD_MECHANICS] = {"self", "change", "push", "move",   "stop",
-                                                      "kill", "sink",   "melt", "two_you"};
+    static const char *const names[MLQD_MECHANICS] = {
+        [MECHANIC_SELF] = "self", [MECHANIC_CHANGE] = "change", [MECHANIC_PUSH] = "push",
+        [MECHANIC_MOVE] = "move", [MECHANIC_STOP] = "stop",     [MECHANIC_KILL] = "kill",
+        [MECHANIC_SINK] = "sink", [MECHANIC_MELT] = "melt",     [MECHANIC_TWO_YOU] = "two_you"};
     return mechanic >= 0 && mechanic < MLQD_MECHANICS ? names[mechanic] : NULL;
 }
 
@@ -17,30 +19,6 @@ json_t *mechanic_names(unsigned mechanics) {
         }
     }
     return names;
-}
-
-json_t *describe_mechanics_cell(unsigned cell) {
-    return json_pack("{si so so}", "cell", cell, "start", mechanic_names(cell / MECHANIC_SETS),
-                     "end", mechanic_names(cell % MECHANIC_SETS));
-}
-
-bool add_wish(mlqd_context *context, const char *wish, mlqd_imitate_options *options) {
-    const char *name = wish;
-    unsigned *set = &options->any_mechanics;
-    if (strncmp(wish, "start_", 6) == 0 || strncmp(wish, "end_", 4) == 0) {
-        set = *wish == 's' ? &options->start_mechanics : &options->end_mechanics;
-        name = strchr(wish, '_') + 1;
-    }
-    for (int i = 0; i < MLQD_MECHANICS; i++) {
-        if (strcmp(name, mlqd_mechanic_name(i)) == 0) {
-            *set |= 1U << i;
-            return true;
-        }
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION,
-                     "unknown mechanic '%.64s'; choose from: self, change, push, move, stop, kill, "
-                     "sink, melt, two_you, each perhaps after start_ or end_",
-                     wish);
 }
 
 unsigned mechanics_of(const rule_book *rules) {
@@ -85,7 +63,7 @@ unsigned possible_mechanics(grid_view level) {
     return counts[WORD_IS] > 0 ? mechanics_of(&sayable) : 0;
 }
 
-// A word's name is the word itself and then "_word".
+// A word tile is named like "push_word", and the rule takes the part before the '_'.
 static void add_rule(char *text, size_t capacity, int thing, int predicate) {
     const char *word = baba_kinds[predicate].name;
     add_line(text, capacity, "%s-is-%.*s\n", baba_kinds[FIRST_THING + thing].name,
@@ -111,7 +89,7 @@ void write_rules(const rule_book *rules, char *text, size_t capacity) {
 double useless_share(grid_view level) {
     int counts[BABA_KINDS];
     count_tiles(level, counts);
-    int all[2] = {0}; // Things, and words.
+    int all[2] = {0}; // Index 0 counts the things, and index 1 the words.
     int useless[2] = {0};
     for (int kind = FIRST_THING; kind < BABA_KINDS; kind++) {
         bool is_word = kind >= FIRST_NOUN;

@@ -1,11 +1,13 @@
-// Each thing has a shape of its own, so that none depends on colour. Sizes are shares of a tile.
+// Draws Baba levels. Each thing has a shape of its own, so that none is told by colour alone. Sizes
+// are shares of a tile.
 #include "domain/baba/baba.h"
 
 #include <ctype.h>
 #include <math.h>
 #include <string.h>
 
-// Corners as pairs of digits, in ninths of a tile; those after the space are dark dots.
+// Each pair of digits is a point in ninths of a tile. The points before the space are the shape's
+// corners, and those after it are dark dots.
 static const char *const shapes[THINGS] = {
     "20435370748678281624 3565", // baba, with long ears
     "31618385666838361513 3464", // skull

@@ -1,5 +1,6 @@
 #include "domain/baba/search_memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 enum { FIRST_CAPACITY = 1024 };
@@ -40,6 +41,7 @@ void heap_push(store *heap, budget *budget, uint64_t key) {
 }
 
 uint64_t heap_pop(store *heap) {
+    assert(heap->count > 0);
     uint64_t *keys = heap->items;
     uint64_t least = keys[0];
     uint64_t last = keys[--heap->count];

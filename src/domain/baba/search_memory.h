@@ -10,19 +10,19 @@ typedef struct budget {
     bool is_spent; ///< Set once a store could not grow, and so lost an item.
 } budget;
 
-/// These start zeroed, and their `items` are released with free().
+/// A growing array. It starts zeroed, and its `items` are released with free().
 typedef struct store {
     void *items;
     size_t count;
     size_t capacity;
 } store;
 
-/// Adds so many items to the end and points to the first, or returns NULL.
+/// Adds `count` items to the end and returns the first, or NULL if the budget is spent.
 void *store_append(store *store, budget *budget, size_t count, size_t item_size);
 
-/// A store of uint64_t as a heap, with the least on top.
+/// These two treat a store of uint64_t as a heap, with the least key on top.
 void heap_push(store *heap, budget *budget, uint64_t key);
 uint64_t heap_pop(store *heap);
 
-/// A store of uint64_t as a set of hashes. Returns whether this one is new.
+/// Treats a store of uint64_t as a set, adds the hash, and returns whether it was new.
 bool set_add(store *set, budget *budget, uint64_t hash);

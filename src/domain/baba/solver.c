@@ -1,3 +1,5 @@
+// A state is stored only once it is expanded, and then as the pieces that differ from the start, so
+// that millions fit in memory. One board is moved from state to state.
 #include "domain/baba/solver.h"
 
 #include "base/numbers.h"
@@ -8,28 +10,24 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
+enum { ROUNDS_BETWEEN_CLOCKS = 64, LENGTH_BITS = 12, SIGHTING_BITS = 20, MOST_PAIRED = 12 };
 
-    ROUNDS_BETWEEN_CLOCKS = 64,
-    LENGTH_BITS = 12,
-    SIGHTING_BITS = 20,
-    MOST_PAIRED = 12
-};
+static_assert(MLQD_MAX_MOVES < 1 << LENGTH_BITS, "a length is the low part of a priority");
+static_assert(MAX_BOARD_CELLS * MOVES <= UINT16_MAX, "an action is stored in 16 bits");
 
 static const uint32_t no_parent = UINT32_MAX;
 
-// The default solver takes from these in turn. The others have only the first.
+// SOLVER_NOVELTY takes from these queues in turn, and SOLVER_KEKE only from BY_ESTIMATE.
 enum { BY_ESTIMATE, BY_PLACE, BY_PAIR, QUEUES };
 
-// A state that has been reached. Until it is expanded, it is only a step from its parent.
+// A state that has been reached, stored as one action from its parent.
 typedef struct node {
-    uint32_t parent; // Its snapshot.
-    uint16_t
-        action; // cell * MOVES + move, where the player first walks to the cell unless NOWHERE.
-    uint16_t length; // Of the moves so far; 0 once it is expanded.
+    uint32_t parent; // The index of the parent's snapshot.
+    uint16_t action; // cell * MOVES + move. The player first walks to the cell, unless NOWHERE.
+    uint16_t length; // The number of moves so far, or 0 once the node is expanded.
 } node;
 
-// An expanded state. The pieces that differ from the start follow it.
+// An expanded state. In memory, `count` placed pieces follow it: those that differ from the start.
 typedef struct snapshot {
     uint32_t parent;
     uint16_t action;
@@ -48,7 +46,7 @@ typedef struct search {
     piece start[MAX_PIECES + 1];
     budget budget;
     store nodes;
-    store snapshots; // In words of four bytes.
+    store snapshots; // Its items are words of four bytes.
     store seen;
     store queues[QUEUES];
     uint16_t *sightings; // How often each hash of a feature has come up.
@@ -143,14 +141,15 @@ static uint64_t mix_piece(uint64_t hash, piece piece) {
     return mix(hash, (uint64_t)piece.cell << 8 | piece.kind);
 }
 
-// Returns how often it came up before.
+// Counts a sighting of the feature, and returns how often it came up before.
 static int sight(search *search, uint64_t feature) {
     uint16_t *count = &search->sightings[mix(feature, 0) >> (64 - SIGHTING_BITS)];
     return *count < UINT16_MAX ? (*count)++ : *count;
 }
 
-// How often the rarest of the pieces that have just moved has stood where it does under these
-// rules: by itself, and along with another that has moved before.
+// Measures how new a state is, by the pieces that have just moved. *alone is the fewest times that
+// one of them has stood where it does under these rules. *paired counts likewise for one of them
+// together with another piece that has left its start.
 static void count_sightings(search *search, int *alone, int *paired) {
     const board *board = search->board;
     uint64_t rules = 0;
@@ -198,7 +197,7 @@ static void add_child(search *search, int action, int length) {
     }
 }
 
-// Returns the action that wins, or -1.
+// Adds the current state's children, and returns the action that wins, or -1 if none does.
 static int expand(search *search, bool walks, int length) {
     static const uint16_t single_moves[MOVES] = {UP, DOWN, LEFT, RIGHT, WAIT};
     board *board = search->board;
@@ -225,7 +224,8 @@ static int expand(search *search, bool walks, int length) {
     return -1;
 }
 
-// Works back from the winning action, whose last letter is the last of `length`.
+// Writes the `length` letters of the solution from the last to the first, starting with the winning
+// action, and then plays them so that the board shows the end.
 static void write_solution(search *search, int action, int length, char *moves) {
     moves[length] = '\0';
     for (uint32_t index = search->current; index != no_parent;) {
@@ -243,13 +243,15 @@ static void write_solution(search *search, int action, int length, char *moves) 
     play_moves(search->board, moves);
 }
 
-// Breadth first, the nodes themselves are the queue. Each other queue holds every node.
+// A breadth-first search takes the nodes in the order they were made. Otherwise each queue holds
+// every node, so those that another queue has already had expanded are skipped.
 static node *next_node(search *search, uint64_t round) {
     node *nodes = search->nodes.items;
     if (search->job->kind == SOLVER_SHORTEST) {
         return round <= search->nodes.count ? &nodes[round - 1] : NULL;
     }
-    store *queue = &search->queues[search->job->kind == SOLVER_NOVELTY ? round % QUEUES : 0];
+    store *queue =
+        &search->queues[search->job->kind == SOLVER_NOVELTY ? round % QUEUES : BY_ESTIMATE];
     while (queue->count > 0) {
         node *next = &nodes[(uint32_t)heap_pop(queue)];
         if (next->length > 0) {
@@ -300,6 +302,7 @@ static mlqd_outcome run(search *search, char *moves, uint64_t *expanded) {
 }
 
 mlqd_outcome solve_board(board *board, const solver_job *job, char *moves, uint64_t *expanded) {
+    assert(job->capacity >= 1 && job->capacity <= MLQD_MAX_MOVES + 1);
     *expanded = 0;
     *moves = '\0';
     uint16_t ids[MAX_PIECES];
@@ -322,10 +325,4 @@ mlqd_outcome solve_board(board *board, const solver_job *job, char *moves, uint6
         free(search.queues[queue].items);
     }
     return outcome;
-}
-
-const char *outcome_text(mlqd_outcome outcome) {
-    const char *const texts[] = {"won",           "not won",       "unsolvable",  "out of time",
-                                 "out of states", "out of memory", "out of moves"};
-    return texts[outcome];
 }

@@ -3,6 +3,7 @@
 #include <string.h>
 
 typedef enum footing { PLAIN, EVENTFUL, BARRED } footing;
+static_assert(PLAIN < EVENTFUL && EVENTFUL < BARRED, "a cell takes its pieces' greatest footing");
 
 typedef struct terrain {
     thing_set barring;

@@ -4,7 +4,6 @@
 
 #include "base/json.h"
 #include "base/memory.h"
-#include "io/formats/keke.h"
 #include "io/formats/tiled.h"
 #include "io/whole_file.h"
 
@@ -14,7 +13,7 @@
 typedef struct json_source {
     grid_source grids;
     mlqd_context *context;
-    char place[MESSAGE_CAPACITY / 2]; // Of the level being read.
+    char place[MESSAGE_CAPACITY / 2]; // Where the level being read stands, for errors.
 } json_source;
 
 static uint32_t first_character(const char *text) {
@@ -67,7 +66,7 @@ static const json_t *rows_of(const json_t *level) {
     return level;
 }
 
-// With a codec, only the source's reader, domain and tiles are used.
+// A domain with a codec has no legend, so only the source's reader, domain and tiles are set.
 static bool open_source(json_source *source, level_reader *reader, const char *definition) {
     mlqd_context *context = source->context = reader->context;
     mlqd_domain *own = definition       ? domain_create(context, definition)
@@ -102,7 +101,7 @@ static bool take_rows(json_source *source, const json_t *rows) {
     if (width == 0) {
         return FAIL_WITH(source->context, MLQD_BAD_INPUT,
                          "%s: a level must be a list of rows, each a string or a list, or have "
-                         "them in \"ascii\"",
+                         "them in \"rows\"",
                          source->place);
     }
     if (!check_grid_size(source->context, width, height)) {
@@ -133,14 +132,16 @@ static bool take_level(json_source *source, json_t *level) {
     if (source->grids.domain->ops->codec) {
         return take_object(source, level);
     }
-    json_t *split = is_keke_entry(level) ? keke_rows(level) : NULL;
-    source->grids.entry = split ? level : NULL;
-    bool ok = take_rows(source, split ? split : rows_of(level));
-    json_decref(split);
+    const domain_ops *owner = ops_of_entry(level);
+    json_t *rows = owner ? owner->entries->rows(level) : NULL;
+    source->grids.entry = owner ? level : NULL;
+    bool ok = take_rows(source, owner ? rows : rows_of(level));
+    json_decref(rows);
     return ok;
 }
 
-// Lists of rows of single glyphs nest as deep as one level's, and are told apart by their length.
+// One level whose rows are lists of glyphs nests as deep as a list of levels whose rows are
+// strings. The length of the innermost string tells the two apart.
 static bool is_one_level(const json_t *value) {
     const json_t *first = json_array_get(value, 0);
     const json_t *inner = json_array_get(first, 0);
@@ -153,9 +154,11 @@ static bool take_document(level_reader *reader, const char *path, json_t *docume
     json_t *levels = listed ? listed : document;
     const json_t *domain = json_object_get(document, "domain");
     char *definition = json_is_object(domain) ? json_dumps(domain, 0) : NULL;
-    bool is_keke = is_keke_entry(levels) || is_keke_entry(json_array_get(levels, 0));
+    // A file that names no domain has that of its first entry, if it holds entries.
+    const domain_ops *owner =
+        ops_of_entry(json_is_array(levels) ? json_array_get(levels, 0) : levels);
     json_source source = {0};
-    bool ok = open_source(&source, reader, !definition && is_keke ? KEKE_DOMAIN : definition);
+    bool ok = open_source(&source, reader, !definition && owner ? owner->name : definition);
     if (!ok) {
         locate_error(reader->context, "%s: domain", path);
     }
@@ -233,29 +236,29 @@ json_t *level_as_json(const mlqd_domain *domain, const uint8_t *level) {
     if (domain->ops->codec) {
         return domain->ops->codec->to_json(domain, level);
     }
-    return domain->ops->solution ? keke_entry(domain, level, NULL, NULL)
-                                 : rows_as_json(domain, level);
+    return domain->ops->entries ? domain->ops->entries->write(domain, level, NULL)
+                                : rows_as_json(domain, level);
 }
 
 static size_t room_for_levels(const printed_file *file, size_t limit) {
     return limit - strlen(file->setup.domain->definition) - 64;
 }
 
-// A larger file could not be read back.
+// The reader has a limit on size, so the writer refuses what could not be read back.
 static bool refuse_size(const printed_file *file, size_t most) {
     return FAIL_WITH(file->context, MLQD_BAD_OPTION,
                      "%s: such a file holds at most %zu of these levels; use .h5%s",
                      file->setup.path, most, file->setup.domain->ops->codec ? "" : " or .txt");
 }
 
-// The size of a codec's objects shows only as they are printed.
+// The size of an object is not known beforehand, so the limit is checked again after each level.
 static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level,
                         size_t limit) {
-    json_t *value = domain->ops->solution
-                        ? json_pack("{so}", "id", json_sprintf("%zu", file->printed + 1))
-                        : level_as_json(domain, level);
-    if (domain->ops->solution) {
-        json_object_update_new(value, keke_entry(domain, level, file->entry, NULL));
+    const entry_form *form = domain->ops->entries;
+    json_t *value = form ? json_pack("{so}", "id", json_sprintf("%zu", file->printed + 1))
+                         : level_as_json(domain, level);
+    if (form) {
+        json_object_update_new(value, form->write(domain, level, file->entry));
     }
     char *text = json_dumps(value, JSON_STYLE);
     json_decref(value);
@@ -265,7 +268,7 @@ static bool print_level(printed_file *file, const mlqd_domain *domain, const uin
     return ok && (file->bytes <= room_for_levels(file, limit) || refuse_size(file, file->printed));
 }
 
-// A glyph takes at most two characters.
+// Refuses too many grids before the work. A glyph that JSON must escape takes two characters.
 static bool check_readable(const printed_file *file, size_t limit) {
     const mlqd_domain *domain = file->setup.domain;
     size_t most = room_for_levels(file, limit) /

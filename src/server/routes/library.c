@@ -1,18 +1,19 @@
 // Saving, finding and rating levels.
+#include "api/library_cells.h"
 #include "base/memory.h"
 #include "server/cards.h"
-#include "server/cells.h"
 #include "server/submission.h"
 
 #include <limits.h>
 #include <stdlib.h>
+
 enum { USUAL_LISTED = 24, MOST_LISTED = 100, STRONGEST_PREFERENCE = 2 };
 
 #define SELECT_ENTRIES                                                                             \
     "SELECT id, definition, name, author, origin, created, level, solution, cell, is_elite,"       \
     " votes, challenge, design, score FROM entries"
 
-// What is not given does not filter.
+// A filter whose value is NULL lets every row pass.
 #define FILTERS                                                                                    \
     " WHERE coalesce(definition = :definition, 1) AND coalesce(author = :author, 1)"               \
     " AND coalesce(cell = :cell, 1) AND iif(:elites, is_elite, 1) AND (:search IS NULL"            \
@@ -21,10 +22,10 @@ enum { USUAL_LISTED = 24, MOST_LISTED = 100, STRONGEST_PREFERENCE = 2 };
 #define PAGE " LIMIT :count OFFSET :offset"
 
 static json_t *query(call *call, const char *statement, json_t *values) {
-    return library_query(&call->bench->library, call->context, statement, values);
+    return library_query(&call->workbench->library, call->context, statement, values);
 }
 
-// NULL with no error if there is none.
+// Returns the query's first row, or NULL with no error if it gave none.
 static json_t *first_row(call *call, const char *statement, json_t *values) {
     json_t *rows = query(call, statement, values);
     json_t *row = json_incref(json_array_get(rows, 0));
@@ -36,44 +37,43 @@ static bool has_failed(const call *call) {
     return call->context->status != MLQD_OK;
 }
 
-// For a query that gave no row. Its own error stands, if it had one.
+// Refuses a request whose query gave no row, unless the query itself failed and left its error.
 static bool refuse_absent(call *call) {
     return !has_failed(call) && REFUSE(call, HTTP_NOT_FOUND, "the library has no such level");
 }
 
-// Turns a row into what a request gets.
+// Turns a row into the entry that an answer gives.
 static bool present(call *call, json_t *entry) {
     const known_domain *home =
-        domain_defined_as(&call->bench->catalog, text_in(entry, "definition"));
-    json_t *level = json_loads(text_in(entry, "level"), 0, NULL);
-    held_level held = {0};
+        domain_defined_as(&call->workbench->catalog, text_in(entry, "definition"));
+    json_t *value = json_loads(text_in(entry, "level"), 0, NULL);
+    owned_level level = {0};
     bool ok = (home || REFUSE(call, HTTP_CONFLICT,
                               "another server saved this level's domain; restart this one")) &&
-              hold_level(&held, (level_reader){call->context, home->domain, .sizes = SIZES_ANY},
-                         level, "a stored level") &&
-              add_picture(call, entry, held.domain, held.genome);
+              level_from_json(call->context, home->domain, value, "a stored level", &level) &&
+              add_picture(call, entry, level.domain, level.genome);
     if (ok) {
         json_object_del(entry, "definition");
         json_object_update_new(
-            entry, json_pack("{ss sO so sb}", "domain", home->id, "level", level, "cell",
+            entry, json_pack("{ss sO so sb}", "domain", home->id, "level", value, "cell",
                              describe_cell(home->domain, (int)number_in(entry, "cell")), "is_elite",
                              number_in(entry, "is_elite") == 1));
     }
-    release_level(&held);
-    json_decref(level);
+    owned_level_close(&level);
+    json_decref(value);
     return ok;
 }
 
 static json_t *find_entry(call *call, json_int_t id) {
     json_t *entry = first_row(call, SELECT_ENTRIES " WHERE id = :id", json_pack("{sI}", "id", id));
-    return answer_if(entry ? present(call, entry) : refuse_absent(call), entry);
+    return keep_json_if(entry ? present(call, entry) : refuse_absent(call), entry);
 }
 
 static json_int_t id_of(const json_t *row) {
     return json_integer_value(json_object_get(row, "id"));
 }
 
-// 0, which no level has, unless it is a number.
+// Returns the number in the path, or 0, which no level has, if it is no number.
 static json_int_t id_in_path(const call *call) {
     char *end = NULL;
     long id = strtol(call->id, &end, 10);
@@ -87,7 +87,7 @@ static json_t *get_level(call *call) {
 static json_t *delete_level(call *call) {
     json_t *row = first_row(call, "DELETE FROM levels WHERE id = :id RETURNING id",
                             json_pack("{sI}", "id", id_in_path(call)));
-    return answer_if(row || refuse_absent(call), row);
+    return keep_json_if(row || refuse_absent(call), row);
 }
 
 static json_t *refuse_repeat(call *call, json_t *values) {
@@ -97,7 +97,7 @@ static json_t *refuse_repeat(call *call, json_t *values) {
     bool ok =
         REFUSE(call, HTTP_CONFLICT, "the library has this level already, as number %lld, \"%s\"",
                id_of(twin), text_in(twin, "name"));
-    return answer_if(ok, twin);
+    return keep_json_if(ok, twin);
 }
 
 static json_t *save_level(call *call) {
@@ -138,12 +138,12 @@ static json_t *read_filters(call *call) {
     bool elites = false;
     bool ok = (!names_domain || home) && input_text(call, "search", &search) &&
               input_text(call, "author", &author) &&
-              read_whole(context, call->input, "cell", 0, MAX_ARCHIVE_CELLS, &cell) &&
+              read_whole(context, call->input, "cell", 0, INT_MAX, &cell) &&
               read_whole(context, call->input, "count", 0, MOST_LISTED, &count) &&
               read_whole(context, call->input, "offset", 0, INT_MAX, &offset) &&
               read_flag(context, call->input, "elites", &elites);
     return ok ? json_pack("{ss? ss? ss? so? sb si si}", "definition",
-                          home ? home->domain->definition : NULL, "search",
+                          home ? mlqd_domain_definition(home->domain) : NULL, "search",
                           search && *search ? search : NULL, "author", author, "cell",
                           cell < 0 ? NULL : json_integer(cell), "elites", elites, "count", count,
                           "offset", offset)
@@ -170,7 +170,7 @@ static json_t *list_levels(call *call) {
         ok = present(call, json_array_get(entries, i));
     }
     json_decref(filters);
-    return answer_if(ok, answer);
+    return keep_json_if(ok, answer);
 }
 
 static json_t *list_unmade_cells(call *call) {
@@ -181,13 +181,12 @@ static json_t *list_unmade_cells(call *call) {
     }
     int cells = library_cell_count(home->domain);
     bool *made = allocate(call->context, cells, sizeof *made);
-    json_t *rows =
-        made
-            ? query(call,
-                    "SELECT DISTINCT cell FROM entries WHERE definition = :definition"
-                    " AND cell BETWEEN 0 AND :last",
-                    json_pack("{ss si}", "definition", home->domain->definition, "last", cells - 1))
-            : NULL;
+    json_t *rows = made ? query(call,
+                                "SELECT DISTINCT cell FROM entries WHERE definition = :definition"
+                                " AND cell BETWEEN 0 AND :last",
+                                json_pack("{ss si}", "definition",
+                                          mlqd_domain_definition(home->domain), "last", cells - 1))
+                        : NULL;
     for (size_t i = 0; made && i < json_array_size(rows); i++) {
         made[(int)number_in(json_array_get(rows, i), "cell")] = true;
     }
@@ -214,13 +213,13 @@ static json_t *pick_pair(call *call) {
                      "  random() LIMIT 1) " SELECT_ENTRIES
                      " WHERE id IN (SELECT a.id FROM a, b UNION SELECT id FROM b)"
                      " ORDER BY random()",
-                     json_pack("{ss}", "definition", home->domain->definition))
+                     json_pack("{ss}", "definition", mlqd_domain_definition(home->domain)))
              : NULL;
     bool ok = rows != NULL;
     for (size_t i = 0; ok && i < json_array_size(rows); i++) {
         ok = present(call, json_array_get(rows, i));
     }
-    return answer_if(ok, json_pack("{so}", "levels", rows));
+    return keep_json_if(ok, json_pack("{so}", "levels", rows));
 }
 
 static json_t *rate(call *call) {
@@ -238,10 +237,11 @@ static json_t *rate(call *call) {
                   " SELECT a.id, b.id, :challenge, :design FROM levels AS a JOIN levels AS b"
                   " USING (domain) WHERE a.id = :a AND b.id = :b AND :a != :b RETURNING id",
                   json_incref(call->input));
-    return answer_if(rating || (!has_failed(call) &&
-                                REFUSE(call, HTTP_UNPROCESSABLE,
-                                       "\"a\" and \"b\" must be two saved levels of one domain")),
-                     rating);
+    return keep_json_if(
+        rating ||
+            (!has_failed(call) && REFUSE(call, HTTP_UNPROCESSABLE,
+                                         "\"a\" and \"b\" must be two saved levels of one domain")),
+        rating);
 }
 
 const route library_routes[] = {

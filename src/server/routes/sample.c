@@ -1,4 +1,5 @@
-// New levels from a model.
+// The route that draws new levels from a model.
+#include "api/shipped.h"
 #include "server/cards.h"
 
 #include <math.h>
@@ -6,57 +7,57 @@
 
 enum { MAX_SAMPLES = 1000, MAX_SAMPLED_TILES = 1 << 20, MAX_PICTURED = 100 };
 
-static const double usual_tolerance = 0.02;
-
-typedef struct order {
+typedef struct sample_call {
     call *call;
     known_model *model;
     mlqd_sample_options options;
     mlqd_target targets[MLQD_MAX_FEATURES];
-    held_level fixed;
-    held_level like;
+    owned_level template_level;
+    owned_level like;
     json_t *cards;
-} order;
+} sample_call;
 
-// A domain's model is the first of the user's own, or else the first that is shipped.
-static bool choose_by_domain(order *order) {
-    catalog *catalog = &order->call->bench->catalog;
-    const known_domain *home = input_domain(order->call, NULL);
-    for (known_model *each = catalog->models; each < catalog->models + catalog->model_count;
-         each++) {
-        if (each->home == home && (!order->model || order->model->is_shipped > each->is_shipped)) {
-            order->model = each;
-        }
+// The first of the user's own models for the domain comes before the shipped one.
+static bool choose_by_domain(sample_call *request) {
+    catalog *catalog = &request->call->workbench->catalog;
+    const known_domain *home = input_domain(request->call, NULL);
+    known_model *chosen =
+        home ? model_with_id(catalog, usual_model_name(home->domain, &request->options)) : NULL;
+    for (int i = catalog->model_count; i-- > 0;) {
+        chosen = catalog->models[i].home == home && !catalog->models[i].is_shipped
+                     ? &catalog->models[i]
+                     : chosen;
     }
-    return home && (order->model ||
-                    REFUSE(order->call, HTTP_NOT_FOUND, "there is no model for %s", home->id));
+    request->model = chosen;
+    return home && ((chosen && chosen->home == home) ||
+                    REFUSE(request->call, HTTP_NOT_FOUND, "there is no model for %s", home->id));
 }
 
-static bool choose_model(order *order) {
-    call *call = order->call;
-    catalog *catalog = &call->bench->catalog;
-    const char *id = "paper";
+static bool choose_model(sample_call *request) {
+    call *call = request->call;
+    catalog *catalog = &call->workbench->catalog;
+    const char *id = usual_model_name(NULL, &request->options);
     if (json_object_get(call->input, "domain")) {
         return json_object_get(call->input, "model")
                    ? REFUSE(call, HTTP_BAD_REQUEST, "give \"model\" or \"domain\", not both")
-                   : choose_by_domain(order);
+                   : choose_by_domain(request);
     }
     if (!input_text(call, "model", &id)) {
         return false;
     }
-    order->model = model_with_id(catalog, id);
-    char choices[MESSAGE_CAPACITY / 2] = "";
-    for (int i = 0; !order->model && i < catalog->model_count; i++) {
-        add_line(choices, sizeof choices, "%s%s", i ? ", " : "", catalog->models[i].id);
+    request->model = model_with_id(catalog, id);
+    char choices[CHOICES_CAPACITY] = "";
+    for (int i = 0; !request->model && i < catalog->model_count; i++) {
+        add_choice(choices, catalog->models[i].id);
     }
-    return order->model ||
+    return request->model ||
            REFUSE(call, HTTP_NOT_FOUND, "there is no model '%.64s'; choose from: %s", id, choices);
 }
 
-static bool read_targets(order *order) {
-    call *call = order->call;
+static bool read_targets(sample_call *request) {
+    call *call = request->call;
     json_t *targets = json_object_get(call->input, "targets");
-    double tolerance = usual_tolerance;
+    double tolerance = mlqd_target_at(NULL, 0).tolerance;
     if (!read_real(call->context, call->input, "tolerance", 0, 1, &tolerance)) {
         return false;
     }
@@ -68,37 +69,35 @@ static bool read_targets(order *order) {
         double number = json_number_value(value);
         mlqd_target target = {name, number, number, json_is_number(value) ? tolerance : 0};
         ok &= json_is_number(value) || json_unpack(value, "[FF!]", &target.low, &target.high) == 0;
-        order->targets[order->options.target_count++] = target;
+        request->targets[request->options.target_count++] = target;
     }
-    order->options.targets = order->targets;
+    request->options.targets = request->targets;
     return ok || REFUSE(call, HTTP_BAD_REQUEST,
                         "\"targets\" must give features a number or a range, as in "
                         "{\"wall_ratio\": [0.2, 0.3]}");
 }
 
-static bool read_guide(order *order, const char *key, held_level *held) {
-    mlqd_context *context = order->call->context;
-    const mlqd_domain *domain = mlqd_model_domain(order->model->model);
-    json_t *value = json_object_get(order->call->input, key);
-    level_reader reader = {context, domain, .sizes = SIZES_EXACT,
-                           .of_templates = held == &order->fixed};
-    return !value ||
-           (check_has_tiles(context, domain, key) && hold_level(held, reader, value, key));
+// Reads "template" or "like", if the input has it.
+static bool read_tiles(const sample_call *request, const char *key, owned_level *level) {
+    json_t *value = json_object_get(request->call->input, key);
+    return !value || read_template(request->call->context, mlqd_model_domain(request->model->model),
+                                   value, key, level);
 }
 
-// With no seed, each call gives other levels. The one chosen is small enough for JavaScript.
-static bool read_options(order *order) {
-    mlqd_context *context = order->call->context;
-    const json_t *input = order->call->input;
-    mlqd_sample_options *options = &order->options;
+// With no seed, each call gives other levels. The seed that is then drawn has 32 bits, so that
+// JavaScript can read it exactly.
+static bool read_options(sample_call *request) {
+    mlqd_context *context = request->call->context;
+    const json_t *input = request->call->input;
+    mlqd_sample_options *options = &request->options;
     uint32_t any_seed = 0;
     options->seed = getentropy(&any_seed, sizeof any_seed) == 0 ? any_seed : 0;
-    double size = (double)mlqd_level_size(mlqd_model_domain(order->model->model));
+    double size = (double)mlqd_level_size(mlqd_model_domain(request->model->model));
     int most = json_is_true(json_object_get(input, "pictures")) ? MAX_PICTURED : MAX_SAMPLES;
     int count = 1;
     bool ok =
         read_whole(context, input, "count", 1, (int)fmin(most, MAX_SAMPLED_TILES / size), &count) &&
-        input_seed(order->call, &options->seed) &&
+        input_seed(request->call, &options->seed) &&
         read_real(context, input, "top_p", 0, 1, &options->top_p) &&
         read_real(context, input, "temperature", 0.001, 1000, &options->temperature) &&
         read_real(context, input, "change", 0, 1, &options->change) &&
@@ -108,38 +107,37 @@ static bool read_options(order *order) {
 }
 
 static bool add_cards(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
-    const order *order = user;
+    const sample_call *request = user;
     bool ok = true;
     for (size_t i = 0; ok && i < count; i++) {
-        json_t *card = level_card(order->call, domain, levels + i * domain->genome_size);
-        ok = card && json_array_append_new(order->cards, card) == 0;
+        json_t *card = level_card(request->call, domain, levels + i * mlqd_level_size(domain));
+        ok = card && json_array_append_new(request->cards, card) == 0;
     }
     return ok;
 }
 
 static json_t *sample(call *call) {
-    order order = {call, .options = mlqd_default_sample_options(), .cards = json_array()};
-    bool ok = choose_model(&order) && read_options(&order) && read_targets(&order) &&
-              read_guide(&order, "template", &order.fixed) &&
-              read_guide(&order, "like", &order.like) &&
+    sample_call request = {call, .options = mlqd_default_sample_options(), .cards = json_array()};
+    bool ok = read_targets(&request) && choose_model(&request) && read_options(&request) &&
+              read_tiles(&request, "template", &request.template_level) &&
+              read_tiles(&request, "like", &request.like) &&
               read_flag(call->context, call->input, "pictures", &(bool){0});
-    order.options.fixed = order.fixed.genome;
-    order.options.like = order.like.genome;
-    order.options.on_levels = add_cards;
-    order.options.user = &order;
+    request.options.fixed = request.template_level.genome;
+    request.options.like = request.like.genome;
+    request.options.on_levels = add_cards;
+    request.options.user = &request;
     mlqd_yield yield = {0};
-    ok = ok && sample_known_model(order.model, call->context, &order.options, &yield);
-    release_level(&order.fixed);
-    release_level(&order.like);
-    return answer_if(ok,
-                     json_pack("{sI sI so}", "seed", (json_int_t)order.options.seed, "off_target",
-                               (json_int_t)yield.off_target, "levels", order.cards));
+    ok = ok && sample_known_model(request.model, call->context, &request.options, &yield);
+    owned_level_close(&request.template_level);
+    owned_level_close(&request.like);
+    return keep_json_if(ok, json_pack("{sI sI so}", "seed", (json_int_t)request.options.seed,
+                                      "off_target", (json_int_t)yield.off_target, "levels",
+                                      request.cards));
 }
 
 #define SAMPLE_KEYS                                                                                \
     "model, domain, count, seed, top_p, temperature, unique, targets, tolerance, template, like, " \
-    "change, "                                                                                     \
-    "pictures"
+    "change, pictures"
 
 const route sample_routes[] = {{"GET", "sample", SAMPLE_KEYS, sample, true},
                                {"POST", "sample", SAMPLE_KEYS, sample, true},

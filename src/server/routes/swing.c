@@ -1,42 +1,13 @@
-// Cave Swing's agent at play, tick by tick.
-#include "domain/swing/swing.h"
+// The route on which the pages watch Cave Swing's agent.
+#include "api/swing.h"
 #include "server/cards.h"
 
-#include <math.h>
-
-static json_t *describe_play(const swing_play *play, const swing_moment *trace) {
-    json_t *ticks = json_array();
-    for (const swing_moment *at = trace; at < trace + play->ticks; at++) {
-        json_array_append_new(ticks,
-                              json_pack("[ffo]", round(10.0 * at->x) / 10, round(10.0 * at->y) / 10,
-                                        at->anchor_x < 0 ? json_null() : json_real(at->anchor_x)));
-    }
-    return json_pack("{sb sf so}", "won", play->won, "score", (double)play->score, "ticks", ticks);
-}
-
-static json_t *describe_plays(const held_level *held) {
-    swing_play plays[PLAYS];
-    swing_trace traces[PLAYS];
-    play_genome(held->domain, held->genome, plays, traces);
-    json_t *list = json_array();
-    for (int i = 0; i < PLAYS; i++) {
-        json_array_append_new(list, describe_play(&plays[i], traces[i]));
-    }
-    cave cave = cave_of(held->genome);
-    json_t *anchors = json_array();
-    for (int i = 0; i < cave.anchors; i++) {
-        json_array_append_new(anchors, json_real((i + 0.5) * anchor_gap(&cave)));
-    }
-    return json_pack("{si si si so so}", "width", CAVE_WIDTH, "height", CAVE_HEIGHT, "anchor_y",
-                     ANCHOR_Y, "anchors", anchors, "plays", list);
-}
-
 static json_t *watch(call *call) {
-    held_level held;
-    json_t *answer = hold_input_level(&held, call, input_domain_of_kind(call, &swing_ops))
-                         ? describe_plays(&held)
+    owned_level level;
+    json_t *answer = input_level(call, input_domain_of_kind(call, "swing"), &level)
+                         ? describe_plays(&level)
                          : NULL;
-    release_level(&held);
+    owned_level_close(&level);
     return answer;
 }
 
