@@ -1,9 +1,9 @@
 // The frame around the pages, and which of them the address asks for.
 import { get, isAbort, latestOnly, Refusal, refusalIn } from "./api.js";
 import { emptyState, field, fill, h, menu } from "./dom.js";
+import { DOMAIN_OPS } from "./domains/registry.js";
 import { go, link } from "./links.js";
 import { authorPage } from "./pages/author.js";
-import { babaPage } from "./pages/baba.js";
 import { editPage } from "./pages/edit.js";
 import { explorePage } from "./pages/explore.js";
 import { generatePage } from "./pages/generate.js";
@@ -14,13 +14,16 @@ import { notify } from "./parts/notices.js";
 import { thisTab } from "./storage.js";
 import { named, title } from "./words.js";
 
-/** @type {Record<string, (visit: import("./types.js").Visit) => Promise<Node> | Node>} */
+const DOMAIN_PAGES = Object.fromEntries(
+  Object.entries(DOMAIN_OPS).flatMap(([kind, { page }]) => (page ? [[kind, page]] : [])),
+);
+/** @type {Record<string, import("./types.js").Page>} */
 const TABS = {
   generate: generatePage,
   edit: editPage,
   explore: explorePage,
   steer: steerPage,
-  baba: babaPage,
+  ...DOMAIN_PAGES,
   library: libraryPage,
 };
 const PAGES = new Map(Object.entries({ ...TABS, level: levelPage, author: authorPage }));
@@ -31,19 +34,28 @@ const [header, main] = ["header", "main"].map(
 const nextSignal = latestOnly(new AbortController().signal);
 
 /**
- * The Baba page leaves the other pages' choice of domain alone.
+ * Returns the domains that a page can show. A domain's own page shows only those of its kind.
+ * @param {string} page
+ * @param {import("./types.js").Overview} overview
+ */
+function domainsFor(page, { domains }) {
+  return domains.filter(({ kind }) => kind === page || !(page in DOMAIN_PAGES));
+}
+
+/**
+ * Chooses the domain that the address asks for, or else the last one used. A domain's own page
+ * falls back on the shipped domain of its name, and does not change the other pages' choice.
  * @param {string} page
  * @param {import("./types.js").Overview} overview
  * @param {string | null} asked
  */
-function chooseDomain(page, { domains, first_domain }, asked) {
-  const ids = [asked, thisTab.get("domain", ""), first_domain, "baba"];
-  const known = ids.flatMap((id) => domains.filter((domain) => domain.id === id));
-  if (page === "baba") {
-    return known.filter((domain) => domain.kind === "baba")[0];
+function chooseDomain(page, overview, asked) {
+  const ids = [asked, thisTab.get("domain", ""), overview.first_domain, page];
+  const [domain] = ids.flatMap((id) => domainsFor(page, overview).filter((each) => each.id === id));
+  if (!(page in DOMAIN_PAGES)) {
+    thisTab.set("domain", domain.id);
   }
-  thisTab.set("domain", known[0].id);
-  return known[0];
+  return domain;
 }
 
 /** @param {string} page @param {import("./types.js").Visit} visit */
@@ -54,7 +66,7 @@ function drawHeader(page, { overview, domain }) {
     tab.setAttribute("aria-current", name === current ? "page" : "false");
     return tab;
   });
-  const choices = overview.domains.filter(({ kind }) => page !== "baba" || kind === "baba");
+  const choices = domainsFor(page, overview);
   const chooser = menu(named(choices), domain.id, (id) => go(current, { domain: id }));
   fill(
     header,
@@ -152,6 +164,9 @@ addEventListener(
 );
 
 get("overview").then((overview) => {
+  for (const domain of overview.domains) {
+    domain.ops = DOMAIN_OPS[domain.kind] ?? {};
+  }
   addEventListener("hashchange", () => show(overview));
   return show(overview, true);
 });

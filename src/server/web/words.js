@@ -5,19 +5,6 @@
 /** @type {Record<import("./types.js").Origin, string>} */
 export const ORIGINS = { hand: "Made by hand", generated: "Generated", mixed: "Mixed" };
 
-/** @type {Record<string, string>} */
-export const MECHANICS = {
-  self: "X is X",
-  change: "X is Y",
-  push: "Push",
-  move: "Move",
-  stop: "Stop",
-  kill: "Kill",
-  sink: "Sink",
-  melt: "Hot and melt",
-  two_you: "Two are you",
-};
-
 const SHARE = new Intl.NumberFormat("en", { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const DECIMALS = [0, 1, 2, 3, 4].map(
   (maximumFractionDigits) => new Intl.NumberFormat("en", { maximumFractionDigits }),
@@ -25,19 +12,21 @@ const DECIMALS = [0, 1, 2, 3, 4].map(
 
 /** @param {string} name */
 export function title(name) {
-  const [, when, mechanic] = name.match(/^(start|end)_(.*)/) ?? [];
-  if (mechanic in MECHANICS) {
-    return `${MECHANICS[mechanic]} at the ${when}`;
-  }
   return name.charAt(0).toUpperCase() + name.slice(1).replaceAll("_", " ");
 }
 
+/** @param {Domain} domain @param {string} name */
+export function figureTitle(domain, name) {
+  return domain.ops.yesOrNoFeatures?.[name] ?? title(name);
+}
+
 /**
- * For a menu.
+ * Returns the options for a menu of figures.
+ * @param {Domain} domain
  * @param {string[]} names
  */
-export function titled(names) {
-  return names.map((name) => [name, title(name)]);
+export function titled(domain, names) {
+  return names.map((name) => [name, figureTitle(domain, name)]);
 }
 
 /**
@@ -53,13 +42,9 @@ export function counted(count, noun) {
   return `${DECIMALS[0].format(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
-/**
- * Whether a feature is about a Baba level's rules.
- * @param {Domain} domain
- * @param {string} name
- */
-export function isMechanic(domain, name) {
-  return domain.kind === "baba" && /^(start|end)_/.test(name);
+/** @param {Domain} domain @param {string} name */
+export function isYesOrNo(domain, name) {
+  return Boolean(domain.ops.yesOrNoFeatures?.[name]);
 }
 
 /** @param {number} share */
@@ -76,7 +61,7 @@ export function percent(share) {
 export function figure(domain, name, value, withUnit = true) {
   const feature = domain.features.find((each) => each.name === name);
   const scaled = value * (feature?.scale ?? 1);
-  const isShare = feature?.scale === 1 && !isMechanic(domain, name);
+  const isShare = feature?.scale === 1 && !isYesOrNo(domain, name);
   const most = Math.abs(scaled) >= 100 ? 0 : feature ? 1 : 4;
   const number = (isShare ? SHARE : DECIMALS[most]).format(scaled);
   return withUnit && feature?.unit
@@ -85,13 +70,12 @@ export function figure(domain, name, value, withUnit = true) {
 }
 
 /** @param {Domain} domain @param {import("./types.js").Cell} cell */
-export function cellLines(domain, { ranges, start = [], end = [] }) {
-  /** @param {string[]} names */
-  const rules = (names) => names.map((name) => MECHANICS[name]).join(", ") || "only you and win";
-  return ranges
-    ? Object.entries(ranges).map(
-        ([name, [low, high]]) =>
-          `${title(name)}: ${figure(domain, name, low, false)} to ${figure(domain, name, high)}`,
-      )
-    : [`At the start: ${rules(start)}`, `At the end: ${rules(end)}`];
+export function cellLines(domain, cell) {
+  return (
+    domain.ops.cells?.lines(cell) ??
+    Object.entries(cell.ranges ?? {}).map(
+      ([name, [low, high]]) =>
+        `${title(name)}: ${figure(domain, name, low, false)} to ${figure(domain, name, high)}`,
+    )
+  );
 }

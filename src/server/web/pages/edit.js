@@ -63,12 +63,12 @@ export function editPage(visit) {
     );
     fill(
       deeds,
-      button("Save to library", () => offerToSave(domain, card, draft.origin), {
+      button("Save to library", () => offerToSave(domain, card, draft.version.origin), {
         className: "primary",
         disabled: !card.feasible,
       }),
       card.feasible && moreLikeThis(visit, card),
-      domain.kind === "baba" && link("baba", { domain: domain.id }, "Play it"),
+      domain.ops.page && link(domain.kind, { domain: domain.id }, "Play it"),
     );
   }
 

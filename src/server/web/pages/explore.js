@@ -62,7 +62,7 @@ function mapAndElite(visit, archive) {
   const [x, y] = [...archive.axes, ...figures.filter((name) => !archive.axes.includes(name))];
   const colour = figures.find((name) => name !== x && name !== y) ?? x;
   const [across, up, shade] = Object.entries({ x, y, colour }).map(([key, usual]) =>
-    menu(titled(figures), params.get(key) ?? usual, draw),
+    menu(titled(domain, figures), params.get(key) ?? usual, draw),
   );
   const view = () => ({ x: across.value, y: up.value, colour: shade.value });
   const elite = panel("Elite");

@@ -37,9 +37,9 @@ export async function levelPage(visit) {
   if (entry.domain !== domain.id) {
     return redirect("level", { id: entry.id, domain: entry.domain });
   }
+  // Where the cells are not ranges of features, a saved level may have no features to show.
   const verdict =
-    domain.kind !== "baba" &&
-    (await post("judge", { domain: domain.id, level: entry.level }, signal));
+    !domain.ops.cells && (await post("judge", { domain: domain.id, level: entry.level }, signal));
   document.title = `${entry.name} · mlqd`;
   return h(
     "div",

@@ -17,8 +17,8 @@ const TABS = ["new", "top", "unmade", "rate"];
  * @param {Visit} visit
  */
 function workshop({ overview, domain }) {
-  return domain.kind === "baba"
-    ? "baba"
+  return domain.ops.page
+    ? domain.kind
     : overview.models.some((model) => model.domain === domain.id)
       ? "generate"
       : isEditable(domain)
@@ -28,13 +28,10 @@ function workshop({ overview, domain }) {
 
 /** @param {Visit} visit @param {import("../types.js").Cell} cell */
 function makeFor(visit, cell) {
-  const { ranges = {}, start = [], end = [] } = cell;
+  const { ranges = {} } = cell;
   const [domain, page] = [visit.domain.id, workshop(visit)];
-  if (page === "baba") {
-    go(page, {
-      domain,
-      want: [...start.map((name) => `start_${name}`), ...end.map((name) => `end_${name}`)].join(),
-    });
+  if (visit.domain.ops.cells) {
+    go(page, { domain, ...visit.domain.ops.cells.pageParams(cell) });
   } else if (page === "generate") {
     const middles = Object.entries(ranges).map(([name, [low, high]]) => [name, (low + high) / 2]);
     thisTab.set(`targets.${domain}`, Object.fromEntries(middles));
@@ -72,7 +69,7 @@ async function unmade(visit) {
   const { domain, signal } = visit;
   /** @type {{cells: number, made: number, unmade: import("../types.js").Cell[]}} */
   const { cells, made, unmade: list } = await get("unmade", { domain: domain.id }, signal);
-  const order = domain.kind === "baba" ? "simplest" : "likeliest";
+  const order = domain.ops.cells?.order ?? "likeliest";
   return h(
     "div",
     "stack",

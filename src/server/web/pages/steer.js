@@ -23,7 +23,7 @@ import { runJob } from "../parts/jobs.js";
 import { CARD_PIXELS, isWide, picture } from "../parts/pictures.js";
 import { axisChoices, effortInput } from "../parts/search_form.js";
 import { thisTab } from "../storage.js";
-import { counted, titled } from "../words.js";
+import { counted, title } from "../words.js";
 
 /**
  * @typedef {import("../types.js").Visit} Visit
@@ -34,12 +34,6 @@ import { counted, titled } from "../words.js";
 
 const OFFERS = ["corners", "edges", "quadrants", "squares", "medoids", "random"];
 const LETTERS = "ABCD";
-
-/**
- * A site's own grid is no larger than the window, and Baba's is too vast to open one on.
- * @type {Record<string, number>}
- */
-const BINS = { site: 32, baba: 32 };
 
 /** @param {Visit} visit @param {string} name @param {Elite} elite @param {Archive} archive */
 function inspect(visit, name, elite, { figures, has_objectives }) {
@@ -72,7 +66,12 @@ function invitation(visit, steps, news = "") {
   const { domain, params, signal } = visit;
   const axes = axisChoices(domain);
   async function start() {
-    const body = { ...axes.request(), bins: BINS[domain.kind], algorithm: "uc-me", evaluations: 0 };
+    const body = {
+      ...axes.request(),
+      bins: domain.ops.steeringBins,
+      algorithm: "uc-me",
+      evaluations: 0,
+    };
     const archive = await runJob("Finding the first levels", "archives", body, { signal });
     thisTab.set(`steps.${domain.id}`, [{ archive }]);
     go("steer", { domain: domain.id });
@@ -98,7 +97,8 @@ class Steering {
     this.steps = steps;
     this.isBusy = false;
     this.map = new HeatMap(domain);
-    this.offer = menu(titled(OFFERS), settings.offer, () => this.show(this.steps));
+    const offers = OFFERS.map((name) => [name, title(name)]);
+    this.offer = menu(offers, settings.offer, () => this.show(this.steps));
     this.effort = effortInput(domain);
     this.effort.value = settings.effort || this.effort.value;
     this.heading = h("h2", { "aria-live": "polite" });

@@ -5,10 +5,8 @@ import { go } from "../links.js";
 import { downloader } from "./downloads.js";
 import { Draft, isEditable } from "./draft.js";
 import { figureList } from "./figures.js";
-import { Game } from "./game.js";
 import { isWide, picture } from "./pictures.js";
 import { offerToSave } from "./saving.js";
-import { swingPlayer } from "./swing.js";
 
 /**
  * @typedef {import("../types.js").Visit} Visit
@@ -22,11 +20,7 @@ import { swingPlayer } from "./swing.js";
  * @param {Pictured} card
  */
 export function viewer({ domain, signal }, card) {
-  return domain.kind === "swing"
-    ? swingPlayer(domain, card, signal)
-    : domain.kind === "baba"
-      ? new Game(domain, card, signal).element
-      : picture(domain, card, "The level");
+  return domain.ops.viewer?.show(domain, card, signal) ?? picture(domain, card, "The level");
 }
 
 /** @param {Visit} visit @param {Pictured} card */
@@ -48,8 +42,8 @@ export function moreLikeThis({ overview, domain }, { level }) {
 export function actions(visit, card, origin, isSaved = false) {
   const { domain } = visit;
   const edit = () => {
-    new Draft(domain, "draft").replace({ rows: card.level, origin, solution: card.solution });
-    go(domain.kind === "baba" ? "baba" : "edit", { domain: domain.id });
+    new Draft(domain, "draft").replace({ rows: card.level, origin, ...domain.ops.extras?.(card) });
+    go(domain.ops.page ? domain.kind : "edit", { domain: domain.id });
   };
   return row(
     !isSaved && button("Save to library", () => offerToSave(domain, card, origin), PRIMARY),

@@ -16,17 +16,10 @@ const TILE_FORMATS = [
   ["tmj", "Tiled TMJ"],
 ];
 
-/** @typedef {{level: any, solution?: string | null, name?: string, author?: string}} Exported */
-
 /**
- * In the competition's form, so that the solution goes along.
- * @param {Exported} card
+ * @param {import("../types.js").Domain} domain
+ * @param {() => import("../types.js").HasLevel[]} cards
  */
-function asPuzzle({ level, name = "", author = "", solution }) {
-  return { name, author, ascii: level.join("\n"), solution: solution || undefined };
-}
-
-/** @param {import("../types.js").Domain} domain @param {() => Exported[]} cards */
 export function downloader(domain, cards, label = "Download") {
   const formats = domain.tiles.length ? [...FORMATS, ...TILE_FORMATS] : FORMATS;
   const chooser = menu(formats, lasting.get("format", ""), (format) =>
@@ -37,7 +30,7 @@ export function downloader(domain, cards, label = "Download") {
     "div",
     "joined",
     button(label, async () => {
-      const levels = cards().map((card) => (domain.kind === "baba" ? asPuzzle(card) : card.level));
+      const levels = cards().map((card) => domain.ops.exported?.(card) ?? card.level);
       await download("export", { domain: domain.id, levels, format: chooser.value });
       if (chooser.value.startsWith("tm")) {
         await download("export", { domain: domain.id, levels, format: "tileset" });

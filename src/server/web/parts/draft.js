@@ -3,8 +3,8 @@ import { lasting } from "../storage.js";
 
 /**
  * @typedef {import("../types.js").Origin} Origin
- * @typedef {{rows: string[], origin: Origin, solution?: string | null}} Version A solution stays with
- *   the edits that follow, for it may still win.
+ * @typedef {{rows: string[], origin: Origin, [extra: string]: any}} Version Any other keys are the
+ *   domain's extras, which DomainOps describes.
  */
 
 export const ANY_TILE = "?";
@@ -50,23 +50,23 @@ export class Draft {
 
   /** The tiles this near the edge are fixed. */
   get margin() {
-    return this.domain.kind === "baba" ? 1 : 0;
+    return this.domain.ops.border ? 1 : 0;
+  }
+
+  get version() {
+    return this.history.versions[this.history.at];
   }
 
   get rows() {
-    return this.history.versions[this.history.at].rows;
+    return this.version.rows;
   }
 
-  get origin() {
-    return this.history.versions[this.history.at].origin;
-  }
-
-  get solution() {
-    return this.history.versions[this.history.at].solution ?? "";
-  }
-
-  set solution(moves) {
-    this.history.versions[this.history.at].solution = moves;
+  /**
+   * Adds to the present version, without a step to undo and without telling the listeners.
+   * @param {object} extras
+   */
+  setExtras(extras) {
+    Object.assign(this.version, extras);
     lasting.set(this.key, this.history);
   }
 
@@ -85,9 +85,12 @@ export class Draft {
 
   /** @param {{width: number, height: number}} size */
   blank({ width, height }) {
-    const [edge, inner] = ["_".repeat(this.margin), this.ground.repeat(width - 2 * this.margin)];
+    const [edge, inner] = [
+      this.domain.ops.border ?? "",
+      this.ground.repeat(width - 2 * this.margin),
+    ];
     return Array.from({ length: height }, (_, y) =>
-      y < this.margin || y >= height - this.margin ? "_".repeat(width) : edge + inner + edge,
+      y < this.margin || y >= height - this.margin ? edge.repeat(width) : edge + inner + edge,
     );
   }
 
@@ -97,13 +100,13 @@ export class Draft {
    *   the last change is undone along with it.
    * @returns {boolean} Whether any tile changed.
    */
-  replace(version, { source = null, amends = false } = {}) {
-    if (version.rows.join("\n") === this.rows.join("\n")) {
-      this.solution = version.solution || this.solution;
+  replace({ rows, origin, ...extras }, { source = null, amends = false } = {}) {
+    if (rows.join("\n") === this.rows.join("\n")) {
+      this.setExtras(extras);
       return false;
     }
     const kept = this.history.versions.slice(0, this.history.at + (amends ? 0 : 1));
-    const versions = [...kept.slice(-MOST_UNDONE), version];
+    const versions = [...kept.slice(-MOST_UNDONE), { rows, origin, ...extras }];
     this.history = { versions, at: versions.length - 1 };
     this.announce(source);
     return true;
@@ -114,12 +117,10 @@ export class Draft {
    * @param {Version} version
    * @param {{source: unknown, amends: boolean}} how
    */
-  change({ rows, origin, solution }, how) {
-    const isPure = this.paintedCount === 0 || this.origin === origin;
-    return this.replace(
-      { rows, origin: isPure ? origin : "mixed", solution: solution || this.solution },
-      how,
-    );
+  change(version, how) {
+    const isPure = this.paintedCount === 0 || this.version.origin === version.origin;
+    const origin = isPure ? version.origin : "mixed";
+    return this.replace({ ...this.version, ...version, origin }, how);
   }
 
   /** @param {number} steps */

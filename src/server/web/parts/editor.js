@@ -26,7 +26,8 @@ export class Editor {
     this.draft = draft;
     this.work = new Brushwork(draft);
     this.board = new Board(draft.domain, label);
-    this.brush = draft.domain.tiles[1 + draft.margin]?.glyph ?? draft.ground;
+    const { tiles, ops } = draft.domain;
+    this.brush = tiles.slice(1).find(({ glyph }) => glyph !== ops.border)?.glyph ?? draft.ground;
     this.isSelecting = false;
     this.cursor = this.work.inside({ x: 0, y: 0 });
     this.anchor = this.cursor;

@@ -1,5 +1,5 @@
 import { h, setVariables } from "../dom.js";
-import { figure, isMechanic, title } from "../words.js";
+import { figure, figureTitle, isYesOrNo } from "../words.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
@@ -15,7 +15,18 @@ export function figureRow(name, text, share = undefined) {
 }
 
 /**
- * A Baba level's features are mostly its rules, which the game shows better.
+ * @param {Domain} domain
+ * @param {Record<string, number> | null} values
+ * @param {string} name
+ * @param {number} [share]
+ */
+function namedRow(domain, values, name, share = undefined) {
+  const text = values ? figure(domain, name, values[name]) : "–";
+  return figureRow(figureTitle(domain, name), text, share);
+}
+
+/**
+ * Lists a level's features, each with a bar, and then the other figures.
  * @param {Domain} domain
  * @param {Record<string, number> | null} values
  * @param {string[]} others Figures beyond the features.
@@ -23,28 +34,17 @@ export function figureRow(name, text, share = undefined) {
 export function figureList(domain, values, others = []) {
   const features = domain.features
     .map(({ name }) => name)
-    .filter((name) => !isMechanic(domain, name));
+    .filter((name) => !isYesOrNo(domain, name) && !domain.ops.axisOnlyFeatures?.includes(name));
   const rest = others.filter((name) => !domain.features.some((feature) => feature.name === name));
   return h(
     "dl",
     "figures",
-    ...[...features, ...rest].map((name) =>
-      figureRow(
-        title(name),
-        values ? figure(domain, name, values[name]) : "–",
-        features.includes(name) ? (values?.[name] ?? 0) : undefined,
-      ),
-    ),
+    ...features.map((name) => namedRow(domain, values, name, values?.[name] ?? 0)),
+    ...rest.map((name) => namedRow(domain, values, name)),
   );
 }
 
 /** @param {Domain} domain @param {Record<string, number> | null} values @param {string[]} names */
 export function caption(domain, values, names) {
-  return h(
-    "dl",
-    "figures brief",
-    ...names.map((name) =>
-      figureRow(title(name), values ? figure(domain, name, values[name]) : "–"),
-    ),
-  );
+  return h("dl", "figures brief", ...names.map((name) => namedRow(domain, values, name)));
 }

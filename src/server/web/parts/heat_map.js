@@ -1,6 +1,6 @@
 // An archive as coloured squares, cropped to where its elites are.
 import { fill, h, penFor, setVariables } from "../dom.js";
-import { figure, title } from "../words.js";
+import { figure, figureTitle } from "../words.js";
 import { ARROWS } from "./board.js";
 
 /**
@@ -87,7 +87,8 @@ export class HeatMap {
     this.paint();
     this.label(this.xAxis, x, this.spans.x);
     this.label(this.yAxis, y, this.spans.y);
-    this.plot.setAttribute("aria-label", `Heat map of ${title(x.figure)} and ${title(y.figure)}`);
+    const titles = [x, y].map((axis) => figureTitle(this.domain, axis.figure));
+    this.plot.setAttribute("aria-label", `Heat map of ${titles.join(" and ")}`);
     this.plot.classList.toggle("strip", y.bins === 1);
     this.frame.hidden = !window;
     if (window) {
@@ -109,17 +110,9 @@ export class HeatMap {
     }
     const ramp = h("span", "ramp");
     ramp.style.background = `linear-gradient(90deg, ${RAMP.map((rgb) => `rgb(${rgb})`)})`;
-    fill(
-      this.legend,
-      ...(high > low
-        ? [
-            h("b", {}, title(colour)),
-            figure(this.domain, colour, low, false),
-            ramp,
-            figure(this.domain, colour, high),
-          ]
-        : []),
-    );
+    const name = h("b", {}, figureTitle(this.domain, colour));
+    const ends = [figure(this.domain, colour, low, false), figure(this.domain, colour, high)];
+    fill(this.legend, ...(high > low ? [name, ends[0], ramp, ends[1]] : []));
   }
 
   /** @param {HTMLElement} element @param {Axis} axis @param {Span} span */
@@ -131,7 +124,8 @@ export class HeatMap {
         figure(this.domain, axis.figure, axis.low + ((axis.high - axis.low) * bin) / axis.bins),
       ),
     );
-    fill(element, ...(axis.bins > 1 ? [low, h("b", {}, title(axis.figure)), high] : []));
+    const name = h("b", {}, figureTitle(this.domain, axis.figure));
+    fill(element, ...(axis.bins > 1 ? [low, name, high] : []));
   }
 
   /**

@@ -32,9 +32,6 @@ export function isWide(domain) {
 
 /** @param {Domain} domain @param {...import("../dom.js").Child} cards */
 export function gallery(domain, ...cards) {
-  return h(
-    "div",
-    isWide(domain) ? "gallery wide" : domain.kind === "sketch" ? "gallery" : "gallery roomy",
-    ...cards,
-  );
+  const size = isWide(domain) ? "wide" : domain.ops.hasSmallCards ? "" : "roomy";
+  return h("div", `gallery ${size}`, ...cards);
 }

@@ -33,7 +33,7 @@ function scale(question) {
  * @param {string} letter
  */
 function rival(visit, entry, letter) {
-  const verb = { baba: "Play", swing: "Watch" }[visit.domain.kind];
+  const verb = visit.domain.ops.viewer?.verb;
   return h(
     "article",
     "card",

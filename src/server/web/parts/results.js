@@ -50,11 +50,7 @@ export class Results {
       status,
     } = this;
     const aimedAt = Object.keys(order.targets).slice(0, 3);
-    const captioned = aimedAt.length
-      ? aimedAt
-      : domain.kind === "baba"
-        ? ["solution_length"]
-        : domain.axes;
+    const captioned = aimedAt.length ? aimedAt : (domain.ops.captionFeatures ?? domain.axes);
     const body = {
       ...order,
       count: GALLERY_SIZE,

@@ -12,10 +12,10 @@ function nameInput(value) {
 
 /**
  * @param {import("../types.js").Domain} domain
- * @param {{level: any, solution?: string | null}} card
+ * @param {import("../types.js").HasLevel} card
  * @param {import("../types.js").Origin} origin
  */
-export function offerToSave(domain, { level, solution }, origin) {
+export function offerToSave(domain, card, origin) {
   const [name, author] = [nameInput(""), nameInput(lasting.get("author", ""))];
   const made = menu(Object.entries(ORIGINS), origin);
   const save = async () => {
@@ -23,8 +23,8 @@ export function offerToSave(domain, { level, solution }, origin) {
     /** @type {import("../types.js").Entry} */
     const entry = await post("levels", {
       domain: domain.id,
-      level,
-      solution: solution ?? undefined,
+      level: card.level,
+      ...domain.ops.extras?.(card),
       name: name.value,
       author: author.value,
       origin: made.value,

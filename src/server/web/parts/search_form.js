@@ -5,22 +5,18 @@ import { titled } from "../words.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
-/**
- * Evaluations that take a few seconds on two cores.
- * @type {Record<string, number>}
- */
-const EFFORT = { swing: 300, baba: 5000, site: 5000 };
+const USUAL_EVALUATIONS = 10000;
 
 /** @param {Domain} domain */
 export function effortInput(domain, times = 1) {
-  return wholeNumber(times * (EFFORT[domain.kind] ?? 10000), 1, 1000000);
+  return wholeNumber(times * (domain.ops.evaluations ?? USUAL_EVALUATIONS), 1, 1000000);
 }
 
 /** @param {Domain} domain */
 export function axisChoices(domain) {
-  const names = titled(domain.features.map(({ name }) => name));
+  const names = domain.features.map(({ name }) => name);
   const hasChoice = names.length > 1;
-  const [x, y] = [menu(names, domain.axes[0]), menu(names, domain.axes[1])];
+  const [x, y] = [0, 1].map((axis) => menu(titled(domain, names), domain.axes[axis]));
   return {
     fields: hasChoice ? [field("Across", x), field("Up", y)] : [],
     /** The start of a request for a new archive. */

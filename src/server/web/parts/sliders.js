@@ -1,6 +1,6 @@
 // A slider for each feature that a model can be asked for.
 import { h } from "../dom.js";
-import { figure, isMechanic, title } from "../words.js";
+import { figure, figureTitle, isYesOrNo } from "../words.js";
 
 const ROUNDING = 1e-4;
 
@@ -23,8 +23,9 @@ function rangeOf({ ranges }, name) {
  * @param {() => unknown} onChange
  */
 function slider(domain, { name, scale }, [low, high], targets, onChange) {
+  const label = figureTitle(domain, name);
   const value = targets[name] ?? (low + high) / 2;
-  const step = scale > 1 || isMechanic(domain, name) ? 1 : 0.01;
+  const step = scale > 1 || isYesOrNo(domain, name) ? 1 : 0.01;
   const min = step * Math.floor((scale * Math.min(low, value)) / step + ROUNDING);
   const max = step * Math.ceil((scale * Math.max(high, value)) / step - ROUNDING);
   const input = h("input", {
@@ -33,17 +34,17 @@ function slider(domain, { name, scale }, [low, high], targets, onChange) {
     max: max.toFixed(2),
     step,
     value: value * scale,
-    "aria-label": title(name),
+    "aria-label": label,
   });
   const isOn = h("input", {
     type: "checkbox",
     checked: name in targets,
-    "aria-label": `Aim for ${title(name)}`,
+    "aria-label": `Aim for ${label}`,
   });
   const reading = h("output");
   const wanted = () => Math.min(1, input.valueAsNumber / scale);
   const show = () => {
-    const text = isMechanic(domain, name)
+    const text = isYesOrNo(domain, name)
       ? ["no", "yes"][wanted()]
       : figure(domain, name, wanted(), false);
     reading.textContent = isOn.checked ? text : "any";
@@ -63,7 +64,7 @@ function slider(domain, { name, scale }, [low, high], targets, onChange) {
     onChange();
   };
   show();
-  return [h("label", {}, isOn, title(name)), input, reading];
+  return [h("label", {}, isOn, label), input, reading];
 }
 
 /**
@@ -73,9 +74,8 @@ function slider(domain, { name, scale }, [low, high], targets, onChange) {
  * @param {() => unknown} onChange
  */
 export function sliders(domain, model, targets, onChange) {
-  // A whole set of mechanics as one number suits only an archive's axis.
   const features = domain.features.filter(
-    ({ name }) => !isMechanic(domain, name) || !name.endsWith("_mechanics"),
+    ({ name }) => !domain.ops.axisOnlyFeatures?.includes(name),
   );
   return h(
     "div",

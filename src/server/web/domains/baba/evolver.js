@@ -1,7 +1,9 @@
 // The paper's evolver, run on a draft toward chosen rules.
-import { anySeed, latestOnly, post } from "../api.js";
-import { button, h, hint, menu, panel, row } from "../dom.js";
-import { counted, MECHANICS } from "../words.js";
+import { anySeed, latestOnly, post } from "../../api.js";
+import { button, h, hint, menu, panel, row } from "../../dom.js";
+import { counted } from "../../words.js";
+import { solutionOf } from "./game.js";
+import { MECHANICS } from "./mechanics.js";
 
 // Few enough that the level is seen to change, and that a pause is prompt.
 const GENERATIONS_A_CALL = 40;
@@ -15,7 +17,7 @@ const WHEN = [
 
 export class Evolver {
   /**
-   * @param {import("./draft.js").Draft} draft
+   * @param {import("../../parts/draft.js").Draft} draft
    * @param {string[]} wishes Such as "start_push".
    * @param {AbortSignal} signal
    * @param {{onWish: (wishes: string[]) => unknown, onRun: () => unknown, onStep: () => unknown}}
@@ -110,7 +112,7 @@ export class Evolver {
       });
       amends =
         draft.change(
-          { rows: best.level, origin: "generated", solution: best.solution },
+          { rows: best.level, origin: "generated", ...solutionOf(best) },
           { source: this, amends },
         ) || amends;
       this.hooks.onStep();

@@ -1,7 +1,7 @@
 // Cave Swing's agent, replayed. All its plays run at once, and one of them is followed.
 import { post } from "../api.js";
-import { button, h, menu, penFor, row } from "../dom.js";
-import { picture } from "./pictures.js";
+import { button, h, menu, penFor, row, setVariables } from "../dom.js";
+import { picture } from "../parts/pictures.js";
 
 /**
  * @typedef {{won: boolean, score: number, ticks: [number, number, number | null][]}} Play
@@ -106,7 +106,7 @@ function theatre(cave, signal) {
   chooser.setAttribute("aria-label", "Play to follow");
   const view = cave.width / 2.5;
   const canvas = h("canvas", {
-    className: "cave",
+    className: "picture",
     width: 2 * view,
     height: 2 * cave.height,
     role: "img",
@@ -143,7 +143,7 @@ function theatre(cave, signal) {
   seek(0);
   const timer = setInterval(() => isRunning && seek(tick + 1), 1000 / TICKS_A_SECOND);
   signal.addEventListener("abort", () => clearInterval(timer));
-  return [canvas, row(toggle, time, chooser)];
+  return [setVariables(canvas, { shape: view / cave.height }), row(toggle, time, chooser)];
 }
 
 /**
@@ -151,10 +151,13 @@ function theatre(cave, signal) {
  * @param {import("../types.js").Pictured} card
  * @param {AbortSignal} signal
  */
-export function swingPlayer(domain, card, signal) {
+function swingPlayer(domain, card, signal) {
   const element = h("div", "stack", picture(domain, card, "The paths of all the plays"));
   post("swing/plays", { domain: domain.id, level: card.level }, signal).then((cave) =>
     element.prepend(...theatre(cave, signal)),
   );
   return element;
 }
+
+/** @type {import("../types.js").DomainOps} */
+export const swing = { viewer: { verb: "Watch", show: swingPlayer }, evaluations: 300 };

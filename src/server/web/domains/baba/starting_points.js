@@ -1,24 +1,21 @@
 // Where a Baba level begins: blank, basic, random or as an elite.
-import { anySeed, get, post } from "../api.js";
-import { button, field, h, hint, openDialog, panel, row, wholeNumber } from "../dom.js";
-import { title } from "../words.js";
-import { CARD_PIXELS, picture } from "./pictures.js";
+import { anySeed, get, post } from "../../api.js";
+import { button, field, h, hint, openDialog, panel, row, wholeNumber } from "../../dom.js";
+import { CARD_PIXELS, picture } from "../../parts/pictures.js";
+import { title } from "../../words.js";
+import { solutionOf } from "./game.js";
+import { wishesFor } from "./mechanics.js";
 
 /**
- * @typedef {import("../types.js").Entry} Entry
- * @typedef {import("./draft.js").Draft} Draft
+ * @typedef {import("../../types.js").Entry & {cell: import("./types.js").MechanicsCell}} Entry
+ * @typedef {import("../../parts/draft.js").Draft} Draft
  */
 
 const MOST_ELITES = 12;
 
 /** @param {Entry} entry @param {string[]} wishes */
-function countMet({ cell: { start = [], end = [] } }, wishes) {
-  const had = [
-    ...start,
-    ...end,
-    ...start.map((name) => `start_${name}`),
-    ...end.map((name) => `end_${name}`),
-  ];
+function countMet({ cell }, wishes) {
+  const had = [...(cell.start ?? []), ...(cell.end ?? []), ...wishesFor(cell)];
   return wishes.filter((wish) => had.includes(wish)).length;
 }
 
@@ -46,7 +43,7 @@ async function offerElites(draft, wishes) {
               draft.replace({
                 rows: entry.level,
                 origin: entry.origin ?? "mixed",
-                solution: entry.solution,
+                ...solutionOf(entry),
               });
               dialog.close();
             },

@@ -1,17 +1,17 @@
 // Making a Baba level: editing it, playing it, and evolving it.
-import { latestOnly, post } from "../api.js";
-import { button, fill, h, hint, panel, PRIMARY, row } from "../dom.js";
-import { noteAddress } from "../links.js";
-import { downloader } from "../parts/downloads.js";
-import { Draft } from "../parts/draft.js";
-import { Editor } from "../parts/editor.js";
-import { Evolver } from "../parts/evolver.js";
-import { Game } from "../parts/game.js";
-import { offerToSave } from "../parts/saving.js";
-import { startFrom, startingPoints } from "../parts/starting_points.js";
-import { counted } from "../words.js";
+import { latestOnly, post } from "../../api.js";
+import { button, fill, h, hint, panel, PRIMARY, row } from "../../dom.js";
+import { noteAddress } from "../../links.js";
+import { downloader } from "../../parts/downloads.js";
+import { Draft } from "../../parts/draft.js";
+import { Editor } from "../../parts/editor.js";
+import { offerToSave } from "../../parts/saving.js";
+import { counted } from "../../words.js";
+import { Evolver } from "./evolver.js";
+import { Game } from "./game.js";
+import { startFrom, startingPoints } from "./starting_points.js";
 
-/** @typedef {import("../types.js").Visit} Visit */
+/** @typedef {import("../../types.js").Visit} Visit */
 
 class Workshop {
   /** @param {Visit} visit @param {Draft} draft */
@@ -78,17 +78,17 @@ class Workshop {
   }
 
   get card() {
-    return { level: this.draft.rows, solution: this.isProven ? this.draft.solution : null };
+    return { level: this.draft.rows, solution: this.isProven ? this.draft.version.solution : null };
   }
 
   offerToSave() {
     this.evolver.pause();
-    offerToSave(this.draft.domain, this.card, this.draft.origin);
+    offerToSave(this.draft.domain, this.card, this.draft.version.origin);
   }
 
   /** @param {string} moves */
   adopt(moves) {
-    this.draft.solution = moves;
+    this.draft.setExtras({ solution: moves });
     return this.check();
   }
 
@@ -96,9 +96,9 @@ class Workshop {
     const body = {
       domain: this.draft.domain.id,
       level: this.draft.rows,
-      moves: this.draft.solution,
+      moves: this.draft.version.solution ?? "",
     };
-    /** @type {import("../types.js").Game} */
+    /** @type {import("./types.js").GameState} */
     const { won, moves, start, end } = await post("baba/play", body, this.nextCheck());
     this.isProven = won;
     this.save.disabled = !won;

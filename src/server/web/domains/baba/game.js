@@ -1,12 +1,12 @@
 // Playing a Baba level. The server's engine replays all the moves at each turn.
-import { latestOnly, post } from "../api.js";
-import { button, fill, h, hint, row, setVariables } from "../dom.js";
-import { counted } from "../words.js";
-import { Board } from "./board.js";
-import { runJob } from "./jobs.js";
-import { paintTile } from "./tile_pictures.js";
+import { latestOnly, post } from "../../api.js";
+import { button, fill, h, hint, row, setVariables } from "../../dom.js";
+import { Board } from "../../parts/board.js";
+import { runJob } from "../../parts/jobs.js";
+import { paintTile } from "../../parts/tile_pictures.js";
+import { counted } from "../../words.js";
 
-/** @typedef {import("../types.js").Game} State */
+/** @typedef {import("./types.js").GameState} State */
 
 const MOST_MOVES = 4095;
 const SOLVING_SECONDS = 30;
@@ -32,10 +32,19 @@ const PAD = [
   ["Wait", "s", "Wait"],
 ];
 
+/**
+ * Returns an object to spread, which holds the puzzle's solution if it has one. A solution stays
+ * with a level through later edits, because it may still win.
+ * @param {import("./types.js").Puzzle} puzzle
+ */
+export function solutionOf({ solution }) {
+  return solution ? { solution } : {};
+}
+
 export class Game {
   /**
-   * @param {import("../types.js").Domain} domain
-   * @param {{level: string[], solution?: string | null}} card
+   * @param {import("../../types.js").Domain} domain
+   * @param {import("./types.js").Puzzle} card
    * @param {AbortSignal} signal
    * @param {(state: State) => unknown} onTurn
    */
