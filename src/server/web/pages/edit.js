@@ -4,10 +4,10 @@ import { button, emptyState, fill, h, hint, panel, row } from "../dom.js";
 import { link } from "../links.js";
 import { moreLikeThis } from "../parts/details.js";
 import { downloader } from "../parts/downloads.js";
-import { Draft, isEditable } from "../parts/draft.js";
 import { Editor } from "../parts/editor.js";
 import { figureList } from "../parts/figures.js";
 import { offerToSave } from "../parts/saving.js";
+import { isEditable, WorkingCopy } from "../parts/working_copy.js";
 import { title } from "../words.js";
 
 /** @typedef {import("../types.js").Visit} Visit */
@@ -45,15 +45,15 @@ export function editPage(visit) {
   if (!isEditable(domain)) {
     return noTiles(visit);
   }
-  const draft = new Draft(domain, "draft");
-  const editor = new Editor(draft, "The level", signal);
+  const copy = new WorkingCopy(domain, "level");
+  const editor = new Editor(copy, "The level", signal);
   const verdict = h("div", { className: "stack", role: "status" });
   const [features, deeds] = [h("div"), row()];
   const nextSignal = latestOnly(signal);
 
   async function judge() {
     /** @type {import("../types.js").Card & {blame: number[][]}} */
-    const card = await post("judge", { domain: domain.id, level: draft.rows }, nextSignal());
+    const card = await post("judge", { domain: domain.id, level: copy.rows }, nextSignal());
     editor.board.showBlame(card.blame);
     fill(verdict, ...verdictOn(card));
     fill(
@@ -63,7 +63,7 @@ export function editPage(visit) {
     );
     fill(
       deeds,
-      button("Save to library", () => offerToSave(domain, card, draft.version.origin), {
+      button("Save to library", () => offerToSave(domain, card, copy.version.origin), {
         className: "primary",
         disabled: !card.feasible,
       }),
@@ -72,7 +72,7 @@ export function editPage(visit) {
     );
   }
 
-  draft.listeners.push(judge);
+  copy.listeners.push(judge);
   judge();
   return h(
     "div",
@@ -96,8 +96,8 @@ export function editPage(visit) {
       panel(
         "Keep it",
         deeds,
-        row(downloader(domain, () => [{ level: draft.rows }])),
-        hint("Your draft stays in this browser."),
+        row(downloader(domain, () => [{ level: copy.rows }])),
+        hint("Your edits stay in this browser."),
       ),
     ),
   );

@@ -2,11 +2,11 @@
 import { anySeed } from "../api.js";
 import { button, emptyState, field, fill, h, hint, menu, PRIMARY, row } from "../dom.js";
 import { go, link, noteAddress, queryOf, redraw } from "../links.js";
-import { ANY_TILE, Draft, isEditable } from "../parts/draft.js";
 import { Editor } from "../parts/editor.js";
 import { CARD_PIXELS, picture } from "../parts/pictures.js";
 import { Results } from "../parts/results.js";
 import { sliders } from "../parts/sliders.js";
+import { ANY_TILE, isEditable, WorkingCopy } from "../parts/working_copy.js";
 import { thisTab } from "../storage.js";
 import { named } from "../words.js";
 
@@ -76,8 +76,9 @@ class Generator {
       value: thisTab.get("change", 0.25),
       onchange: () => this.generate(),
     });
-    const canLock = isEditable(domain) && domain.tiles.every(({ glyph }) => glyph !== ANY_TILE);
-    this.locks = canLock ? new Draft(domain, "locks") : null;
+    const takesTemplate =
+      isEditable(domain) && domain.tiles.every(({ glyph }) => glyph !== ANY_TILE);
+    this.template = takesTemplate ? new WorkingCopy(domain, "template") : null;
     this.counts = [h("span", "hint"), h("span", "hint")];
     this.results = new Results(visit);
     const again = () => {
@@ -100,33 +101,32 @@ class Generator {
         this.like && this.likePanel(this.like),
         this.results.cards,
       ),
-      h("aside", "stack controls", this.locks && this.lockPanel(this.locks), this.featurePanel()),
+      h(
+        "aside",
+        "stack controls",
+        this.template && this.templatePanel(this.template),
+        this.featurePanel(),
+      ),
     );
   }
 
   generate() {
-    const {
-      visit: { domain },
-      seed,
-      like,
-      targets,
-      locks,
-    } = this;
+    const { domain } = this.visit;
+    const { seed, like, targets, template } = this;
     const place = { domain: domain.id, seed, ...(like && { like: like.join("\n") }) };
     noteAddress("generate", place);
     thisTab.set(`gallery.${domain.id}`, String(queryOf(place)));
     thisTab.set(`targets.${domain.id}`, targets);
     thisTab.set("change", this.change.valueAsNumber);
-    const locked = locks?.paintedCount;
-    [locked, Object.keys(targets).length].forEach((count, index) =>
+    const given = template?.paintedCount;
+    [given, Object.keys(targets).length].forEach((count, index) =>
       fill(this.counts[index], count ? `(${count} set)` : ""),
     );
-    const template = locked ? locks?.rows : undefined;
     this.results.request({
       model: this.model.id,
       seed,
       targets,
-      template,
+      template: given ? template?.rows : undefined,
       like,
       change: this.change.valueAsNumber,
     });
@@ -149,19 +149,19 @@ class Generator {
     );
   }
 
-  /** @param {Draft} locks */
-  lockPanel(locks) {
+  /** @param {WorkingCopy} template */
+  templatePanel(template) {
     const { signal } = this.visit;
-    const editor = new Editor(locks, "Locked tiles", signal);
+    const editor = new Editor(template, "The template", signal);
     let timer = 0;
-    locks.listeners.push(() => {
+    template.listeners.push(() => {
       clearTimeout(timer);
       timer = setTimeout(() => signal.aborted || this.generate(), PAUSE_IN_PAINTING_MILLISECONDS);
     });
     return drawer(
-      "Lock tiles",
+      "Paint a template",
       this.counts[0],
-      hint("What you paint stays. The model fills the rest."),
+      hint("What you paint stays. The model chooses the rest."),
       editor.board.element,
       editor.palette(),
       row(editor.undo, editor.redo, editor.clear),

@@ -2,9 +2,9 @@
 import { anySeed, get, latestOnly } from "../api.js";
 import { button, emptyState, fill, h, hint, row } from "../dom.js";
 import { address, go, link, noteAddress } from "../links.js";
-import { isEditable } from "../parts/draft.js";
 import { entryList } from "../parts/entries.js";
 import { ratingBooth } from "../parts/rating.js";
+import { isEditable } from "../parts/working_copy.js";
 import { thisTab } from "../storage.js";
 import { cellLines, counted, title } from "../words.js";
 

@@ -1,4 +1,4 @@
-// What painting, selecting and moving do to a draft, whether by pointer or by keys.
+// What painting, selecting and moving do to a copy, whether by pointer or by keys.
 
 /**
  * @typedef {import("./board.js").Place} Place
@@ -24,9 +24,9 @@ function solid(box, glyph) {
 }
 
 export class Brushwork {
-  /** @param {import("./draft.js").Draft} draft */
-  constructor(draft) {
-    this.draft = draft;
+  /** @param {import("./working_copy.js").WorkingCopy} copy */
+  constructor(copy) {
+    this.copy = copy;
     /** @type {Box | null} */
     this.selection = null;
     /**
@@ -42,7 +42,7 @@ export class Brushwork {
    * @param {Place} place
    */
   inside({ x, y }, { width, height } = { width: 1, height: 1 }) {
-    const { rows, margin } = this.draft;
+    const { rows, margin } = this.copy;
     return {
       x: clamp(x, margin, rows[0].length - margin - width),
       y: clamp(y, margin, rows.length - margin - height),
@@ -63,14 +63,13 @@ export class Brushwork {
   /** @param {string[]} rows */
   write(rows) {
     const amends = this.isMidStep;
-    this.isMidStep =
-      this.draft.change({ rows, origin: "hand" }, { source: this, amends }) || amends;
+    this.isMidStep = this.copy.change({ rows, origin: "hand" }, { source: this, amends }) || amends;
   }
 
   /** @param {Place} from @param {Place} to @param {string} glyph */
   paintLine(from, to, glyph) {
     const steps = Math.max(Math.abs(to.x - from.x), Math.abs(to.y - from.y), 1);
-    let { rows } = this.draft;
+    let { rows } = this.copy;
     for (let step = 0; step <= steps; step++) {
       const x = Math.round(from.x + ((to.x - from.x) * step) / steps);
       const y = Math.round(from.y + ((to.y - from.y) * step) / steps);
@@ -88,7 +87,7 @@ export class Brushwork {
   fill(place, glyph) {
     const box = this.selection ?? { ...place, width: 1, height: 1 };
     this.endStep();
-    this.write(stamped(this.draft.rows, box, solid(box, glyph)));
+    this.write(stamped(this.copy.rows, box, solid(box, glyph)));
     this.endStep();
   }
 
@@ -114,7 +113,7 @@ export class Brushwork {
   moveSelectionTo(corner) {
     const box = this.selection;
     if (box) {
-      const { rows, ground } = this.draft;
+      const { rows, ground } = this.copy;
       this.lifted ??= {
         patch: rows
           .slice(box.y, box.y + box.height)

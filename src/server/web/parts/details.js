@@ -3,10 +3,10 @@ import { anySeed } from "../api.js";
 import { button, h, openDialog, PRIMARY, row } from "../dom.js";
 import { go } from "../links.js";
 import { downloader } from "./downloads.js";
-import { Draft, isEditable } from "./draft.js";
 import { figureList } from "./figures.js";
 import { isWide, picture } from "./pictures.js";
 import { offerToSave } from "./saving.js";
+import { isEditable, WorkingCopy } from "./working_copy.js";
 
 /**
  * @typedef {import("../types.js").Visit} Visit
@@ -42,7 +42,11 @@ export function moreLikeThis({ overview, domain }, { level }) {
 export function actions(visit, card, origin, isSaved = false) {
   const { domain } = visit;
   const edit = () => {
-    new Draft(domain, "draft").replace({ rows: card.level, origin, ...domain.ops.extras?.(card) });
+    new WorkingCopy(domain, "level").replace({
+      rows: card.level,
+      origin,
+      ...domain.ops.extras?.(card),
+    });
     go(domain.ops.page ? domain.kind : "edit", { domain: domain.id });
   };
   return row(

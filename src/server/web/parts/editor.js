@@ -3,8 +3,8 @@ import { button, h, hint, row, setVariables } from "../dom.js";
 import { title } from "../words.js";
 import { ARROWS, Board } from "./board.js";
 import { Brushwork } from "./brushwork.js";
-import { ANY_TILE } from "./draft.js";
 import { paintTile } from "./tile_pictures.js";
+import { ANY_TILE } from "./working_copy.js";
 
 /** @typedef {import("./board.js").Place} Place */
 
@@ -21,20 +21,20 @@ function choice(name, label, checked, onchange, ...children) {
 }
 
 export class Editor {
-  /** @param {import("./draft.js").Draft} draft @param {string} label @param {AbortSignal} signal */
-  constructor(draft, label, signal) {
-    this.draft = draft;
-    this.work = new Brushwork(draft);
-    this.board = new Board(draft.domain, label);
-    const { tiles, ops } = draft.domain;
-    this.brush = tiles.slice(1).find(({ glyph }) => glyph !== ops.border)?.glyph ?? draft.ground;
+  /** @param {import("./working_copy.js").WorkingCopy} copy @param {string} label @param {AbortSignal} signal */
+  constructor(copy, label, signal) {
+    this.copy = copy;
+    this.work = new Brushwork(copy);
+    this.board = new Board(copy.domain, label);
+    const { tiles, ops } = copy.domain;
+    this.brush = tiles.slice(1).find(({ glyph }) => glyph !== ops.border)?.glyph ?? copy.ground;
     this.isSelecting = false;
     this.cursor = this.work.inside({ x: 0, y: 0 });
     this.anchor = this.cursor;
     this.frame = h("div", "selection");
-    this.undo = button("Undo", () => draft.travel(-1), { title: "Ctrl+Z" });
-    this.redo = button("Redo", () => draft.travel(1), { title: "Ctrl+Shift+Z" });
-    this.clear = button("Clear", () => draft.replace({ rows: draft.cleared(), origin: "hand" }));
+    this.undo = button("Undo", () => copy.travel(-1), { title: "Ctrl+Z" });
+    this.redo = button("Redo", () => copy.travel(1), { title: "Ctrl+Shift+Z" });
+    this.clear = button("Clear", () => copy.replace({ rows: copy.cleared(), origin: "hand" }));
     this.tools = ["Paint", "Select"].map((name, index) =>
       choice("tool", name, index === 0, () => this.useTool(index === 1), name),
     );
@@ -43,8 +43,8 @@ export class Editor {
     this.board.element.oncontextmenu = (event) => event.preventDefault();
     this.board.element.onkeydown = (event) => this.onBoardKey(event);
     addEventListener("keydown", (event) => this.onPageKey(event), { signal });
-    draft.follow(signal);
-    draft.listeners.push((source) => {
+    copy.follow(signal);
+    copy.listeners.push((source) => {
       if (source !== this.work) {
         this.work.deselect();
       }
@@ -63,7 +63,7 @@ export class Editor {
   }
 
   palette() {
-    const { domain, ground } = this.draft;
+    const { domain, ground } = this.copy;
     const tiles = [
       ...(ground === ANY_TILE ? [{ name: "free", glyph: ground }] : []),
       ...domain.tiles,
@@ -114,12 +114,12 @@ export class Editor {
   draw() {
     const { selection } = this.work;
     this.cursor = this.work.inside(this.cursor);
-    this.board.show(this.draft.rows);
+    this.board.show(this.copy.rows);
     this.board.showCursor(this.cursor);
     this.board.element.append(setVariables(this.frame, selection ?? {}));
     this.frame.hidden = !selection;
-    this.undo.setAttribute("aria-disabled", String(!this.draft.canTravel(-1)));
-    this.redo.setAttribute("aria-disabled", String(!this.draft.canTravel(1)));
+    this.undo.setAttribute("aria-disabled", String(!this.copy.canTravel(-1)));
+    this.redo.setAttribute("aria-disabled", String(!this.copy.canTravel(1)));
   }
 
   /** @param {Place} start @param {boolean} erases @returns {(place: Place) => void} */
@@ -135,7 +135,7 @@ export class Editor {
     }
     let last = start;
     return (place) => {
-      work.paintLine(last, place, erases ? this.draft.ground : this.brush);
+      work.paintLine(last, place, erases ? this.copy.ground : this.brush);
       last = place;
     };
   }
@@ -174,7 +174,7 @@ export class Editor {
   /** @param {KeyboardEvent} event */
   onBoardKey(event) {
     const { key } = event;
-    const { domain, ground } = this.draft;
+    const { domain, ground } = this.copy;
     /** @type {Record<string, string>} */
     const keyed = { " ": this.brush, Enter: this.brush, Delete: ground, Backspace: ground };
     const glyph =
@@ -204,7 +204,7 @@ export class Editor {
     const isInView = this.board.element.offsetParent && !document.querySelector("dialog[open]");
     if ((event.ctrlKey || event.metaKey) && (key === "z" || key === "y") && isInView) {
       event.preventDefault();
-      this.draft.travel(key === "y" || event.shiftKey ? 1 : -1);
+      this.copy.travel(key === "y" || event.shiftKey ? 1 : -1);
     }
   }
 }

@@ -73,8 +73,7 @@ export class Results {
       fill(status, `${counted(levels.length, "level")} in ${time} ms${misses}`).className = "hint";
       cards.classList.remove("stale");
     } catch (error) {
-      fill(status, refusalIn(error).replace("The template", "The locked tiles")).className =
-        "verdict bad";
+      fill(status, refusalIn(error)).className = "verdict bad";
       cards.classList.add("stale");
     }
   }

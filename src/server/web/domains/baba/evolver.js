@@ -1,4 +1,4 @@
-// The paper's evolver, run on a draft toward chosen rules.
+// The paper's evolver, run on a copy toward chosen rules.
 import { anySeed, latestOnly, post } from "../../api.js";
 import { button, h, hint, menu, panel, row } from "../../dom.js";
 import { counted } from "../../words.js";
@@ -17,14 +17,14 @@ const WHEN = [
 
 export class Evolver {
   /**
-   * @param {import("../../parts/draft.js").Draft} draft
+   * @param {import("../../parts/working_copy.js").WorkingCopy} copy
    * @param {string[]} wishes Such as "start_push".
    * @param {AbortSignal} signal
    * @param {{onWish: (wishes: string[]) => unknown, onRun: () => unknown, onStep: () => unknown}}
    *   hooks
    */
-  constructor(draft, wishes, signal, hooks) {
-    this.draft = draft;
+  constructor(copy, wishes, signal, hooks) {
+    this.copy = copy;
     this.hooks = hooks;
     this.nextSignal = latestOnly(signal);
     this.isRunning = false;
@@ -57,7 +57,7 @@ export class Evolver {
       this.status,
     );
     // The user's own edit must not be overwritten.
-    draft.listeners.push((source) => source === this || this.pause());
+    copy.listeners.push((source) => source === this || this.pause());
   }
 
   get wishes() {
@@ -89,7 +89,7 @@ export class Evolver {
 
   /** A whole run is undone at once. */
   async run() {
-    const { draft } = this;
+    const { copy } = this;
     this.hooks.onRun();
     const signal = this.nextSignal();
     this.isRunning = true;
@@ -97,8 +97,8 @@ export class Evolver {
     let amends = false;
     for (let generations = GENERATIONS_A_CALL; !signal.aborted; generations += GENERATIONS_A_CALL) {
       const body = {
-        domain: draft.domain.id,
-        level: draft.rows,
+        domain: copy.domain.id,
+        level: copy.rows,
         want: this.wishes,
         generations: GENERATIONS_A_CALL,
         seed: anySeed(),
@@ -111,7 +111,7 @@ export class Evolver {
         throw error;
       });
       amends =
-        draft.change(
+        copy.change(
           { rows: best.level, origin: "generated", ...solutionOf(best) },
           { source: this, amends },
         ) || amends;

@@ -3,9 +3,9 @@ import { latestOnly, post } from "../../api.js";
 import { button, fill, h, hint, panel, PRIMARY, row } from "../../dom.js";
 import { noteAddress } from "../../links.js";
 import { downloader } from "../../parts/downloads.js";
-import { Draft } from "../../parts/draft.js";
 import { Editor } from "../../parts/editor.js";
 import { offerToSave } from "../../parts/saving.js";
+import { WorkingCopy } from "../../parts/working_copy.js";
 import { counted } from "../../words.js";
 import { Evolver } from "./evolver.js";
 import { Game } from "./game.js";
@@ -14,10 +14,10 @@ import { startFrom, startingPoints } from "./starting_points.js";
 /** @typedef {import("../../types.js").Visit} Visit */
 
 class Workshop {
-  /** @param {Visit} visit @param {Draft} draft */
-  constructor({ domain, params, signal }, draft) {
-    const editor = new Editor(draft, "The level", signal);
-    this.draft = draft;
+  /** @param {Visit} visit @param {WorkingCopy} copy */
+  constructor({ domain, params, signal }, copy) {
+    const editor = new Editor(copy, "The level", signal);
+    this.copy = copy;
     this.nextGame = latestOnly(signal);
     this.nextCheck = latestOnly(signal);
     this.isProven = false;
@@ -36,12 +36,12 @@ class Workshop {
     ];
     this.proof = h("p", { role: "status" });
     this.save = button("Save to library", () => this.offerToSave(), PRIMARY);
-    this.evolver = new Evolver(draft, params.get("want")?.split(",") ?? [], signal, {
+    this.evolver = new Evolver(copy, params.get("want")?.split(",") ?? [], signal, {
       onRun: () => this.setPlaying(false),
       onStep: () => this.check(),
       onWish: (wishes) => noteAddress("baba", { domain: domain.id, want: wishes.join() }),
     });
-    draft.listeners.push((source) => {
+    copy.listeners.push((source) => {
       this.setPlaying(false);
       return source === this.evolver || this.check();
     });
@@ -63,7 +63,7 @@ class Workshop {
       h(
         "aside",
         "stack",
-        startingPoints(draft, () => this.evolver.wishes),
+        startingPoints(copy, () => this.evolver.wishes),
         this.evolver.element,
         panel(
           "Keep it",
@@ -78,25 +78,25 @@ class Workshop {
   }
 
   get card() {
-    return { level: this.draft.rows, solution: this.isProven ? this.draft.version.solution : null };
+    return { level: this.copy.rows, solution: this.isProven ? this.copy.version.solution : null };
   }
 
   offerToSave() {
     this.evolver.pause();
-    offerToSave(this.draft.domain, this.card, this.draft.version.origin);
+    offerToSave(this.copy.domain, this.card, this.copy.version.origin);
   }
 
   /** @param {string} moves */
   adopt(moves) {
-    this.draft.setExtras({ solution: moves });
+    this.copy.setExtras({ solution: moves });
     return this.check();
   }
 
   async check() {
     const body = {
-      domain: this.draft.domain.id,
-      level: this.draft.rows,
-      moves: this.draft.version.solution ?? "",
+      domain: this.copy.domain.id,
+      level: this.copy.rows,
+      moves: this.copy.version.solution ?? "",
     };
     /** @type {import("./types.js").GameState} */
     const { won, moves, start, end } = await post("baba/play", body, this.nextCheck());
@@ -118,7 +118,7 @@ class Workshop {
     if (isPlaying) {
       this.evolver.pause();
       const game = new Game(
-        this.draft.domain,
+        this.copy.domain,
         this.card,
         signal,
         ({ won, moves }) => won && this.adopt(moves),
@@ -133,11 +133,11 @@ class Workshop {
 
 /** @param {Visit} visit */
 export async function babaPage(visit) {
-  const draft = new Draft(visit.domain, "draft");
-  if (draft.isNew) {
-    await startFrom(draft, "basic");
+  const copy = new WorkingCopy(visit.domain, "level");
+  if (copy.isNew) {
+    await startFrom(copy, "basic");
   }
-  const workshop = new Workshop(visit, draft);
+  const workshop = new Workshop(visit, copy);
   await workshop.check();
   return workshop.element;
 }

@@ -8,7 +8,7 @@ import { wishesFor } from "./mechanics.js";
 
 /**
  * @typedef {import("../../types.js").Entry & {cell: import("./types.js").MechanicsCell}} Entry
- * @typedef {import("../../parts/draft.js").Draft} Draft
+ * @typedef {import("../../parts/working_copy.js").WorkingCopy} WorkingCopy
  */
 
 const MOST_ELITES = 12;
@@ -19,9 +19,9 @@ function countMet({ cell }, wishes) {
   return wishes.filter((wish) => had.includes(wish)).length;
 }
 
-/** @param {Draft} draft @param {string[]} wishes */
-async function offerElites(draft, wishes) {
-  const { domain } = draft;
+/** @param {WorkingCopy} copy @param {string[]} wishes */
+async function offerElites(copy, wishes) {
+  const { domain } = copy;
   const [library, examples] = await Promise.all([
     get("levels", { domain: domain.id, order: "top", elites: "true", count: 100 }),
     get("baba/examples"),
@@ -40,7 +40,7 @@ async function offerElites(draft, wishes) {
           {
             className: "card",
             onclick: () => {
-              draft.replace({
+              copy.replace({
                 rows: entry.level,
                 origin: entry.origin ?? "mixed",
                 ...solutionOf(entry),
@@ -68,35 +68,35 @@ async function offerElites(draft, wishes) {
 
 /**
  * A basic level is a person's starting point, and so counts as theirs.
- * @param {Draft} draft
+ * @param {WorkingCopy} copy
  * @param {string} from
  * @param {{width?: number, height?: number}} size
  */
-export async function startFrom(draft, from, size = {}) {
+export async function startFrom(copy, from, size = {}) {
   const { level } = await post("baba/start", {
-    domain: draft.domain.id,
+    domain: copy.domain.id,
     from,
     ...size,
     seed: anySeed(),
   });
-  draft.replace({ rows: level, origin: from === "random" ? "generated" : "hand" });
+  copy.replace({ rows: level, origin: from === "random" ? "generated" : "hand" });
 }
 
-/** @param {Draft} draft @param {() => string[]} wishes */
-export function startingPoints(draft, wishes) {
-  const [width, height] = [draft.rows[0].length, draft.rows.length].map((side) =>
+/** @param {WorkingCopy} copy @param {() => string[]} wishes */
+export function startingPoints(copy, wishes) {
+  const [width, height] = [copy.rows[0].length, copy.rows.length].map((side) =>
     wholeNumber(side, 5, 20),
   );
   /** @param {string} from */
   const start = (from) =>
     width.reportValidity() &&
     height.reportValidity() &&
-    startFrom(draft, from, { width: width.valueAsNumber, height: height.valueAsNumber });
+    startFrom(copy, from, { width: width.valueAsNumber, height: height.valueAsNumber });
   return panel(
     "Start from",
     row(
       ...["blank", "basic", "random"].map((from) => button(title(from), () => start(from))),
-      button("Elite", () => offerElites(draft, wishes()), { className: "once" }),
+      button("Elite", () => offerElites(copy, wishes()), { className: "once" }),
     ),
     row(field("Width", width), field("Height", height)),
   );

@@ -10,23 +10,25 @@ import { lasting } from "../storage.js";
 export const ANY_TILE = "?";
 const MOST_UNDONE = 100;
 const MOST_TILES = 4096;
+// Users' browsers already hold work under keys that start with these words, so they cannot change.
+const STORED_AS = { level: "draft", template: "locks" };
 
 /** @param {import("../types.js").Domain} domain */
 export function isEditable({ tiles, width, height }) {
   return tiles.length > 0 && width * height <= MOST_TILES;
 }
 
-export class Draft {
+export class WorkingCopy {
   /**
    * @param {import("../types.js").Domain} domain
-   * @param {"draft" | "locks"} purpose The latter's tiles may be left to the model.
+   * @param {"level" | "template"} purpose The latter's tiles may be left to the model.
    */
   constructor(domain, purpose) {
     this.domain = domain;
-    this.ground = purpose === "locks" ? ANY_TILE : domain.tiles[0].glyph;
+    this.ground = purpose === "template" ? ANY_TILE : domain.tiles[0].glyph;
     // A definition may change under the same name.
     const glyphs = domain.tiles.map((tile) => tile.glyph).join("");
-    this.key = `${purpose}.${domain.id}.${domain.width}x${domain.height}.${glyphs}`;
+    this.key = `${STORED_AS[purpose]}.${domain.id}.${domain.width}x${domain.height}.${glyphs}`;
     /** @type {{versions: Version[], at: number}} */
     this.history = lasting.get(this.key, {
       versions: [{ rows: this.blank(domain), origin: "hand" }],
@@ -37,7 +39,7 @@ export class Draft {
   }
 
   /**
-   * Keeps up with the same draft in other tabs.
+   * Keeps up with the same copy in other tabs.
    * @param {AbortSignal} signal
    */
   follow(signal) {
