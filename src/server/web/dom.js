@@ -77,15 +77,48 @@ export function menu(options, value, onChange = () => {}) {
   return select;
 }
 
+/**
+ * Names a control for screen readers only.
+ * @template {HTMLElement} Control
+ * @param {string} label
+ * @param {Control} control
+ */
+export function labelled(label, control) {
+  control.setAttribute("aria-label", label);
+  return control;
+}
+
 /** @param {string} label @param {HTMLElement} control */
 export function field(label, control) {
-  control.setAttribute("aria-label", label);
-  return h("label", "field", h("span", {}, label), control);
+  return h("label", "field", h("span", {}, label), labelled(label, control));
 }
 
 /** @param {...Child} children */
 export function row(...children) {
   return h("div", "row", ...children);
+}
+
+/**
+ * Makes a row whose children are pushed out to its ends.
+ * @param {...Child} children
+ */
+export function spread(...children) {
+  return h("div", "row apart", ...children);
+}
+
+/** @param {...Child} children */
+export function stack(...children) {
+  return h("div", "stack", ...children);
+}
+
+/**
+ * Lays a page out as a main column and a narrower one beside it.
+ * @param {Child[]} main
+ * @param {Child[]} side
+ * @param {"" | "broad" | "controls"} style
+ */
+export function withSide(main, side, style = "") {
+  return h("div", `with-side ${style}`, stack(...main), h("aside", "stack", ...side));
 }
 
 /** @param {string} title @param {...Child} children */
@@ -140,7 +173,7 @@ export function openDialog(title, ...children) {
   const dialog = h(
     "dialog",
     { "aria-label": title },
-    h("div", "stack", h("div", "row apart", h("h2", {}, title), close), ...children),
+    stack(spread(h("h2", {}, title), close), ...children),
   );
   dialog.onclose = () => dialog.remove();
   dialog.onmousedown = (event) => {

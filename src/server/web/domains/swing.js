@@ -1,6 +1,7 @@
 // Cave Swing's agent, replayed. All its plays run at once, and one of them is followed.
 import { post } from "../api.js";
-import { button, h, menu, penFor, row, setVariables } from "../dom.js";
+import { button, h, labelled, menu, penFor, row, setVariables, stack } from "../dom.js";
+import { clamp } from "../numbers.js";
 import { picture } from "../parts/pictures.js";
 
 /**
@@ -96,14 +97,13 @@ function drawCave(pen, cave, followed, tick, left) {
 }
 
 /** @param {Cave} cave @param {AbortSignal} signal */
-function theatre(cave, signal) {
+function replay(cave, signal) {
   const plays = [...cave.plays].sort((a, b) => b.score - a.score);
   const labels = plays.map(({ won, score }, index) => [
     String(index),
     `${won ? "Won" : "Lost"}, score ${Math.round(score).toLocaleString("en")}`,
   ]);
   const chooser = menu(labels, String(plays.length / 2), () => seek(0));
-  chooser.setAttribute("aria-label", "Play to follow");
   const view = cave.width / 2.5;
   const canvas = h("canvas", {
     className: "picture",
@@ -132,10 +132,7 @@ function theatre(cave, signal) {
     const last = followed.ticks.length - 1;
     tick = wanted > last + PAUSE_TICKS ? 0 : wanted;
     Object.assign(time, { max: last, value: tick });
-    const left = Math.max(
-      0,
-      Math.min(cave.width - view, followed.ticks[Math.min(tick, last)][0] - view / 2),
-    );
+    const left = clamp(followed.ticks[Math.min(tick, last)][0] - view / 2, 0, cave.width - view);
     drawCave(penFor(canvas), cave, followed, tick, left);
   }
 
@@ -143,7 +140,10 @@ function theatre(cave, signal) {
   seek(0);
   const timer = setInterval(() => isRunning && seek(tick + 1), 1000 / TICKS_A_SECOND);
   signal.addEventListener("abort", () => clearInterval(timer));
-  return [setVariables(canvas, { shape: view / cave.height }), row(toggle, time, chooser)];
+  return [
+    setVariables(canvas, { shape: view / cave.height }),
+    row(toggle, time, labelled("Play to follow", chooser)),
+  ];
 }
 
 /**
@@ -152,9 +152,9 @@ function theatre(cave, signal) {
  * @param {AbortSignal} signal
  */
 function swingPlayer(domain, card, signal) {
-  const element = h("div", "stack", picture(domain, card, "The paths of all the plays"));
+  const element = stack(picture(domain, card, "The paths of all the plays"));
   post("swing/plays", { domain: domain.id, level: card.level }, signal).then((cave) =>
-    element.prepend(...theatre(cave, signal)),
+    element.prepend(...replay(cave, signal)),
   );
   return element;
 }

@@ -1,5 +1,5 @@
 // One author's levels, in every domain.
-import { h, hint } from "../dom.js";
+import { h, hint, stack } from "../dom.js";
 import { link } from "../links.js";
 import { entryList } from "../parts/entries.js";
 import { counted } from "../words.js";
@@ -7,30 +7,11 @@ import { counted } from "../words.js";
 /** @param {import("../types.js").Visit} visit */
 export async function authorPage(visit) {
   const author = visit.params.get("name") ?? "";
-  const {
-    total,
-    cells,
-    levels: [best],
-    element,
-  } = await entryList(visit, { author, order: "top" });
-  return h(
-    "div",
-    "stack",
-    h(
-      "div",
-      {},
-      h("h1", {}, author),
-      hint(
-        `${counted(total, "level")} in ${counted(cells, "cell")}.`,
-        ...(best?.votes
-          ? [
-              " The best rated is ",
-              link("level", { id: best.id, domain: best.domain }, best.name),
-              ".",
-            ]
-          : []),
-      ),
-    ),
-    element,
-  );
+  const { total, cells, levels, element } = await entryList(visit, { author, order: "top" });
+  const summary = hint(`${counted(total, "level")} in ${counted(cells, "cell")}.`);
+  if (levels[0]?.votes) {
+    const [{ id, domain, name }] = levels;
+    summary.append(" The best rated is ", link("level", { id, domain }, name), ".");
+  }
+  return stack(h("div", {}, h("h1", {}, author), summary), element);
 }

@@ -1,6 +1,6 @@
 // Painting a level, which is judged at every change.
 import { latestOnly, post } from "../api.js";
-import { button, emptyState, fill, h, hint, panel, row } from "../dom.js";
+import { button, emptyState, fill, h, hint, panel, row, spread, withSide } from "../dom.js";
 import { link } from "../links.js";
 import { moreLikeThis } from "../parts/details.js";
 import { downloader } from "../parts/downloads.js";
@@ -48,7 +48,7 @@ export function editPage(visit) {
   const copy = new WorkingCopy(domain, "level");
   const editor = new Editor(copy, "The level", signal);
   const verdict = h("div", { className: "stack", role: "status" });
-  const [features, deeds] = [h("div"), row()];
+  const [features, actions] = [h("div"), row()];
   const nextSignal = latestOnly(signal);
 
   async function judge() {
@@ -62,7 +62,7 @@ export function editPage(visit) {
       !card.feasible && hint("Only a feasible level has features."),
     );
     fill(
-      deeds,
+      actions,
       button("Save to library", () => offerToSave(domain, card, copy.version.origin), {
         className: "primary",
         disabled: !card.feasible,
@@ -74,20 +74,9 @@ export function editPage(visit) {
 
   copy.listeners.push(judge);
   judge();
-  return h(
-    "div",
-    "with-side",
-    h(
-      "div",
-      "stack",
-      h("div", "row apart", editor.toolbar(), editor.palette()),
-      editor.board.element,
-      verdict,
-      Editor.keys(),
-    ),
-    h(
-      "aside",
-      "stack",
+  return withSide(
+    [spread(editor.toolbar(), editor.palette()), editor.board.element, verdict, Editor.keys()],
+    [
       panel(
         "Features",
         visit.params.has("aim") && hint(`The unmade cell is at ${visit.params.get("aim")}.`),
@@ -95,10 +84,10 @@ export function editPage(visit) {
       ),
       panel(
         "Keep it",
-        deeds,
+        actions,
         row(downloader(domain, () => [{ level: copy.rows }])),
         hint("Your edits stay in this browser."),
       ),
-    ),
+    ],
   );
 }

@@ -12,6 +12,8 @@ import {
   openDialog,
   panel,
   row,
+  spread,
+  stack,
   submitButton,
 } from "../dom.js";
 import { go, noteAddress, redirect } from "../links.js";
@@ -94,9 +96,7 @@ function mapAndElite(visit, archive) {
   const element = h(
     "div",
     isWide(domain) ? "halves lopsided" : "halves",
-    h(
-      "div",
-      "stack",
+    stack(
       row(field("Across", across), field("Up", up), field("Colour", shade)),
       map.element,
       hint("Click a square, or move over the map with the arrow keys."),
@@ -141,12 +141,8 @@ export async function explorePage(visit) {
       { evaluations: effortInput(domain, 4).valueAsNumber },
       shown?.view(),
     );
-  return h(
-    "div",
-    "stack",
-    h(
-      "div",
-      "row apart",
+  return stack(
+    spread(
       row(
         field(
           "Archive",

@@ -1,6 +1,19 @@
 // A gallery from a model, to order.
 import { anySeed } from "../api.js";
-import { button, emptyState, field, fill, h, hint, menu, PRIMARY, row } from "../dom.js";
+import {
+  button,
+  emptyState,
+  field,
+  fill,
+  h,
+  hint,
+  menu,
+  PRIMARY,
+  row,
+  spread,
+  stack,
+  withSide,
+} from "../dom.js";
 import { go, link, noteAddress, queryOf, redraw } from "../links.js";
 import { Editor } from "../parts/editor.js";
 import { CARD_PIXELS, picture } from "../parts/pictures.js";
@@ -49,7 +62,7 @@ function drawer(title, count, ...children) {
     "details",
     { className: "panel drawer", open },
     h("summary", {}, title, " ", count),
-    h("div", "stack", ...children),
+    stack(...children),
   );
 }
 
@@ -86,27 +99,17 @@ class Generator {
       history.pushState(null, "");
       this.generate();
     };
-    this.element = h(
-      "div",
-      "with-side",
-      h(
-        "div",
-        "stack",
-        h(
-          "div",
-          "row apart",
+    this.element = withSide(
+      [
+        spread(
           row(button("Generate", again, PRIMARY), this.results.status),
           this.results.downloader,
         ),
         this.like && this.likePanel(this.like),
         this.results.cards,
-      ),
-      h(
-        "aside",
-        "stack controls",
-        this.template && this.templatePanel(this.template),
-        this.featurePanel(),
-      ),
+      ],
+      [this.template && this.templatePanel(this.template), this.featurePanel()],
+      "controls",
     );
   }
 
@@ -139,12 +142,7 @@ class Generator {
       "section",
       "panel like",
       picture(domain, { level, picture: "" }, "The level being varied", CARD_PIXELS),
-      h(
-        "div",
-        "stack",
-        h("h2", {}, "Variations of this level"),
-        field("How much to change", this.change),
-      ),
+      stack(h("h2", {}, "Variations of this level"), field("How much to change", this.change)),
       button("Stop varying", () => go("generate", { domain: domain.id, seed: anySeed() })),
     );
   }
@@ -169,11 +167,8 @@ class Generator {
   }
 
   featurePanel() {
-    const {
-      visit: { domain },
-      model,
-      models,
-    } = this;
+    const { domain } = this.visit;
+    const { model, models } = this;
     /** @param {string} setting @param {unknown} value */
     const reopenWith = (setting, value) => {
       thisTab.set(`${setting}.${domain.id}`, value);

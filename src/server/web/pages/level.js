@@ -1,6 +1,6 @@
 // One saved level, at an address that can be shared.
 import { get, PICTURES, post, send } from "../api.js";
-import { button, h, hint, openDialog, panel, row } from "../dom.js";
+import { button, h, hint, openDialog, panel, row, withSide } from "../dom.js";
 import { go, redirect } from "../links.js";
 import { actions, viewer } from "../parts/details.js";
 import { badges, byline } from "../parts/entries.js";
@@ -41,12 +41,8 @@ export async function levelPage(visit) {
   const verdict =
     !domain.ops.cells && (await post("judge", { domain: domain.id, level: entry.level }, signal));
   document.title = `${entry.name} · mlqd`;
-  return h(
-    "div",
-    "with-side",
-    h(
-      "div",
-      "stack",
+  return withSide(
+    [
       h(
         "div",
         {},
@@ -59,10 +55,8 @@ export async function levelPage(visit) {
       badges(entry),
       viewer(visit, entry),
       actions(visit, entry, entry.origin, true),
-    ),
-    h(
-      "aside",
-      "stack",
+    ],
+    [
       panel(
         "Ratings",
         entry.votes === 0
@@ -85,6 +79,6 @@ export async function levelPage(visit) {
         button("Copy link", copyLink),
         button("Delete", () => offerToDelete(entry)),
       ),
-    ),
+    ],
   );
 }

@@ -1,6 +1,6 @@
 // The saved levels of one domain, and the cells that still have none.
 import { anySeed, get, latestOnly } from "../api.js";
-import { button, emptyState, fill, h, hint, row } from "../dom.js";
+import { button, emptyState, fill, h, hint, row, spread, stack } from "../dom.js";
 import { address, go, link, noteAddress } from "../links.js";
 import { entryList } from "../parts/entries.js";
 import { ratingBooth } from "../parts/rating.js";
@@ -16,7 +16,7 @@ const TABS = ["new", "top", "unmade", "rate"];
  * The best page for making a level of a domain.
  * @param {Visit} visit
  */
-function workshop({ overview, domain }) {
+function makingPage({ overview, domain }) {
   return domain.ops.page
     ? domain.kind
     : overview.models.some((model) => model.domain === domain.id)
@@ -29,7 +29,7 @@ function workshop({ overview, domain }) {
 /** @param {Visit} visit @param {import("../types.js").Cell} cell */
 function makeFor(visit, cell) {
   const { ranges = {} } = cell;
-  const [domain, page] = [visit.domain.id, workshop(visit)];
+  const [domain, page] = [visit.domain.id, makingPage(visit)];
   if (visit.domain.ops.cells) {
     go(page, { domain, ...visit.domain.ops.cells.pageParams(cell) });
   } else if (page === "generate") {
@@ -70,9 +70,7 @@ async function unmade(visit) {
   /** @type {{cells: number, made: number, unmade: import("../types.js").Cell[]}} */
   const { cells, made, unmade: list } = await get("unmade", { domain: domain.id }, signal);
   const order = domain.ops.cells?.order ?? "likeliest";
-  return h(
-    "div",
-    "stack",
+  return stack(
     hint(
       `The library fills ${made.toLocaleString("en")} of ${counted(cells, "cell")}. These are the ${order} that nobody has made.`,
     ),
@@ -92,15 +90,20 @@ async function unmade(visit) {
   );
 }
 
+/** @param {string} domain @param {string} tab @param {string} search */
+function tabParams(domain, tab, search) {
+  return { domain, tab, ...(search && { search }) };
+}
+
 /** @param {Visit} visit @param {string} order @param {HTMLInputElement} search */
 async function listing(visit, order, search) {
   const domain = visit.domain.id;
-  const results = h("div", "stack");
+  const results = stack();
   const nextSignal = latestOnly(visit.signal);
 
   async function update() {
     const text = search.value.trim();
-    noteAddress("library", { domain, tab: order, ...(text && { search: text }) });
+    noteAddress("library", tabParams(domain, order, text));
     const { total, cells, element } = await entryList(
       visit,
       { domain, order, search: text },
@@ -115,7 +118,7 @@ async function listing(visit, order, search) {
         results,
         emptyState(
           `No ${domain} levels are saved yet`,
-          hint(link(workshop(visit), { domain }, "Make one"), ", and choose Save to library."),
+          hint(link(makingPage(visit), { domain }, "Make one"), ", and choose Save to library."),
         ),
       );
     }
@@ -141,22 +144,14 @@ export async function libraryPage(visit) {
   const tabs = TABS.map((name) => {
     const each = link("library", { domain: domain.id, tab: name }, title(name));
     each.onclick = () => {
-      each.href = address("library", {
-        domain: domain.id,
-        tab: name,
-        ...(search.value && { search: search.value }),
-      });
+      each.href = address("library", tabParams(domain.id, name, search.value));
     };
     each.setAttribute("aria-current", String(name === tab));
     return each;
   });
   const isListing = tab === "new" || tab === "top";
-  return h(
-    "div",
-    "stack",
-    h(
-      "div",
-      "row apart",
+  return stack(
+    spread(
       h("nav", { className: "tabs pills", "aria-label": "Library" }, ...tabs),
       isListing && search,
     ),

@@ -8,11 +8,14 @@ import {
   form,
   h,
   hint,
+  labelled,
   menu,
   panel,
   PRIMARY,
   row,
+  spread,
   submitButton,
+  withSide,
 } from "../dom.js";
 import { go } from "../links.js";
 import { details, openDetails } from "../parts/details.js";
@@ -20,7 +23,7 @@ import { archiveDownloader } from "../parts/downloads.js";
 import { caption } from "../parts/figures.js";
 import { HeatMap } from "../parts/heat_map.js";
 import { runJob } from "../parts/jobs.js";
-import { CARD_PIXELS, isWide, picture } from "../parts/pictures.js";
+import { isWide, picture, pictureButton } from "../parts/pictures.js";
 import { axisChoices, effortInput } from "../parts/search_form.js";
 import { thisTab } from "../storage.js";
 import { counted, title } from "../words.js";
@@ -42,19 +45,13 @@ function inspect(visit, name, elite, { figures, has_objectives }) {
 
 /** @param {Visit} visit @param {Step[]} steps */
 function trailOf(visit, steps) {
-  return h(
-    "div",
-    isWide(visit.domain) ? "trail wide" : "trail",
-    ...steps.map(
-      ({ pick, archive }, index) =>
-        pick &&
-        h(
-          "button",
-          { className: "plain", onclick: () => inspect(visit, `Pick ${index}`, pick, archive) },
-          picture(visit.domain, pick, `Pick ${index}`, CARD_PIXELS),
-        ),
-    ),
-  );
+  const picks = steps.map(({ pick, archive }, index) => {
+    const name = `Pick ${index}`;
+    return (
+      pick && pictureButton(visit.domain, pick, name, () => inspect(visit, name, pick, archive))
+    );
+  });
+  return h("div", isWide(visit.domain) ? "trail wide" : "trail", ...picks);
 }
 
 /**
@@ -116,15 +113,9 @@ class Steering {
       PRIMARY,
     );
     const explore = () => go("explore", { domain: domain.id, archive: this.last.archive.id });
-    this.element = h(
-      "div",
-      "with-side broad",
-      h(
-        "div",
-        "stack",
-        h(
-          "div",
-          "row apart",
+    this.element = withSide(
+      [
+        spread(
           this.heading,
           row(
             this.back,
@@ -132,10 +123,8 @@ class Steering {
           ),
         ),
         this.choices,
-      ),
-      h(
-        "aside",
-        "stack",
+      ],
+      [
         panel(
           "The window",
           this.map.element,
@@ -148,7 +137,8 @@ class Steering {
           row(this.keep, button("Explore", explore)),
           row(archiveDownloader(() => this.last.archive.id)),
         ),
-      ),
+      ],
+      "broad",
     );
   }
 
@@ -159,25 +149,19 @@ class Steering {
   /** @param {Elite} elite @param {string} letter */
   choice(elite, letter) {
     const { domain } = this.visit;
-    const image = picture(domain, elite, `Alternative ${letter}`);
+    const name = `Alternative ${letter}`;
+    const image = picture(domain, elite, name);
+    const open = () => inspect(this.visit, name, elite, this.last.archive);
     image.onclick = () => this.pick(elite);
     return h(
       "article",
       "card choosable",
       image,
-      h(
-        "div",
-        "row apart",
+      spread(
         caption(domain, elite.figures, this.last.archive.axes),
         row(
           button(`Pick ${letter}`, () => this.pick(elite), PRIMARY),
-          button(
-            "Details",
-            () => inspect(this.visit, `Alternative ${letter}`, elite, this.last.archive),
-            {
-              "aria-label": `Details of ${letter}`,
-            },
-          ),
+          labelled(`Details of ${letter}`, button("Details", open)),
         ),
       ),
     );

@@ -1,6 +1,6 @@
 // A grid of tiles on the page.
 import { fill, h, setVariables } from "../dom.js";
-import { paintTile } from "./tile_pictures.js";
+import { paintTile, tileOf } from "./tile_pictures.js";
 
 /** @typedef {{x: number, y: number}} Place */
 
@@ -50,7 +50,7 @@ export class Board {
     this.cells.forEach((cell, index) => {
       const [x, y] = [index % width, Math.floor(index / width)];
       if (isResized || rows[y][x] !== this.rows[y][x]) {
-        const name = this.domain.tiles.find(({ glyph }) => glyph === rows[y][x])?.name ?? "free";
+        const name = tileOf(this.domain, rows[y][x])?.name ?? "free";
         paintTile(cell, this.domain, rows[y][x]);
         cell.setAttribute(
           "aria-label",

@@ -1,14 +1,10 @@
 // What painting, selecting and moving do to a copy, whether by pointer or by keys.
+import { clamp } from "../numbers.js";
 
 /**
  * @typedef {import("./board.js").Place} Place
  * @typedef {{x: number, y: number, width: number, height: number}} Box
  */
-
-/** @param {number} value @param {number} low @param {number} high */
-function clamp(value, low, high) {
-  return Math.max(low, Math.min(high, value));
-}
 
 /** @param {string[]} rows @param {Place} at @param {string[]} patch */
 function stamped(rows, at, patch) {

@@ -1,6 +1,6 @@
 // One level up close, and what can be done with it from any page.
 import { anySeed } from "../api.js";
-import { button, h, openDialog, PRIMARY, row } from "../dom.js";
+import { button, h, openDialog, PRIMARY, row, stack } from "../dom.js";
 import { go } from "../links.js";
 import { downloader } from "./downloads.js";
 import { figureList } from "./figures.js";
@@ -60,9 +60,7 @@ export function actions(visit, card, origin, isSaved = false) {
 /** @param {Visit} visit @param {import("../types.js").Card | import("../types.js").Elite} card */
 export function details(visit, card, others = /** @type {string[]} */ ([])) {
   const values = "figures" in card ? card.figures : card.features;
-  return h(
-    "div",
-    "stack",
+  return stack(
     h(
       "div",
       isWide(visit.domain) ? "stack" : "beside",

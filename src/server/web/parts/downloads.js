@@ -1,5 +1,5 @@
 import { download } from "../api.js";
-import { button, h, menu } from "../dom.js";
+import { button, h, labelled, menu } from "../dom.js";
 import { lasting } from "../storage.js";
 
 const FORMATS = [
@@ -9,6 +9,10 @@ const FORMATS = [
   ["png", "PNG"],
   ["svg", "SVG"],
 ];
+const ARCHIVE_FORMATS = [
+  ["h5", "HDF5"],
+  ["csv", "CSV"],
+];
 const TILE_FORMATS = [
   ["txt", "Text"],
   ["csv", "CSV"],
@@ -17,6 +21,22 @@ const TILE_FORMATS = [
 ];
 
 /**
+ * Joins a button to a menu of formats.
+ * @param {string} label
+ * @param {HTMLSelectElement} chooser
+ * @param {(format: string) => unknown} onClick
+ */
+function formatButton(label, chooser, onClick) {
+  return h(
+    "div",
+    "joined",
+    button(label, () => onClick(chooser.value)),
+    chooser,
+  );
+}
+
+/**
+ * Makes a button that downloads levels. A Tiled map comes with its tileset, as a second file.
  * @param {import("../types.js").Domain} domain
  * @param {() => import("../types.js").HasLevel[]} cards
  */
@@ -25,35 +45,19 @@ export function downloader(domain, cards, label = "Download") {
   const chooser = menu(formats, lasting.get("format", ""), (format) =>
     lasting.set("format", format),
   );
-  chooser.setAttribute("aria-label", "Format");
-  return h(
-    "div",
-    "joined",
-    button(label, async () => {
-      const levels = cards().map((card) => domain.ops.exported?.(card) ?? card.level);
-      await download("export", { domain: domain.id, levels, format: chooser.value });
-      if (chooser.value.startsWith("tm")) {
-        await download("export", { domain: domain.id, levels, format: "tileset" });
-      }
-    }),
-    chooser,
-  );
+  return formatButton(label, labelled("Format", chooser), async (format) => {
+    const levels = cards().map((card) => domain.ops.exported?.(card) ?? card.level);
+    await download("export", { domain: domain.id, levels, format });
+    if (format.startsWith("tm")) {
+      await download("export", { domain: domain.id, levels, format: "tileset" });
+    }
+  });
 }
 
 /** @param {() => string} id */
 export function archiveDownloader(id) {
-  const chooser = menu(
-    [
-      ["h5", "HDF5"],
-      ["csv", "CSV"],
-    ],
-    "h5",
-  );
-  chooser.setAttribute("aria-label", "Archive format");
-  return h(
-    "div",
-    "joined",
-    button("Download archive", () => download(`archives/${id()}/file?format=${chooser.value}`)),
-    chooser,
+  const chooser = labelled("Archive format", menu(ARCHIVE_FORMATS, "h5"));
+  return formatButton("Download archive", chooser, (format) =>
+    download(`archives/${id()}/file?format=${format}`),
   );
 }

@@ -3,7 +3,7 @@ import { button, h, hint, row, setVariables } from "../dom.js";
 import { title } from "../words.js";
 import { ARROWS, Board } from "./board.js";
 import { Brushwork } from "./brushwork.js";
-import { paintTile } from "./tile_pictures.js";
+import { paintTile, tileOf } from "./tile_pictures.js";
 import { ANY_TILE } from "./working_copy.js";
 
 /** @typedef {import("./board.js").Place} Place */
@@ -55,7 +55,7 @@ export class Editor {
 
   toolbar() {
     return row(
-      h("div", { className: "segments", role: "radiogroup", "aria-label": "Tool" }, ...this.tools),
+      h("div", { className: "joined", role: "radiogroup", "aria-label": "Tool" }, ...this.tools),
       this.undo,
       this.redo,
       this.clear,
@@ -179,9 +179,7 @@ export class Editor {
     const keyed = { " ": this.brush, Enter: this.brush, Delete: ground, Backspace: ground };
     const glyph =
       keyed[key] ??
-      [key, key.toUpperCase()].find(
-        (typed) => typed === ground || domain.tiles.some((tile) => tile.glyph === typed),
-      );
+      [key, key.toUpperCase()].find((typed) => typed === ground || tileOf(domain, typed));
     if (event.ctrlKey || event.metaKey) {
       return;
     }

@@ -1,6 +1,6 @@
 // Saved levels, as the library's pages list them.
 import { get, PICTURES } from "../api.js";
-import { button, h } from "../dom.js";
+import { button, h, row, stack } from "../dom.js";
 import { link } from "../links.js";
 import { counted, ORIGINS, percent } from "../words.js";
 import { CARD_PIXELS, gallery, picture } from "./pictures.js";
@@ -67,5 +67,5 @@ export async function entryList(visit, filters, signal = visit.signal) {
     more.hidden = cards.childElementCount >= page.total;
     return page;
   }
-  return { ...(await addPage()), element: h("div", "stack", cards, h("div", "row", more)) };
+  return { ...(await addPage()), element: stack(cards, row(more)) };
 }

@@ -1,5 +1,6 @@
 // An archive as coloured squares, cropped to where its elites are.
 import { fill, h, penFor, setVariables } from "../dom.js";
+import { clamp } from "../numbers.js";
 import { figure, figureTitle } from "../words.js";
 import { ARROWS } from "./board.js";
 
@@ -22,7 +23,7 @@ const MARK_SHARE = 0.05;
 
 /** @param {number} share */
 function colourAt(share) {
-  const place = Math.max(0, Math.min(1, share)) * (RAMP.length - 1);
+  const place = clamp(share, 0, 1) * (RAMP.length - 1);
   const index = Math.min(RAMP.length - 2, Math.floor(place));
   return `rgb(${RAMP[index].map((low, i) => Math.round(low + (RAMP[index + 1][i] - low) * (place - index)))})`;
 }
@@ -146,7 +147,7 @@ export class HeatMap {
   /** @param {string} text @param {Record<string, number>} figures @param {string} style */
   mark(text, figures, style) {
     const [across, up] = [this.map.x, this.map.y].map((axis) =>
-      Array(2).fill(Math.max(0, Math.min(axis.bins, binOf(axis, figures[axis.figure])))),
+      Array(2).fill(clamp(binOf(axis, figures[axis.figure]), 0, axis.bins)),
     );
     const mark = this.place(h("span", `mark ${style}`, text), across, up);
     // Letters of neighbouring cells would hide each other.

@@ -25,6 +25,17 @@ export function picture(domain, card, label, pixels = CLOSE_UP_PIXELS) {
   return setVariables(element, { shape: width / height });
 }
 
+/**
+ * Makes a small picture that can be clicked.
+ * @param {Domain} domain
+ * @param {import("../types.js").Pictured} card
+ * @param {string} label
+ * @param {() => unknown} onclick
+ */
+export function pictureButton(domain, card, label, onclick) {
+  return h("button", { className: "plain", onclick }, picture(domain, card, label, CARD_PIXELS));
+}
+
 /** @param {Domain} domain */
 export function isWide(domain) {
   return domain.width > 3 * domain.height;

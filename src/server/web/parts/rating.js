@@ -1,6 +1,6 @@
 // Rating two levels against each other.
 import { get, PICTURES, post } from "../api.js";
-import { button, emptyState, fill, form, h, hint, row, submitButton } from "../dom.js";
+import { button, emptyState, fill, form, h, hint, row, spread, submitButton } from "../dom.js";
 import { openDetails, viewer } from "./details.js";
 import { notify } from "./notices.js";
 import { isWide, picture } from "./pictures.js";
@@ -20,7 +20,7 @@ function scale(question) {
   const element = h(
     "div",
     "scale",
-    h("div", "row apart", h("b", {}, question), verdict),
+    spread(h("b", {}, question), verdict),
     row(h("span", "mark", "A"), input, h("span", "mark", "B")),
   );
   return { input, element };

@@ -6,7 +6,7 @@ import { details, moreLikeThis, openDetails } from "./details.js";
 import { downloader } from "./downloads.js";
 import { caption } from "./figures.js";
 import { runJob } from "./jobs.js";
-import { CARD_PIXELS, gallery, picture } from "./pictures.js";
+import { gallery, pictureButton } from "./pictures.js";
 
 /** @typedef {import("../types.js").Card} Card */
 
@@ -32,11 +32,7 @@ export class Results {
     return h(
       "article",
       "card",
-      h(
-        "button",
-        { className: "plain", onclick: open },
-        picture(visit.domain, card, name, CARD_PIXELS),
-      ),
+      pictureButton(visit.domain, card, name, open),
       caption(visit.domain, card.features, captioned),
       moreLikeThis(visit, card),
     );
@@ -44,11 +40,8 @@ export class Results {
 
   /** @param {{targets: Record<string, number>} & Record<string, unknown>} order */
   async request(order) {
-    const {
-      visit: { domain },
-      cards,
-      status,
-    } = this;
+    const { domain } = this.visit;
+    const { cards, status } = this;
     const aimedAt = Object.keys(order.targets).slice(0, 3);
     const captioned = aimedAt.length ? aimedAt : (domain.ops.captionFeatures ?? domain.axes);
     const body = {

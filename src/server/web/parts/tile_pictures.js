@@ -15,9 +15,14 @@ export function source(svg) {
   return `data:image/svg+xml,${encodeURIComponent(svg)}`;
 }
 
+/** @param {Domain} domain @param {string} glyph */
+export function tileOf(domain, glyph) {
+  return domain.tiles.find((tile) => tile.glyph === glyph);
+}
+
 /** @param {HTMLElement} element @param {Domain} domain @param {string} glyph */
 export function paintTile(element, domain, glyph) {
-  const tile = domain.tiles.find((each) => each.glyph === glyph);
+  const tile = tileOf(domain, glyph);
   element.classList.toggle("free", !tile);
   element.style.backgroundImage = tile ? `url("${source(tile.picture)}")` : "";
   return element;

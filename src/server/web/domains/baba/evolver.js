@@ -1,6 +1,6 @@
 // The paper's evolver, run on a copy toward chosen rules.
 import { anySeed, latestOnly, post } from "../../api.js";
-import { button, h, hint, menu, panel, row } from "../../dom.js";
+import { button, h, hint, labelled, menu, panel, row } from "../../dom.js";
 import { counted } from "../../words.js";
 import { solutionOf } from "./game.js";
 import { MECHANICS } from "./mechanics.js";
@@ -8,12 +8,25 @@ import { MECHANICS } from "./mechanics.js";
 // Few enough that the level is seen to change, and that a pause is prompt.
 const GENERATIONS_A_CALL = 40;
 const SHORTEST_CALL_MILLISECONDS = 120;
-const WHEN = [
-  ["", "–"],
-  ["start_", "At the start"],
-  ["end_", "At the end"],
-  ["any", "At either"],
-];
+
+/**
+ * Makes the menu that says when a mechanic is wanted. Its value is a list of wishes with commas.
+ * @param {string} name
+ * @param {string[]} wishes
+ * @param {() => unknown} onChange
+ */
+function wishMenu(name, wishes, onChange) {
+  const both = [`start_${name}`, `end_${name}`];
+  const options = [
+    ["", "–"],
+    [both[0], "At the start"],
+    [both[1], "At the end"],
+    [name, "At either"],
+    [both.join(), "At both"],
+  ];
+  const timed = both.filter((wish) => wishes.includes(wish)).join();
+  return menu(options, timed || wishes.find((wish) => wish === name), onChange);
+}
 
 export class Evolver {
   /**
@@ -31,23 +44,11 @@ export class Evolver {
     this.toggle = button("Run the evolver", () => (this.isRunning ? this.pause() : this.run()));
     this.status = hint("It reshapes the level toward the rules that you want.");
     this.lines = Object.entries(MECHANICS).map(([name, label]) => {
-      const [atStart, atEnd, atEither] = ["start_", "end_", ""].map((when) =>
-        wishes.includes(when + name),
-      );
-      const chooser = menu(
-        [...WHEN, ["both", "At both"]],
-        atStart && atEnd ? "both" : atStart ? "start_" : atEnd ? "end_" : atEither ? "any" : "",
-      );
-      chooser.setAttribute("aria-label", `Want ${label}`);
-      chooser.onchange = () => hooks.onWish(this.wishes);
+      const chooser = wishMenu(name, wishes, () => hooks.onWish(this.wishes));
       const [start, end] = [h("td"), h("td")];
-      return {
-        name,
-        chooser,
-        start,
-        end,
-        element: h("tr", {}, h("th", { scope: "row" }, label), start, end, h("td", {}, chooser)),
-      };
+      const cells = [start, end, h("td", {}, labelled(`Want ${label}`, chooser))];
+      const element = h("tr", {}, h("th", { scope: "row" }, label), ...cells);
+      return { name, chooser, start, end, element };
     });
     const heads = ["Rule", "Start", "End", "Wanted"].map((text) => h("th", { scope: "col" }, text));
     this.element = panel(
@@ -61,15 +62,7 @@ export class Evolver {
   }
 
   get wishes() {
-    return this.lines.flatMap(({ name, chooser: { value } }) =>
-      value === "both"
-        ? [`start_${name}`, `end_${name}`]
-        : value === "any"
-          ? [name]
-          : value
-            ? [value + name]
-            : [],
-    );
+    return this.lines.flatMap(({ chooser }) => chooser.value.split(",").filter(Boolean));
   }
 
   /** @param {string[]} start @param {string[] | null} end Unknown until the level is won. */

@@ -3,7 +3,7 @@ import { latestOnly, post } from "../../api.js";
 import { button, fill, h, hint, row, setVariables } from "../../dom.js";
 import { Board } from "../../parts/board.js";
 import { runJob } from "../../parts/jobs.js";
-import { paintTile } from "../../parts/tile_pictures.js";
+import { paintTile, tileOf } from "../../parts/tile_pictures.js";
 import { counted } from "../../words.js";
 
 /** @typedef {import("./types.js").GameState} State */
@@ -50,7 +50,7 @@ export class Game {
    */
   constructor(domain, { level, solution }, signal, onTurn = () => {}) {
     this.domain = domain;
-    this.level = level;
+    this.puzzle = { domain: domain.id, level };
     this.onTurn = onTurn;
     this.nextSignal = latestOnly(signal);
     this.moves = "";
@@ -112,11 +112,7 @@ export class Game {
     this.moves = moves;
     this.isWon = false;
     /** @type {State} */
-    const state = await post(
-      "baba/play",
-      { domain: this.domain.id, level: this.level, moves },
-      signal,
-    );
+    const state = await post("baba/play", { ...this.puzzle, moves }, signal);
     this.moves = state.moves;
     this.isWon = state.won;
     this.draw(state);
@@ -131,7 +127,7 @@ export class Game {
     let hasPlayer = false;
     for (const { id, glyph, x, y } of pieces) {
       const sprite = this.sprites.get(id) ?? this.board.element.appendChild(h("div", "tile piece"));
-      const name = this.domain.tiles.find((tile) => tile.glyph === glyph)?.name ?? "";
+      const name = tileOf(this.domain, glyph)?.name ?? "";
       const isPlayer = end_rules.includes(`${name}-is-you`);
       hasPlayer ||= isPlayer;
       sprite.title = `${name.replace("_", " ")}, row ${y + 1}, column ${x + 1}`;
@@ -158,12 +154,7 @@ export class Game {
 
   async solve() {
     const [signal, from] = [this.nextSignal(), this.moves];
-    const body = {
-      domain: this.domain.id,
-      level: this.level,
-      moves: from,
-      seconds: SOLVING_SECONDS,
-    };
+    const body = { ...this.puzzle, moves: from, seconds: SOLVING_SECONDS };
     /** @type {State} */
     const { won, outcome, moves } = await runJob("Solving", "baba/solve", body, { signal });
     if (won) {

@@ -1,6 +1,6 @@
 // Making a Baba level: editing it, playing it, and evolving it.
 import { latestOnly, post } from "../../api.js";
-import { button, fill, h, hint, panel, PRIMARY, row } from "../../dom.js";
+import { button, fill, h, hint, panel, PRIMARY, row, stack, withSide } from "../../dom.js";
 import { noteAddress } from "../../links.js";
 import { downloader } from "../../parts/downloads.js";
 import { Editor } from "../../parts/editor.js";
@@ -21,14 +21,7 @@ class Workshop {
     this.nextGame = latestOnly(signal);
     this.nextCheck = latestOnly(signal);
     this.isProven = false;
-    this.editing = h(
-      "div",
-      "stack",
-      editor.toolbar(),
-      editor.board.element,
-      editor.palette(),
-      Editor.keys(),
-    );
+    this.editing = stack(editor.toolbar(), editor.board.element, editor.palette(), Editor.keys());
     this.stage = h("div");
     this.modes = [
       button("Edit", () => this.setPlaying(false)),
@@ -51,18 +44,9 @@ class Workshop {
       { className: "joined modes", role: "group", "aria-label": "Mode" },
       ...this.modes,
     );
-    this.element = h(
-      "div",
-      "with-side",
-      h(
-        "div",
-        "stack",
-        row(modes, hint("Three words in a line make a rule, and words can be pushed.")),
-        this.stage,
-      ),
-      h(
-        "aside",
-        "stack",
+    this.element = withSide(
+      [row(modes, hint("Three words in a line make a rule, and words can be pushed.")), this.stage],
+      [
         startingPoints(copy, () => this.evolver.wishes),
         this.evolver.element,
         panel(
@@ -73,7 +57,7 @@ class Workshop {
             downloader(domain, () => [this.card]),
           ),
         ),
-      ),
+      ],
     );
   }
 
@@ -93,11 +77,8 @@ class Workshop {
   }
 
   async check() {
-    const body = {
-      domain: this.copy.domain.id,
-      level: this.copy.rows,
-      moves: this.copy.version.solution ?? "",
-    };
+    const { rows, solution } = this.copy.version;
+    const body = { domain: this.copy.domain.id, level: rows, moves: solution ?? "" };
     /** @type {import("./types.js").GameState} */
     const { won, moves, start, end } = await post("baba/play", body, this.nextCheck());
     this.isProven = won;

@@ -29,30 +29,15 @@ async function offerElites(copy, wishes) {
   /** @type {Entry[]} */
   const elites = library.levels;
   elites.sort((a, b) => countMet(b, wishes) - countMet(a, wishes));
-  /** @param {Entry[]} entries */
-  const choices = (entries) =>
-    h(
-      "div",
-      "gallery",
-      ...entries.map((entry) =>
-        h(
-          "button",
-          {
-            className: "card",
-            onclick: () => {
-              copy.replace({
-                rows: entry.level,
-                origin: entry.origin ?? "mixed",
-                ...solutionOf(entry),
-              });
-              dialog.close();
-            },
-          },
-          picture(domain, entry, "", CARD_PIXELS),
-          entry.name,
-        ),
-      ),
-    );
+  /** @param {Entry} entry */
+  function choice(entry) {
+    const onclick = () => {
+      copy.replace({ rows: entry.level, origin: entry.origin ?? "mixed", ...solutionOf(entry) });
+      dialog.close();
+    };
+    const image = picture(domain, entry, "", CARD_PIXELS);
+    return h("button", { className: "card", onclick }, image, entry.name);
+  }
   const dialog = openDialog(
     "Start from an elite",
     hint(
@@ -60,9 +45,9 @@ async function offerElites(copy, wishes) {
         ? "The library's elites, with the most wanted rules first."
         : "The library has no elites yet.",
     ),
-    elites.length > 0 && choices(elites.slice(0, MOST_ELITES)),
+    elites.length > 0 && h("div", "gallery", ...elites.slice(0, MOST_ELITES).map(choice)),
     h("h3", {}, "Examples"),
-    choices(examples.levels),
+    h("div", "gallery", ...examples.levels.map(choice)),
   );
 }
 
