@@ -1,12 +1,12 @@
-// Calling the server's routes.
+// This file calls the server's routes, and turns a failure into a Refusal that a page can show.
 import { h } from "./dom.js";
 import { queryOf } from "./links.js";
 
-/** An error whose message is for the user. */
+/** A Refusal is an error whose message is meant for the user. */
 export class Refusal extends Error {}
 
 /**
- * Its message. Any other error is thrown again.
+ * Returns the message of a Refusal, and throws any other error again.
  * @param {unknown} error
  */
 export function refusalIn(error) {
@@ -58,7 +58,8 @@ export async function download(path, body = undefined) {
 }
 
 /**
- * Each signal from the result aborts the one before, so only the latest request is answered.
+ * Returns a function that gives a new signal and aborts the one before, so that only the latest
+ * request is answered. Aborting `parent` aborts them all.
  * @param {AbortSignal} parent
  */
 export function latestOnly(parent) {

@@ -1,4 +1,5 @@
-// The frame around the pages, and which of them the address asks for.
+// This file starts the workbench. It draws the header, and shows the page that the address asks
+// for.
 import { get, isAbort, latestOnly, Refusal, refusalIn } from "./api.js";
 import { emptyState, field, fill, h, menu } from "./dom.js";
 import { DOMAIN_OPS } from "./domains/registry.js";
@@ -85,7 +86,8 @@ function nameOf(control) {
 }
 
 /**
- * Where a page is drawn again, the focus stays on the control of the same name.
+ * Focuses the control that has this name, or else `main`, so that a keyboard user keeps their place
+ * when a page is drawn again.
  * @param {ReturnType<typeof nameOf>} name
  */
 function restoreFocus(name) {
@@ -98,7 +100,8 @@ function restoreFocus(name) {
 }
 
 /**
- * On arrival the focus stays at the top, before the tabs.
+ * Shows the page that the address asks for. When the workbench has just loaded (`isArrival`), the
+ * focus stays at the top, before the tabs.
  * @param {import("./types.js").Overview} overview
  */
 async function show(overview, isArrival = false) {
@@ -136,7 +139,8 @@ async function show(overview, isArrival = false) {
   }
 }
 
-// So a handler can simply await a request: a refusal is shown, and an abort ends it quietly.
+// This listener shows any Refusal and ignores any abort, so an event handler can await a request
+// without catching either.
 addEventListener("unhandledrejection", (event) => {
   if (event.reason instanceof Refusal) {
     notify("error", event.reason.message);
@@ -146,7 +150,8 @@ addEventListener("unhandledrejection", (event) => {
   }
 });
 
-// These bring up something new under the pointer, which a double click must not act on.
+// A click on one of these controls puts something new under the pointer. This listener drops the
+// second click of a double click, which would act on the new thing.
 addEventListener(
   "click",
   (event) => {

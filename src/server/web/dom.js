@@ -1,12 +1,13 @@
-// Building the page. Strings always become text, never markup.
+// These functions build the elements that every page uses. A string always becomes text, never
+// markup, so a name that a user typed can run nothing.
 
 /** @typedef {Node | string | false | null | undefined} Child */
 
 /**
- * Keys with a hyphen, and `role`, set attributes; the others set properties.
+ * Makes an element. `role` and keys with a hyphen set attributes, and other keys set properties.
  * @template {keyof HTMLElementTagNameMap} Tag
  * @param {Tag} tag
- * @param {string | Record<string, unknown>} properties Or just the class.
+ * @param {string | Record<string, unknown>} properties A string gives only the class.
  * @param {...Child} children
  * @returns {HTMLElementTagNameMap[Tag]}
  */
@@ -42,7 +43,8 @@ export function setVariables(element, variables) {
 }
 
 /**
- * The hint keeps these small canvases in main memory.
+ * Returns a canvas's drawing context. `willReadFrequently` keeps these small canvases in main
+ * memory, rather than on the GPU.
  * @param {HTMLCanvasElement} canvas
  */
 export function penFor(canvas) {
@@ -59,8 +61,8 @@ export function button(label, onclick, more = {}) {
 export const PRIMARY = { className: "primary" };
 
 /**
- * @param {string[][]} options Pairs of a value and its label.
- * @param {string | null | undefined} value Where it is none of them, the first is chosen.
+ * @param {string[][]} options Each is a value and its label.
+ * @param {string | null | undefined} value If no option has it, the first is chosen.
  * @param {(value: string) => unknown} onChange
  */
 export function menu(options, value, onChange = () => {}) {
@@ -137,7 +139,8 @@ export function emptyState(title, ...children) {
 }
 
 /**
- * Pressing Enter, or a button of the type "submit", submits it once its fields are valid.
+ * Makes a form that calls `onSubmit` on Enter or its submit button, provided that its fields are
+ * valid and the previous call has finished.
  * @param {() => unknown} onSubmit
  * @param {...Child} children
  */

@@ -1,3 +1,4 @@
+// These functions make and follow the addresses of pages, which look like #/page?key=value.
 import { h } from "./dom.js";
 
 /** @typedef {Record<string, string | number>} Params */
@@ -22,7 +23,7 @@ export function link(page, params, ...children) {
 }
 
 /**
- * Shows the page afresh even if it is the present one.
+ * Goes to a page, and draws it again if it is already showing.
  * @param {string} page
  * @param {Params} params
  */
@@ -35,7 +36,8 @@ export function go(page, params) {
 }
 
 /**
- * Notes a page's state in the address, for a reload or a link.
+ * Records a page's state in the address without drawing it again, so that a reload or a link
+ * restores that state.
  * @param {string} page
  * @param {Params} params
  */
@@ -44,7 +46,8 @@ export function noteAddress(page, params) {
 }
 
 /**
- * For a page to return in place of its content.
+ * Goes to another page without adding to the history. Returns an empty element, which the calling
+ * page returns as its content.
  * @param {string} page
  * @param {Params} params
  */

@@ -1,4 +1,5 @@
-// What the browser remembers. Without storage, it lasts until the page is reloaded.
+// This file keeps values in the browser: `lasting` across visits and tabs, and `thisTab` until the
+// tab closes. If the browser refuses to store a value, it is kept until the page is reloaded.
 
 /** @param {() => Storage} open */
 function memoryIn(open) {
@@ -14,7 +15,7 @@ function memoryIn(open) {
       }
     },
     /**
-     * For changes by other tabs.
+     * Calls `onChange` whenever another tab changes the key's value.
      * @param {string} key
      * @param {() => void} onChange
      * @param {AbortSignal} signal

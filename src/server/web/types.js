@@ -1,4 +1,5 @@
-// The shapes of what the routes give. Only the type checker reads this.
+// This file declares what the routes answer, what a page is given, and what a domain may override.
+// Only the type checker reads it.
 
 /**
  * @typedef {{name: string, glyph: string, colour: string, picture: string}} Tile
@@ -12,7 +13,8 @@
  * @typedef {"hand" | "generated" | "mixed"} Origin
  * @typedef {{level: any}} HasLevel
  * @typedef {HasLevel & {picture: string}} Pictured
- * @typedef {{feasible: boolean, problems: string[], features: Record<string, number> | null}} Verdict
+ * @typedef {{feasible: boolean, problems: string[], features: Record<string, number> | null}}
+ *   Verdict
  * @typedef {Pictured & Verdict} Card
  * @typedef {Card & {cell: number, figures: Record<string, number>}} Elite
  *
@@ -30,8 +32,9 @@
  */
 
 /**
- * What a page is shown with. The signal aborts when the user leaves.
- * @typedef {{overview: Overview, domain: Domain, params: URLSearchParams, signal: AbortSignal}} Visit
+ * A page is given a Visit, whose signal aborts when the user leaves that page.
+ * @typedef {{overview: Overview, domain: Domain, params: URLSearchParams, signal: AbortSignal}}
+ *   Visit
  * @typedef {(visit: Visit) => Promise<Node> | Node} Page
  */
 
@@ -50,14 +53,17 @@
  * @property {(card: HasLevel) => object} [extras] These keys of a card stay with its level when it
  *   is edited or saved.
  * @property {(card: HasLevel) => unknown} [exported] A download sends this in place of the level.
- * @property {string} [border] Tiles with this glyph surround every level, and cannot be painted over.
+ * @property {string} [border] Tiles with this glyph surround every level, and cannot be painted
+ *   over.
  * @property {Record<string, string>} [yesOrNoFeatures] These features are 0 or 1, and have these
  *   titles. Lists of figures leave them out.
  * @property {string[]} [axisOnlyFeatures] These features get no slider and no line in a list.
- * @property {string[]} [captionFeatures] A generated card shows these in place of the domain's axes.
+ * @property {string[]} [captionFeatures] A generated card shows these in place of the domain's
+ *   axes.
  * @property {boolean} [hasSmallCards] A gallery fits more cards in a row.
  * @property {number} [evaluations] A search makes this many in a few seconds on two cores.
- * @property {number} [steeringBins] Steer gives each axis this many bins, in place of the domain's own.
+ * @property {number} [steeringBins] Steer gives each axis this many bins, in place of the domain's
+ *   own.
  */
 
 export {};

@@ -1,4 +1,5 @@
-// Names and numbers as people read them.
+// These functions turn names and numbers into text for people to read. A figure is any number that
+// describes a level: a feature, an objective or its fitness.
 
 /** @typedef {import("./types.js").Domain} Domain */
 
@@ -30,7 +31,7 @@ export function titled(domain, names) {
 }
 
 /**
- * For a menu.
+ * Returns the options for a menu of things that go by their ids.
  * @param {{id: string}[]} things
  */
 export function named(things) {
@@ -53,7 +54,7 @@ export function percent(share) {
 }
 
 /**
- * A feature in its own unit, or any other figure as it is.
+ * Formats a figure. A feature is scaled to its own unit, and any other figure is left as it is.
  * @param {Domain} domain
  * @param {string} name
  * @param {number} value

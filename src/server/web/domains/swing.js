@@ -1,4 +1,5 @@
-// Cave Swing's agent, replayed. All its plays run at once, and one of them is followed.
+// This file gives Cave Swing's entries in the table of domains. Its viewer replays all the agent's
+// plays of a level at once, and follows one of them.
 import { post } from "../api.js";
 import { button, h, labelled, menu, penFor, row, setVariables, stack } from "../dom.js";
 import { clamp } from "../numbers.js";
@@ -6,7 +7,8 @@ import { picture } from "../parts/pictures.js";
 
 /**
  * @typedef {{won: boolean, score: number, ticks: [number, number, number | null][]}} Play
- * @typedef {{width: number, height: number, anchor_y: number, anchors: number[], plays: Play[]}} Cave
+ * @typedef {{width: number, height: number, anchor_y: number, anchors: number[], plays: Play[]}}
+ *   Cave
  */
 
 const TICKS_A_SECOND = 30;

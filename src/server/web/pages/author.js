@@ -1,4 +1,4 @@
-// One author's levels, in every domain.
+// The author page lists one author's saved levels from every domain, the best rated first.
 import { h, hint, stack } from "../dom.js";
 import { link } from "../links.js";
 import { entryList } from "../parts/entries.js";

@@ -1,4 +1,4 @@
-// Painting a level, which is judged at every change.
+// The Edit page lets the user paint a level, and has the server judge it after every change.
 import { latestOnly, post } from "../api.js";
 import { button, emptyState, fill, h, hint, panel, row, spread, withSide } from "../dom.js";
 import { link } from "../links.js";
@@ -27,7 +27,7 @@ function noTiles({ overview, domain }) {
 }
 
 /**
- * The numbers are those on the blamed tiles.
+ * Says whether the level is feasible. Its problems are numbered as Board.showBlame numbers tiles.
  * @param {import("../types.js").Verdict} verdict
  */
 function verdictOn({ feasible, problems }) {

@@ -1,4 +1,5 @@
-// An archive as a heat map, with one of its elites beside it.
+// The Explore page shows an archive as a heat map, with the chosen elite beside it. It also starts
+// and continues searches.
 import { get, latestOnly, PICTURES, refusalIn } from "../api.js";
 import {
   button,
@@ -112,7 +113,7 @@ export async function explorePage(visit) {
   const asked = params.get("archive");
   /** @type {Archive[]} */
   const listed = (await get("archives", {}, signal)).archives;
-  // One that has been grown since is no longer listed, but may still be there.
+  // The server stops listing an archive once a newer one has grown from it, but may still hold it.
   if (asked && !listed.some(({ id }) => id === asked)) {
     await get(`archives/${encodeURIComponent(asked)}`, {}, signal).then(
       (one) => listed.push(one),

@@ -1,4 +1,5 @@
-// A gallery from a model, to order.
+// The Generate page shows a gallery of levels from a model. The user shapes them with targets for
+// features, with a template, or by asking for variations of one level.
 import { anySeed } from "../api.js";
 import {
   button,
@@ -51,7 +52,7 @@ function noModel({ id, tiles }) {
 }
 
 /**
- * On a narrow screen it starts closed, so that the gallery shows.
+ * Makes a panel that folds away. On a narrow screen it starts closed, so that the gallery shows.
  * @param {string} title
  * @param {HTMLElement} count
  * @param {...import("../dom.js").Child} children
@@ -66,7 +67,10 @@ function drawer(title, count, ...children) {
   );
 }
 
-/** The seed and the level being varied are in the address, so Back and a reload find a gallery again. */
+/**
+ * A Generator holds the page's settings. It keeps the seed and the level being varied in the
+ * address, so that Back and a reload find a gallery again.
+ */
 class Generator {
   /** @param {Visit} visit @param {import("../types.js").Model[]} models */
   constructor(visit, models) {

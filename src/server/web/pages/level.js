@@ -1,4 +1,4 @@
-// One saved level, at an address that can be shared.
+// The level page shows one saved level with its ratings, at an address that can be shared.
 import { get, PICTURES, post, send } from "../api.js";
 import { button, h, hint, openDialog, panel, row, withSide } from "../dom.js";
 import { go, redirect } from "../links.js";

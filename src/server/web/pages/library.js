@@ -1,4 +1,5 @@
-// The saved levels of one domain, and the cells that still have none.
+// The Library page lists the saved levels of one domain. Its other tabs show the cells that have no
+// level yet, and ask for ratings.
 import { anySeed, get, latestOnly } from "../api.js";
 import { button, emptyState, fill, h, hint, row, spread, stack } from "../dom.js";
 import { address, go, link, noteAddress } from "../links.js";
@@ -13,7 +14,7 @@ import { cellLines, counted, title } from "../words.js";
 const TABS = ["new", "top", "unmade", "rate"];
 
 /**
- * The best page for making a level of a domain.
+ * Returns the name of the page that best suits making a level of the domain.
  * @param {Visit} visit
  */
 function makingPage({ overview, domain }) {
@@ -42,7 +43,8 @@ function makeFor(visit, cell) {
 }
 
 /**
- * A changed definition is another domain, which a designer may not expect.
+ * Links to the levels that were saved under other definitions of the same name. A changed
+ * definition is another domain, so those levels would otherwise seem lost.
  * @param {Visit} visit
  */
 async function otherDefinitions({ overview, domain, signal }) {

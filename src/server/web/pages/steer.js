@@ -1,4 +1,5 @@
-// UC-ME: pick one of four, and the search goes on around it.
+// The Steer page runs the search called UC-ME. The user picks one of four elites, and the search
+// then takes its parents from a window of cells around that one.
 import { get, latestOnly, PICTURES, refusalIn } from "../api.js";
 import {
   button,
@@ -32,7 +33,8 @@ import { counted, title } from "../words.js";
  * @typedef {import("../types.js").Visit} Visit
  * @typedef {import("../types.js").Elite} Elite
  * @typedef {import("../types.js").Archive} Archive
- * @typedef {{archive: Archive, pick?: Elite}} Step The archive that a pick led to.
+ * @typedef {{archive: Archive, pick?: Elite}} Step A step holds a pick and the archive that it
+ *   led to. The first step has no pick.
  */
 
 const OFFERS = ["corners", "edges", "quadrants", "squares", "medoids", "random"];
@@ -55,7 +57,8 @@ function trailOf(visit, steps) {
 }
 
 /**
- * The picks of the last search stay at hand until a new one starts.
+ * Makes the form that starts a search. It also shows the last search's picks, which are kept until
+ * a new search starts.
  * @param {Visit} visit
  * @param {Step[]} steps
  */
@@ -168,7 +171,7 @@ class Steering {
   }
 
   /**
-   * It abandons any step that is under way.
+   * Shows the last of `steps`, and abandons any step that is still under way.
    * @param {Step[]} steps
    */
   async show(steps) {

@@ -1,4 +1,5 @@
-// A grid of tiles on the page.
+// A Board shows rows of glyphs as a grid of tiles, with an element for each. It takes no input
+// itself.
 import { fill, h, setVariables } from "../dom.js";
 import { paintTile, tileOf } from "./tile_pictures.js";
 
@@ -62,7 +63,8 @@ export class Board {
   }
 
   /**
-   * Numbers each tile after the problems that it is blamed for.
+   * Labels each tile with the numbers of the problems that it causes. `blame` lists the indices of
+   * the tiles for each problem.
    * @param {number[][]} blame
    */
   showBlame(blame) {
@@ -83,7 +85,7 @@ export class Board {
   }
 
   /**
-   * It may be outside.
+   * Returns the column and row under the pointer, which may lie outside the board.
    * @param {MouseEvent} event
    * @returns {Place}
    */

@@ -1,4 +1,5 @@
-// What painting, selecting and moving do to a copy, whether by pointer or by keys.
+// Brushwork paints, selects and moves the tiles of a WorkingCopy. The Editor calls it for both the
+// pointer and the keys.
 import { clamp } from "../numbers.js";
 
 /**
@@ -26,7 +27,8 @@ export class Brushwork {
     /** @type {Box | null} */
     this.selection = null;
     /**
-     * What is being moved, and the level without it, so that it harms nothing it passes over.
+     * While a selection moves, `patch` holds its tiles and `rest` the level without them, so that
+     * the tiles it passes over are not lost.
      * @type {{patch: string[], rest: string[]} | null}
      */
     this.lifted = null;
@@ -34,7 +36,7 @@ export class Brushwork {
   }
 
   /**
-   * The nearest place where a box fits.
+   * Returns the nearest place at which a box of the given size fits inside the margin.
    * @param {Place} place
    */
   inside({ x, y }, { width, height } = { width: 1, height: 1 }) {
@@ -45,7 +47,7 @@ export class Brushwork {
     };
   }
 
-  /** What follows is undone apart from what came before. */
+  /** Ends the present step of undo, so that the next change starts another. */
   endStep() {
     this.isMidStep = false;
     this.lifted = null;
@@ -76,7 +78,7 @@ export class Brushwork {
   }
 
   /**
-   * The selection, or else one tile.
+   * Paints the whole selection, or the tile at `place` if nothing is selected.
    * @param {Place} place
    * @param {string} glyph
    */

@@ -1,4 +1,5 @@
-// One level up close, and what can be done with it from any page.
+// These functions show one level up close, with its figures and the buttons that save, edit, vary
+// and download it.
 import { anySeed } from "../api.js";
 import { button, h, openDialog, PRIMARY, row, stack } from "../dom.js";
 import { go } from "../links.js";
@@ -15,7 +16,7 @@ import { isEditable, WorkingCopy } from "./working_copy.js";
  */
 
 /**
- * A game is shown being played.
+ * Shows a level in its domain's own viewer, or as a picture if the domain has none.
  * @param {Visit} visit
  * @param {Pictured} card
  */
@@ -72,7 +73,7 @@ export function details(visit, card, others = /** @type {string[]} */ ([])) {
 }
 
 /**
- * Work that the content starts ends when the dialog closes.
+ * Opens a dialog. `content` gets a Visit whose signal aborts when the dialog closes.
  * @param {Visit} visit
  * @param {string} title
  * @param {(inner: Visit) => Node} content

@@ -1,3 +1,4 @@
+// These functions make the buttons that download levels or an archive in a chosen format.
 import { download } from "../api.js";
 import { button, h, labelled, menu } from "../dom.js";
 import { lasting } from "../storage.js";

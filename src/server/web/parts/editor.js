@@ -1,4 +1,5 @@
-// The tile editor: a board that takes the pointer and the keys, its tools and its palette.
+// An Editor lets the user change a WorkingCopy with the pointer or the keys. It makes a board, a
+// toolbar and a palette, which the page lays out.
 import { button, h, hint, row, setVariables } from "../dom.js";
 import { title } from "../words.js";
 import { ARROWS, Board } from "./board.js";

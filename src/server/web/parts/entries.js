@@ -1,4 +1,4 @@
-// Saved levels, as the library's pages list them.
+// These functions show entries, which are the library's saved levels, as cards in a gallery.
 import { get, PICTURES } from "../api.js";
 import { button, h, row, stack } from "../dom.js";
 import { link } from "../links.js";
@@ -50,7 +50,8 @@ function entryCard(visit, entry) {
 }
 
 /**
- * The first page of those that match, with a button for more.
+ * Fetches the first page of entries that match `filters`. Returns the server's answer, and an
+ * `element` that shows them with a button for more.
  * @param {Visit} visit
  * @param {import("../links.js").Params} filters
  */

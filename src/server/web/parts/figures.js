@@ -1,9 +1,14 @@
+// These functions list a level's figures by title, with each feature in its own unit.
 import { h, setVariables } from "../dom.js";
 import { figure, figureTitle, isYesOrNo } from "../words.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
-/** @param {string} name @param {string} text @param {number} [share] The length of its bar. */
+/**
+ * @param {string} name
+ * @param {string} text
+ * @param {number} [share] If it is given, the row gets a bar of this length, from 0 to 1.
+ */
 export function figureRow(name, text, share = undefined) {
   const line = h(
     "div",
@@ -29,7 +34,7 @@ function namedRow(domain, values, name, share = undefined) {
  * Lists a level's features, each with a bar, and then the other figures.
  * @param {Domain} domain
  * @param {Record<string, number> | null} values
- * @param {string[]} others Figures beyond the features.
+ * @param {string[]} others These name further figures. Any feature among them is listed only once.
  */
 export function figureList(domain, values, others = []) {
   const features = domain.features

@@ -1,4 +1,5 @@
-// An archive as coloured squares, cropped to where its elites are.
+// A HeatMap draws an archive as coloured squares, cropped to the part that has elites. It can also
+// show Steer's window and marks, or let the user pick a square.
 import { fill, h, penFor, setVariables } from "../dom.js";
 import { clamp } from "../numbers.js";
 import { figure, figureTitle } from "../words.js";
@@ -7,10 +8,10 @@ import { ARROWS } from "./board.js";
 /**
  * @typedef {import("../types.js").Square} Square
  * @typedef {import("../types.js").Axis} Axis
- * @typedef {{first: number, count: number}} Span Bins in view.
+ * @typedef {{first: number, count: number}} Span A span is the bins of one axis that are in view.
  */
 
-// Its lightness rises throughout, so it reads without hue.
+// These colours grow steadily lighter, so the map can be read without telling hues apart.
 const RAMP = [
   [52, 42, 110],
   [50, 98, 150],
@@ -35,7 +36,7 @@ function binOf(axis, value) {
 
 /**
  * @param {Axis} axis
- * @param {number[]} bins Those that must show.
+ * @param {number[]} bins The span includes all of these.
  * @returns {Span}
  */
 function spanOf(axis, bins) {
@@ -73,7 +74,8 @@ export class HeatMap {
 
   /**
    * @param {import("../types.js").HeatMap} map
-   * @param {number[][] | null} window Its ends in x and y.
+   * @param {number[][] | null} window It gives the low and high ends of Steer's window on each
+   *   axis.
    */
   show(map, window = null) {
     const { squares, x, y } = map;
@@ -98,7 +100,8 @@ export class HeatMap {
     fill(this.marks);
   }
 
-  // The lowest fiftieth share a colour, so that a few poor elites do not flatten the rest.
+  // Draws the squares and the legend. The lowest 2% of values share one colour, so that a few poor
+  // elites do not squeeze the rest into one end of RAMP.
   paint() {
     const { squares, colour } = this.map;
     const values = squares.map((square) => square.value).sort((a, b) => a - b);
@@ -130,8 +133,9 @@ export class HeatMap {
   }
 
   /**
+   * Positions an element on the plot. `across` and `up` each give its two ends, in bins.
    * @param {HTMLElement} element
-   * @param {number[]} across From one bin to another.
+   * @param {number[]} across
    * @param {number[]} up
    */
   place(element, [left, right], [bottom, top]) {
@@ -150,7 +154,7 @@ export class HeatMap {
       Array(2).fill(clamp(binOf(axis, figures[axis.figure]), 0, axis.bins)),
     );
     const mark = this.place(h("span", `mark ${style}`, text), across, up);
-    // Letters of neighbouring cells would hide each other.
+    // A mark is raised above the letters that are near it, which it would otherwise hide.
     const near = [...this.marks.querySelectorAll(".mark:not(.past)")].filter((other) =>
       ["--left", "--bottom"].every(
         (side) =>
@@ -175,7 +179,10 @@ export class HeatMap {
     }
   }
 
-  /** @param {(square: Square) => number} cost Infinity rules a square out. */
+  /**
+   * Picks the square of least cost. A cost of Infinity rules a square out.
+   * @param {(square: Square) => number} cost
+   */
   pickCheapest(cost) {
     this.pick(
       this.map.squares

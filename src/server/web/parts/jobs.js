@@ -1,4 +1,4 @@
-// Long requests, with a bar of progress and a way to cancel.
+// This file runs a long request as a job, with a progress bar and a button that stops it.
 import { anySeed, get, post, send } from "../api.js";
 import { button, h } from "../dom.js";
 import { dismiss, tray } from "./notices.js";
@@ -6,7 +6,8 @@ import { dismiss, tray } from "./notices.js";
 const POLL_MILLISECONDS = 250;
 
 /**
- * Cancelling aborts the request, unless it `keepsWork`: it then ends early with what it has.
+ * Posts a request and returns its answer. The notice's button aborts the request, or with
+ * `keepsWork` asks the server to answer early with what it has found.
  * @param {string} label
  * @param {string} path
  * @param {object} body
@@ -28,7 +29,8 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
     bar,
     keepsWork ? button("Stop here", stop) : button("Cancel", abandon),
   );
-  // An archive that is grown does not start from 0.
+  // A search that continues an archive does not count from 0, so the bar starts at the first
+  // `done`.
   let start = Infinity;
   const timer = setInterval(async () => {
     if (!notice.isConnected) {

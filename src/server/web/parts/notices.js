@@ -1,4 +1,4 @@
-// Messages at the foot of the window.
+// These functions show one message at a time, at the foot of the window or in the open dialog.
 import { button, h } from "../dom.js";
 
 const SHOWN_MILLISECONDS = 8000;
@@ -7,7 +7,8 @@ export const tray = h("div", { className: "tray", "aria-live": "polite" });
 document.body.append(tray);
 
 /**
- * An error stays until it is closed or replaced.
+ * Shows a message in place of the last one. News goes away by itself, but an error stays until it
+ * is closed or replaced, or the page changes.
  * @param {"news" | "error"} kind
  * @param {...import("../dom.js").Child} children
  */
@@ -17,7 +18,7 @@ export function notify(kind, ...children) {
   const notice = h("div", `notice message ${kind}`, h("span", {}, ...children), close);
   const dialogs = [...document.querySelectorAll("dialog[open] > div")];
   dismiss();
-  // An open dialog would hide the tray.
+  // An open dialog would cover the tray, so the notice goes into the topmost dialog.
   (dialogs.pop() ?? tray).append(notice);
   if (kind === "error") {
     notice.setAttribute("role", "alert");

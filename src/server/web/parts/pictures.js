@@ -1,4 +1,4 @@
-// Pictures of levels, and galleries of them.
+// These functions make pictures of levels, and the galleries that hold them.
 import { h, setVariables } from "../dom.js";
 import { drawTiles, source } from "./tile_pictures.js";
 
@@ -8,7 +8,8 @@ export const CARD_PIXELS = 240;
 const CLOSE_UP_PIXELS = 800;
 
 /**
- * Only a level that has no tiles needs the server's picture.
+ * Makes a picture of a level. Tiles are drawn here, so only a domain that has none needs the
+ * server's `card.picture`.
  * @param {Domain} domain
  * @param {import("../types.js").Pictured} card
  * @param {string} label

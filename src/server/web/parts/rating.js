@@ -1,4 +1,5 @@
-// Rating two levels against each other.
+// The library's Rate tab shows two saved levels, and asks which is more challenging and which is
+// better designed.
 import { get, PICTURES, post } from "../api.js";
 import { button, emptyState, fill, form, h, hint, row, spread, submitButton } from "../dom.js";
 import { openDetails, viewer } from "./details.js";
@@ -27,7 +28,7 @@ function scale(question) {
 }
 
 /**
- * Authors stay hidden, so as not to sway anyone.
+ * Shows one of the two levels. Its author is left out, so that the name does not sway the rating.
  * @param {import("../types.js").Visit} visit
  * @param {import("../types.js").Entry} entry
  * @param {string} letter

@@ -1,4 +1,5 @@
-// A gallery that shows a model's answer to the latest order.
+// Results is the Generate page's gallery. It asks a model for levels, and shows the answer to the
+// latest request.
 import { latestOnly, refusalIn } from "../api.js";
 import { fill, h } from "../dom.js";
 import { counted } from "../words.js";

@@ -1,3 +1,4 @@
+// This file holds the dialog that saves a level to the library.
 import { post } from "../api.js";
 import { field, form, h, menu, openDialog, row, submitButton } from "../dom.js";
 import { link } from "../links.js";

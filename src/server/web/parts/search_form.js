@@ -1,4 +1,5 @@
-// The choices that start a search, for exploring or for steering.
+// These functions make the controls that Explore and Steer share: the axes of a search, and how
+// many levels it tries.
 import { anySeed, Refusal } from "../api.js";
 import { field, menu, wholeNumber } from "../dom.js";
 import { titled } from "../words.js";
@@ -19,7 +20,7 @@ export function axisChoices(domain) {
   const [x, y] = [0, 1].map((axis) => menu(titled(domain, names), domain.axes[axis]));
   return {
     fields: hasChoice ? [field("Across", x), field("Up", y)] : [],
-    /** The start of a request for a new archive. */
+    /** Returns the domain, axes and seed for a request that makes an archive. */
     request() {
       if (hasChoice && x.value === y.value) {
         throw new Refusal("Choose two different features.");

@@ -1,11 +1,12 @@
-// A slider for each feature that a model can be asked for.
+// These functions make the Generate page's sliders, each of which sets the target for one feature.
 import { h } from "../dom.js";
 import { figure, figureTitle, isYesOrNo } from "../words.js";
 
 const ROUNDING = 1e-4;
 
 /**
- * Local search reaches somewhat beyond what the model has seen.
+ * Returns the range of a feature's slider. It goes a quarter beyond each end of what the model
+ * learned, because the server's local search can reach further than the model.
  * @param {import("../types.js").Model} model
  * @param {string} name
  */
@@ -15,7 +16,8 @@ function rangeOf({ ranges }, name) {
 }
 
 /**
- * It runs in the feature's own unit. Moving it turns the target on.
+ * Makes the checkbox, slider and reading for one feature. The slider runs in the feature's own
+ * unit, and moving it turns the target on.
  * @param {import("../types.js").Domain} domain
  * @param {import("../types.js").Feature} feature
  * @param {number[]} range
@@ -70,7 +72,7 @@ function slider(domain, { name, scale }, [low, high], targets, onChange) {
 /**
  * @param {import("../types.js").Domain} domain
  * @param {import("../types.js").Model} model
- * @param {Record<string, number>} targets They are changed in place.
+ * @param {Record<string, number>} targets The sliders change this object in place.
  * @param {() => unknown} onChange
  */
 export function sliders(domain, model, targets, onChange) {

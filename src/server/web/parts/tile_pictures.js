@@ -1,5 +1,5 @@
-// Tiles on the page. A browser takes about 12 ms over each SVG image, so a level is copied together
-// from tiles that were drawn once.
+// These functions draw tiles. A browser takes about 12 ms to draw an SVG image, so each kind of
+// tile is drawn once, as a sprite, and a level's picture is copied together from those.
 import { h, penFor } from "../dom.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
@@ -8,7 +8,7 @@ import { h, penFor } from "../dom.js";
 const drawn = new Map();
 
 /**
- * As an image, it can run nothing.
+ * Returns a URL for SVG text. A browser runs no script in an SVG that it loads as an image.
  * @param {string} svg
  */
 export function source(svg) {
@@ -50,7 +50,13 @@ function spritesOf(domain, side) {
   return sprites;
 }
 
-/** @param {Domain} domain @param {string[]} rows @param {number} pixels Along the longer side. */
+/**
+ * Returns a canvas of about `pixels` along its longer side. The tiles appear on it once their
+ * sprites are ready.
+ * @param {Domain} domain
+ * @param {string[]} rows
+ * @param {number} pixels
+ */
 export function drawTiles(domain, rows, pixels) {
   const side = Math.ceil((pixels * devicePixelRatio) / Math.max(rows[0].length, rows.length));
   const canvas = h("canvas", { width: side * rows[0].length, height: side * rows.length });

@@ -1,4 +1,5 @@
-// A grid being edited, with its history. It is stored at every change.
+// A WorkingCopy is the level or template that the user is painting, with its undo history. It is
+// stored in the browser at every change. Each domain has one for a level and one for a template.
 import { lasting } from "../storage.js";
 
 /**
@@ -21,12 +22,13 @@ export function isEditable({ tiles, width, height }) {
 export class WorkingCopy {
   /**
    * @param {import("../types.js").Domain} domain
-   * @param {"level" | "template"} purpose The latter's tiles may be left to the model.
+   * @param {"level" | "template"} purpose A template starts as all ANY_TILE, which leaves a tile
+   *   to the model.
    */
   constructor(domain, purpose) {
     this.domain = domain;
     this.ground = purpose === "template" ? ANY_TILE : domain.tiles[0].glyph;
-    // A definition may change under the same name.
+    // A definition may change and keep its name, so the key also holds its size and glyphs.
     const glyphs = domain.tiles.map((tile) => tile.glyph).join("");
     this.key = `${STORED_AS[purpose]}.${domain.id}.${domain.width}x${domain.height}.${glyphs}`;
     /** @type {{versions: Version[], at: number}} */
@@ -39,7 +41,7 @@ export class WorkingCopy {
   }
 
   /**
-   * Keeps up with the same copy in other tabs.
+   * Takes up the changes that other tabs make to the same working copy, until `signal` aborts.
    * @param {AbortSignal} signal
    */
   follow(signal) {
@@ -50,7 +52,7 @@ export class WorkingCopy {
     lasting.watch(this.key, refresh, signal);
   }
 
-  /** The tiles this near the edge are fixed. */
+  /** The margin is the width of the domain's border, which cannot be painted over. */
   get margin() {
     return this.domain.ops.border ? 1 : 0;
   }
@@ -97,10 +99,11 @@ export class WorkingCopy {
   }
 
   /**
+   * Makes a version the present one, and returns whether any tile changed. If none did, only its
+   * extras are taken.
    * @param {Version} version
-   * @param {{source?: unknown, amends?: boolean}} how Listeners are told the source. What amends
-   *   the last change is undone along with it.
-   * @returns {boolean} Whether any tile changed.
+   * @param {{source?: unknown, amends?: boolean}} how The listeners are given `source`. With
+   *   `amends`, this change and the last are undone as one.
    */
   replace({ rows, origin, ...extras }, { source = null, amends = false } = {}) {
     if (rows.join("\n") === this.rows.join("\n")) {
@@ -115,7 +118,8 @@ export class WorkingCopy {
   }
 
   /**
-   * A change by one hand to the other's work makes it mixed.
+   * Acts as `replace` for a version that builds on the present one, whose extras it keeps. The
+   * origin becomes "mixed" when a person changes generated work, or the reverse.
    * @param {Version} version
    * @param {{source: unknown, amends: boolean}} how
    */
@@ -130,7 +134,7 @@ export class WorkingCopy {
     return this.history.at + steps in this.history.versions;
   }
 
-  /** @param {number} steps -1 undoes, and 1 redoes. */
+  /** @param {number} steps A value of -1 undoes, and 1 redoes. */
   travel(steps) {
     if (this.canTravel(steps)) {
       this.history.at += steps;

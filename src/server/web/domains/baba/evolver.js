@@ -1,16 +1,17 @@
-// The paper's evolver, run on a copy toward chosen rules.
+// The Evolver panel shows which mechanics a level has, and evolves the working copy toward those
+// that the user wants. A wish names one: "start_push", "end_push", or "push" for either time.
 import { anySeed, latestOnly, post } from "../../api.js";
 import { button, h, hint, labelled, menu, panel, row } from "../../dom.js";
 import { counted } from "../../words.js";
 import { solutionOf } from "./game.js";
 import { MECHANICS } from "./mechanics.js";
 
-// Few enough that the level is seen to change, and that a pause is prompt.
+// Each request is kept short, so that the user sees the level change and a pause takes effect soon.
 const GENERATIONS_A_CALL = 40;
 const SHORTEST_CALL_MILLISECONDS = 120;
 
 /**
- * Makes the menu that says when a mechanic is wanted. Its value is a list of wishes with commas.
+ * Makes the menu that says when a mechanic is wanted. Its value is wishes joined by commas.
  * @param {string} name
  * @param {string[]} wishes
  * @param {() => unknown} onChange
@@ -31,7 +32,7 @@ function wishMenu(name, wishes, onChange) {
 export class Evolver {
   /**
    * @param {import("../../parts/working_copy.js").WorkingCopy} copy
-   * @param {string[]} wishes Such as "start_push".
+   * @param {string[]} wishes The menus start with these chosen.
    * @param {AbortSignal} signal
    * @param {{onWish: (wishes: string[]) => unknown, onRun: () => unknown, onStep: () => unknown}}
    *   hooks
@@ -57,7 +58,7 @@ export class Evolver {
       row(this.toggle),
       this.status,
     );
-    // The user's own edit must not be overwritten.
+    // Any other change pauses the evolver, which would otherwise overwrite the user's edit.
     copy.listeners.push((source) => source === this || this.pause());
   }
 
@@ -65,7 +66,11 @@ export class Evolver {
     return this.lines.flatMap(({ chooser }) => chooser.value.split(",").filter(Boolean));
   }
 
-  /** @param {string[]} start @param {string[] | null} end Unknown until the level is won. */
+  /**
+   * Ticks the mechanics that the level has. `end` is null until a solution is known.
+   * @param {string[]} start
+   * @param {string[] | null} end
+   */
   showMechanics(start, end) {
     for (const line of this.lines) {
       line.start.textContent = start.includes(line.name) ? "✓" : "";
@@ -80,7 +85,7 @@ export class Evolver {
     this.nextSignal();
   }
 
-  /** A whole run is undone at once. */
+  /** Evolves the working copy until it is paused. The whole run is one step of undo. */
   async run() {
     const { copy } = this;
     this.hooks.onRun();

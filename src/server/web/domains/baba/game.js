@@ -1,4 +1,5 @@
-// Playing a Baba level. The server's engine replays all the moves at each turn.
+// A Game lets the user play a Baba level. It knows no rules: at each turn, the server replays all
+// the moves so far and answers with the state.
 import { latestOnly, post } from "../../api.js";
 import { button, fill, h, hint, row, setVariables } from "../../dom.js";
 import { Board } from "../../parts/board.js";
@@ -170,7 +171,8 @@ export class Game {
   }
 
   /**
-   * Any move of the user's interrupts it.
+   * Plays on from the moves `from` to the moves `to`, one at a time. A move by the user aborts
+   * `signal`, which ends this.
    * @param {string} from
    * @param {string} to
    * @param {AbortSignal} signal

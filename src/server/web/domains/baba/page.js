@@ -1,4 +1,5 @@
-// Making a Baba level: editing it, playing it, and evolving it.
+// The Baba page lets the user edit, play and evolve a puzzle. The puzzle can be saved once the
+// server has replayed moves that win it.
 import { latestOnly, post } from "../../api.js";
 import { button, fill, h, hint, panel, PRIMARY, row, stack, withSide } from "../../dom.js";
 import { noteAddress } from "../../links.js";

@@ -1,4 +1,5 @@
-// Where a Baba level begins: blank, basic, random or as an elite.
+// The "Start from" panel replaces the working copy with a blank, basic or random Baba level, or
+// with an elite of the library or an example.
 import { anySeed, get, post } from "../../api.js";
 import { button, field, h, hint, openDialog, panel, row, wholeNumber } from "../../dom.js";
 import { CARD_PIXELS, picture } from "../../parts/pictures.js";
@@ -52,7 +53,8 @@ async function offerElites(copy, wishes) {
 }
 
 /**
- * A basic level is a person's starting point, and so counts as theirs.
+ * Replaces the working copy with a new level from the server. A blank or basic level counts as made
+ * by hand, and a random one as generated.
  * @param {WorkingCopy} copy
  * @param {string} from
  * @param {{width?: number, height?: number}} size
