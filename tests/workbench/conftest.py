@@ -1,17 +1,21 @@
-"""Starts servers of the tests' own, on free ports."""
+"""Starts servers of the tests' own on free ports, and a browser for the tests of the pages."""
 
 import http.client
 import json
 import os
 import pathlib
+import shutil
 import signal
 import subprocess
 import urllib.parse
 
 import pytest
+from browsing import PATIENCE, User
+from playwright.sync_api import sync_playwright
 
 DATA = pathlib.Path(__file__).parent.parent / "data"
 PROGRAM = os.environ["MLQD_PROGRAM"]
+SEEDED_SEEDS = "let drawn = 0; crypto.getRandomValues = (words) => words.fill(++drawn);"
 
 
 def read_through(stream, ending):
@@ -96,3 +100,31 @@ def mlqd(tmp_path):
         return done.stderr if status else done.stdout
 
     return run
+
+
+@pytest.fixture(scope="session")
+def browser():
+    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
+    if not program:
+        pytest.skip("Chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program)
+
+
+@pytest.fixture
+def user(browser, serve):
+    server = serve()
+    context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
+    context.add_init_script(SEEDED_SEEDS)
+    page = context.new_page()
+    page.set_default_timeout(PATIENCE)
+    faults = []
+    page.on("console", lambda message: faults.append(message.text))
+    page.on("pageerror", faults.append)
+    page.on("request", lambda sent: sent.url.startswith(server.url) or faults.append(sent.url))
+    page.goto(server.url)
+    newcomer = User(page, server)
+    newcomer.sees("12 levels in")
+    yield newcomer
+    context.close()
+    assert faults == []

@@ -1,100 +1,11 @@
-"""Each page in headless Chromium, as a new user would go through it."""
+"""Goes through each general page in headless Chromium, as a new user would."""
 
 import json
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import expect, sync_playwright
-
-PATIENCE = 60000
-SEEDED_SEEDS = "let drawn = 0; crypto.getRandomValues = (words) => words.fill(++drawn);"
-expect.set_options(timeout=PATIENCE)
-
-
-@pytest.fixture(scope="session")
-def browser():
-    program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
-    if not program:
-        pytest.skip("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-class User:
-    def __init__(self, page, server):
-        self.page, self.server = page, server
-
-    def button(self, name):
-        return self.page.get_by_role("button", name=name, exact=True).last
-
-    def click(self, *names):
-        for name in names:
-            self.button(name).click()
-
-    def follow(self, name):
-        self.page.get_by_role("link", name=name, exact=True).first.click()
-
-    def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label, exact=True).last.select_option(option)
-
-    def sees(self, text):
-        expect(self.page.get_by_text(text).first).to_be_visible()
-
-    def press(self, keys):
-        for key in keys.split():
-            self.page.keyboard.press(key)
-
-    def tab_to(self, locator):
-        expect(locator).to_be_visible()
-        for _ in range(80):
-            if locator.evaluate("element => element === document.activeElement"):
-                return
-            self.press("Tab")
-        pytest.fail(f"Tab does not reach {locator}")
-
-    def tile(self, row, column):
-        return self.page.get_by_role("gridcell", name=re.compile(f"row {row}, column {column}$"))
-
-    def sees_tile(self, name, row, column):
-        expect(self.tile(row, column)).to_have_attribute("aria-label", re.compile(f"^{name},"))
-
-    def answer_to(self, route, action):
-        with self.page.expect_response(re.compile(f"/api/v1/{route}")) as pending:
-            action()
-        return pending.value.json()
-
-    def download(self, name):
-        with self.page.expect_download() as pending:
-            self.click(name)
-        return pending.value.path().read_bytes()
-
-    def save(self, name, origin):
-        self.click("Save to library")
-        expect(self.page.get_by_label("How it was made")).to_have_value(origin)
-        self.page.get_by_label("Author", exact=True).fill("tests")
-        self.page.get_by_label("Name", exact=True).fill(name)
-        self.press("Enter")
-        self.sees("Saved as")
-
-
-@pytest.fixture
-def user(browser, serve):
-    server = serve()
-    context = browser.new_context(viewport={"width": 1280, "height": 900}, reduced_motion="reduce")
-    context.add_init_script(SEEDED_SEEDS)
-    page = context.new_page()
-    page.set_default_timeout(PATIENCE)
-    faults = []
-    page.on("console", lambda message: faults.append(message.text))
-    page.on("pageerror", faults.append)
-    page.on("request", lambda sent: sent.url.startswith(server.url) or faults.append(sent.url))
-    page.goto(server.url)
-    newcomer = User(page, server)
-    newcomer.sees("12 levels in")
-    yield newcomer
-    context.close()
-    assert faults == []
+from browsing import User, visit_every_page_on_a_phone
+from playwright.sync_api import expect
 
 
 def test_generate(user):
@@ -228,34 +139,6 @@ def test_steer(user):
     user.sees("The elite here")
 
 
-def test_baba(user):
-    page = user.page
-    user.follow("Baba")
-    user.click("Random", "Blank")
-    expect(page.get_by_role("gridcell", name="empty")).to_have_count(64)
-    expect(user.button("Save to library")).to_be_disabled()
-    user.click("Elite", "Rolling stones")
-    user.sees("It can be won in 6 moves")
-    user.click("Play")
-    user.press("Space ArrowDown ArrowRight z")
-    user.sees("2 moves")
-    user.click("Solve from here")
-    user.sees("✓ Won in")
-    expect(page.get_by_text("It can be won in 6 moves")).to_be_hidden()
-    user.save("Finished by the solver", "mixed")
-    assert user.server.get("levels/1")["solution"].startswith("sd")
-
-    user.answer_to("baba/start", user.button("Basic").click)
-    user.choose("Want Stop", "start_")
-    user.click("Run the evolver")
-    expect(page.get_by_role("row", name="Stop").get_by_role("cell").first).to_have_text("✓")
-    user.click("Pause the evolver")
-    expect(page.get_by_role("gridcell", name="stop word").first).to_be_visible()
-    user.click("Undo", "Undo")
-    user.sees_tile("baba", 4, 2)
-    user.sees("It can be won")
-
-
 def test_library(user):
     page, name, author = user.page, "<img src=x onerror=alert(1)>", "a&b=c/#?"
     user.follow("Library")
@@ -287,29 +170,22 @@ def test_library(user):
     expect(page.get_by_label("Aim for Wall ratio")).to_be_checked()
 
 
-@pytest.mark.parametrize(
-    "domain", ["sketch", "dungeon", "maze", "floorplan", "site", "swing", "baba"]
-)
+def test_work_stored_by_the_released_pages_still_opens(user):
+    suffix = f"sketch.8x8.{user.glyphs_of('sketch')}"
+    level, template = user.server.sample(1)[0], ["B" + "?" * 7] + ["?" * 8] * 7
+    for key, rows in (("draft", level), ("locks", template)):
+        history = {"versions": [{"rows": rows, "origin": "mixed"}], "at": 0}
+        user.store(f"mlqd.{key}.{suffix}", history)
+    cards = user.answer_to("sample", user.page.reload)["levels"]
+    assert {card["level"][0][0] for card in cards} == {"B"}
+    user.sees("Paint a template (1 set)")
+    user.follow("Edit")
+    user.sees("✓ Feasible")
+    user.save("From before", "mixed")
+    assert user.server.get("levels/1")["level"] == level
+
+
+@pytest.mark.parametrize("domain", ["sketch", "dungeon", "maze", "floorplan", "site", "swing"])
 def test_every_page_serves_the_domain_and_fits_a_phone(user, domain):
-    page, server = user.page, user.server
-    page.set_viewport_size({"width": 360, "height": 700})
-
-    def visit(name, text):
-        page.goto(f"{server.url}#/{name}?domain={domain}")
-        user.sees(re.compile(text))
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360, name
-
-    visit("generate", "12 levels in|There is no (floorplan|site) model")
-    visit("edit", "Not feasible yet|is not painted in tiles")
-    visit("steer", f"Steer a search for {domain}")
-    if domain == "swing":  # Its window opens only after a thousand costly evaluations.
-        server.post("archives", domain=domain, evaluations=5)
-    else:
-        user.click("Start")
-        user.sees("Step 1")
-        visit("steer", "Step 1")
-    visit("explore", "elites? here")
-    user.save("A level", "generated")
-    visit("library", "1 level in 1 cell")
-    user.follow("A level")
-    user.sees("Its cell")
+    # Cave Swing's window opens only after a thousand costly evaluations.
+    visit_every_page_on_a_phone(user, domain, steers=domain != "swing")
