@@ -1,9 +1,24 @@
+// A context's settings, its last error and its reports of progress.
 #include "base/context.h"
 
+#include <assert.h>
 #include <omp.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
+
+// GCC's OpenMP keeps idle workers for each thread that has led a parallel region. A child of fork
+// inherits the record of them but not the workers, and would wait for them for ever. So the forking
+// thread dismisses its own first, and both processes start new ones when they next need them.
+static void dismiss_idle_threads(void) {
+    omp_pause_resource_all(omp_pause_soft);
+}
+
+// The copy of this file in libmlqd_report.so registers a second handler, which finds nothing to do.
+__attribute__((constructor)) static void prepare_for_forks(void) {
+    pthread_atfork(dismiss_idle_threads, NULL, NULL);
+}
 
 mlqd_context *mlqd_context_create(void) {
     mlqd_context *context = calloc(1, sizeof *context);
@@ -64,6 +79,7 @@ void clear_error(mlqd_context *context) {
 }
 
 void set_error(mlqd_context *context, mlqd_status status, const char *format, ...) {
+    assert(status != MLQD_OK);
     char line[MESSAGE_CAPACITY]; // An argument may be the previous message.
     va_list arguments;
     va_start(arguments, format);
@@ -91,6 +107,7 @@ bool heed_callback(mlqd_context *context, bool keep_going) {
 }
 
 bool check_range(mlqd_context *context, const char *name, double value, double low, double high) {
+    assert(name);
     if (value >= low && value <= high) {
         return true;
     }
@@ -103,6 +120,7 @@ bool check_seed(mlqd_context *context, uint64_t seed) {
 }
 
 bool report_progress(mlqd_context *context, const char *stage, uint64_t done, uint64_t total) {
+    assert(stage);
     mlqd_progress progress = {.stage = stage, .done = done, .total = total};
     return !context->on_progress ||
            heed_callback(context, context->on_progress(context->progress_user, &progress));

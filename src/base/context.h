@@ -12,7 +12,7 @@ enum { MESSAGE_CAPACITY = 1024, MAX_THREADS = 1024 };
 struct mlqd_context {
     int threads;
     mlqd_device device;
-    const mlqd_domain *domain; ///< Of the files that are read, or NULL.
+    const mlqd_domain *domain; ///< Files are read under this domain, unless it is NULL.
     instruction_set isa;
     team team;
     mlqd_progress_fn *on_progress;
@@ -22,9 +22,10 @@ struct mlqd_context {
 };
 
 void clear_error(mlqd_context *context);
+/// Replaces the context's error. An argument may be the message that it replaces.
 void set_error(mlqd_context *context, mlqd_status status, const char *format, ...) PRINTF_LIKE(3);
 
-/// Sets the error and is false, for `return FAIL_WITH(...)`.
+/// Sets the error and gives false, so that a function can `return FAIL_WITH(...)`.
 #define FAIL_WITH(...) (set_error(__VA_ARGS__), false)
 
 /// Blames the current error on a place in the input, which goes in front of the message.
@@ -35,8 +36,11 @@ bool heed_callback(mlqd_context *context, bool keep_going);
 
 /// Fails with MLQD_BAD_OPTION unless low <= value <= high.
 bool check_range(mlqd_context *context, const char *name, double value, double low, double high);
+/// Fails with MLQD_BAD_OPTION unless the seed fits the signed integers that files hold.
 bool check_seed(mlqd_context *context, uint64_t seed);
 
-/// False if the user cancelled.
+/// Tells the progress callback how far a stage is, with a total of 0 if that is unknown. Returns
+/// false if the user cancelled.
 bool report_progress(mlqd_context *context, const char *stage, uint64_t done, uint64_t total);
+/// Gives the progress callback a line for the user.
 void report_note(mlqd_context *context, const char *format, ...) PRINTF_LIKE(2);
