@@ -10,6 +10,9 @@ get_filename_component(cublas_folder ${cublas_link} DIRECTORY)
 target_compile_definitions(mlqd_cuda PRIVATE
   MLQD_CUBLAS_NAME="${cublas}" MLQD_CUBLAS_PATH="${cublas_folder}/${cublas}")
 
+# An assertion in a kernel costs registers and a stack, so only the emulator's build has them.
+target_compile_definitions(mlqd_cuda PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:NDEBUG>)
+
 # With MLQD_WERROR, a register spill on any architecture fails the build.
 set(nvcc_options --threads=0 -Xptxas=--warn-on-spills,--warn-on-local-memory-usage)
 if(MLQD_WERROR)

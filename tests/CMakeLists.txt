@@ -17,35 +17,58 @@ target_compile_options(shared_tests PRIVATE -O1 INTERFACE -O0
 target_compile_definitions(shared_tests PUBLIC
   TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data" MLQD_PROGRAM="$<TARGET_FILE:mlqd_cli>")
 
+# The program with a clock that the tests of progress can predict. It has its own progress.c, so the
+# linker never takes that of mlqd_commands.
+add_executable(mlqd_ticking support/ticking_clock.c ../src/cli/main.c ../src/cli/progress.c)
+set_target_properties(mlqd_ticking PROPERTIES UNITY_BUILD OFF)
+target_compile_definitions(mlqd_ticking PRIVATE omp_get_wtime=ticking_clock)
+target_link_libraries(mlqd_ticking PRIVATE mlqd_commands)
+
 file(GLOB test_sources CONFIGURE_DEPENDS *.cpp)
 add_executable(mlqd_tests ${test_sources})
 target_link_libraries(mlqd_tests PRIVATE shared_tests mlqd_experiments PkgConfig::CAIRO)
-add_dependencies(mlqd_tests mlqd_cli)
+target_compile_definitions(mlqd_tests PRIVATE MLQD_TICKING_PROGRAM="$<TARGET_FILE:mlqd_ticking>")
+add_dependencies(mlqd_tests mlqd_cli mlqd_ticking)
 find_program(MPIRUN NAMES mpirun.openmpi mpirun)
 if(MLQD_MPI AND OPEN_MPI_FOUND AND MPIRUN)
   target_compile_definitions(mlqd_tests PRIVATE MLQD_MPIRUN="${MPIRUN}")
 endif()
 
+# The emulator runs on one thread, and the thread sanitizer cannot follow its fibers.
+if(NOT MLQD_SANITIZE_THREADS)
+  add_subdirectory(gpu)
+endif()
+
 # Tests run side by side, where threads that spin while they wait would starve each other.
+set(test_properties TIMEOUT 900 ENVIRONMENT OMP_WAIT_POLICY=passive)
+
 function(discover_tests target)
-  gtest_discover_tests(${target} NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-    PROPERTIES TIMEOUT 600 ENVIRONMENT OMP_WAIT_POLICY=passive ${ARGN})
+  if(TARGET ${target})
+    gtest_discover_tests(${target} NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+      TEST_LIST ${target}_names PROPERTIES ${test_properties} ${ARGN})
+  endif()
 endfunction()
 discover_tests(mlqd_tests)
+discover_tests(mlqd_emulated_tests LABELS cuda)
+discover_tests(mlqd_gpu_tests LABELS cuda)
+set_property(DIRECTORY APPEND PROPERTY TEST_INCLUDE_FILES ${CMAKE_CURRENT_SOURCE_DIR}/labels.cmake)
 
-add_subdirectory(gpu)
-
-function(add_workbench_test name)
-  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/workbench/run $<TARGET_FILE:mlqd_cli> ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive TIMEOUT 600 COST 60)
+# A script exits with 77 if a tool that it needs is missing. These are long, so they start early.
+function(add_script_test name script)
+  add_test(NAME ${name} COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/${script} ${ARGN})
+  set_tests_properties(${name} PROPERTIES ${test_properties} SKIP_RETURN_CODE 77 COST 60)
 endfunction()
+
 if(has_workbench)
-  add_workbench_test(Workbench.Routes test_guards.py test_library.py test_routes.py)
-  add_workbench_test(Workbench.Pages test_pages.py)
+  file(GLOB page_tests CONFIGURE_DEPENDS workbench/test_*pages.py)
+  file(GLOB route_tests CONFIGURE_DEPENDS workbench/test_*.py)
+  list(REMOVE_ITEM route_tests ${page_tests})
+  add_script_test(Workbench.Routes workbench/run $<TARGET_FILE:mlqd_cli> ${route_tests})
+  add_script_test(Workbench.Pages workbench/run $<TARGET_FILE:mlqd_cli> ${page_tests})
+  set_tests_properties(Workbench.Routes PROPERTIES LABELS threads)
+elseif(MLQD_WORKBENCH AND "$ENV{CI}" STREQUAL true)
+  message(FATAL_ERROR "CI must test the workbench, but CivetWeb or SQLite is missing.")
 endif()
 
-if(NOT MLQD_SANITIZE)
-  add_test(NAME Installed COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/installed ${PROJECT_BINARY_DIR})
-  add_test(NAME Python COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/python/run ${PROJECT_BINARY_DIR} tests/python)
-  set_tests_properties(Installed Python PROPERTIES ENVIRONMENT OMP_WAIT_POLICY=passive)
-endif()
+add_script_test(Installed installed ${PROJECT_BINARY_DIR} ${sanitizers})
+add_script_test(Python python/run ${PROJECT_BINARY_DIR} tests/python)

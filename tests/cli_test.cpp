@@ -109,9 +109,6 @@ TEST_F(Cli, WithoutAGpuAutoSaysWhyAndCudaFails) {
 }
 
 TEST_F(Cli, TheSelftestPassesOnTheCpu) {
-#ifdef __SANITIZE_ADDRESS__
-    GTEST_SKIP() << "it takes minutes under the sanitizers";
-#endif
     expect_keys("selftest --device cpu", {"passed", "checks"});
 }
 

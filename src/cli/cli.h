@@ -24,9 +24,9 @@ extern const command run_command, evolve_command, illuminate_command, train_comm
     score_command, features_command, eval_command, render_command, convert_command, info_command,
     study_command, bench_command, serve_command, selftest_command;
 
-/// The line of progress on a terminal.
+/// The line of progress on stderr.
 typedef struct progress_line {
-    bool enabled;
+    bool on_terminal;
     bool visible;
     char stage[32];
     double stage_start;

@@ -1,13 +1,18 @@
+// Shows progress on stderr, and turns SIGINT and SIGTERM into a cancellation. A terminal gets one
+// line that is redrawn in place. A log gets a plain new line now and then.
 #include "cli/cli.h"
 
+#include <assert.h>
 #include <inttypes.h>
+#include <math.h>
+#include <omp.h>
 #include <signal.h>
 #include <stdio.h>
 #include <string.h>
-#include <time.h>
 #include <unistd.h>
 
-static const double seconds_between_updates = 0.2;
+static const double seconds_between_redraws = 0.2;
+static const double seconds_between_log_lines = 30;
 
 static volatile sig_atomic_t interrupted;
 
@@ -20,12 +25,6 @@ bool was_interrupted(void) {
     return interrupted;
 }
 
-static double now(void) {
-    struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
-    return (double)time.tv_sec + (double)time.tv_nsec / 1e9;
-}
-
 void clear_progress(cli *cli) {
     if (cli->progress.visible) {
         fputs("\r\033[K", stderr);
@@ -33,18 +32,22 @@ void clear_progress(cli *cli) {
     }
 }
 
-static void draw(progress_line *line, const mlqd_progress *progress, double elapsed) {
-    double rate = (double)(progress->done - line->stage_first) / elapsed;
+// The rate is that of the current stage, and is left out until its count has risen.
+static void draw(progress_line *line, const mlqd_progress *progress, double time) {
+    assert(progress->done >= line->stage_first);
     fflush(stdout);
-    fprintf(stderr, progress->done > 0 ? "\r%s %" PRIu64 : "\r%s", progress->stage, progress->done);
-    if (progress->total > 0 && rate > 0) {
+    fprintf(stderr, progress->done > 0 ? "%s%s %" PRIu64 : "%s%s", line->on_terminal ? "\r" : "",
+            progress->stage, progress->done);
+    if (progress->total >= progress->done && progress->done > line->stage_first) {
+        double rate = (double)(progress->done - line->stage_first) / (time - line->stage_start);
         long left = (long)((double)(progress->total - progress->done) / rate);
         fprintf(stderr, " of %" PRIu64 " (%" PRIu64 "%%), %.0f/s, %ld:%02ld:%02ld left",
                 progress->total, 100 * progress->done / progress->total, rate, left / 3600,
                 left / 60 % 60, left % 60);
     }
-    fputs("\033[K", stderr);
-    line->visible = true;
+    fputs(line->on_terminal ? "\033[K" : "\n", stderr);
+    line->visible = line->on_terminal;
+    line->last_drawn = time;
 }
 
 static bool on_progress(void *user, const mlqd_progress *progress) {
@@ -52,23 +55,28 @@ static bool on_progress(void *user, const mlqd_progress *progress) {
     progress_line *line = &cli->progress;
     if (progress->note) {
         remark(cli, "%s\n", progress->note);
-    } else if (line->enabled) {
-        double time = now();
+    } else if (!cli->quiet) {
+        double time = omp_get_wtime();
         if (strcmp(line->stage, progress->stage) != 0 || progress->done < line->last_done) {
             snprintf(line->stage, sizeof line->stage, "%s", progress->stage);
-            line->stage_start = line->last_drawn = time;
+            line->stage_start = time;
             line->stage_first = progress->done;
-        } else if (time - line->last_drawn >= seconds_between_updates) {
-            draw(line, progress, time - line->stage_start);
-            line->last_drawn = time;
         }
         line->last_done = progress->done;
+        // A brief stage would only flicker on a terminal, but a log must not fall silent.
+        if (line->on_terminal
+                ? time - fmax(line->last_drawn, line->stage_start) >= seconds_between_redraws
+                : time - line->last_drawn >= seconds_between_log_lines) {
+            draw(line, progress, time);
+        }
     }
     return !interrupted || cli->context->team.rank > 0; // The leader stops the others.
 }
 
 void watch_progress(cli *cli) {
-    cli->progress.enabled = !cli->quiet && isatty(STDERR_FILENO);
+    assert(cli->context);
+    cli->progress.on_terminal = isatty(STDERR_FILENO);
+    cli->progress.last_drawn = omp_get_wtime();
     mlqd_set_progress(cli->context, on_progress, cli);
     struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
     sigaction(SIGINT, &action, NULL);

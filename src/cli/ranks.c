@@ -1,27 +1,30 @@
-// Joins the other ranks under mpirun. A rank that fails exits without a word to the others, and
-// mpirun then ends them.
+// Notices when a launcher has started several copies of the program, and makes a team of them. Open
+// MPI finds the other ranks through PMIx, so those of a launcher without it are refused. A rank
+// that fails exits without a word to the others, and the launcher then ends them.
 #include "cli/cli.h"
 
 #include "base/context.h"
+#include "base/hash.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-static long launcher_says(const char *name) {
+// Returns the number in an environment variable, or `otherwise` if the variable is not set.
+static long launcher_says(const char *name, long otherwise) {
     const char *value = getenv(name);
-    return value ? strtol(value, NULL, 10) : 0;
-}
-
-static bool is_one_of_many(void) {
-    return launcher_says("OMPI_COMM_WORLD_SIZE") > 1;
+    return value ? strtol(value, NULL, 10) : otherwise;
 }
 
 #ifdef MLQD_MPI
 #include <mpi.h>
 
-// MPI counts in an int.
+static const char cannot_join[] =
+    "Open MPI cannot join them; to share one job, use Open MPI's mpirun or srun --mpi=pmix";
+
+// MPI counts in an int, so longer arrays go in pieces.
 enum { PIECE = 1 << 28 };
 
 static void broadcast(void *bytes, size_t size, int from) {
@@ -55,32 +58,33 @@ static void claim_gpu(long index) {
     setenv("CUDA_VISIBLE_DEVICES", choice, 1);
 }
 
-bool join_ranks(cli *cli) {
-    if (is_one_of_many()) {
-        team *team = &cli->context->team;
-        int provided = 0;
-        claim_gpu(launcher_says("OMPI_COMM_WORLD_LOCAL_RANK"));
-        MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
-        *team = (struct team){.broadcast = broadcast, .sum_floats = sum_floats};
-        MPI_Comm_rank(MPI_COMM_WORLD, &team->rank);
-        MPI_Comm_size(MPI_COMM_WORLD, &team->size);
-        cli->ranks_on_host = (int)launcher_says("OMPI_COMM_WORLD_LOCAL_SIZE");
-    }
-    return true;
+static void start_mpi(cli *cli) {
+    team *team = &cli->context->team;
+    int provided = 0;
+    MPI_Comm host;
+    claim_gpu(launcher_says("OMPI_COMM_WORLD_LOCAL_RANK", launcher_says("SLURM_LOCALID", 0)));
+    MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+    *team = (struct team){.broadcast = broadcast, .sum_floats = sum_floats};
+    MPI_Comm_rank(MPI_COMM_WORLD, &team->rank);
+    MPI_Comm_size(MPI_COMM_WORLD, &team->size);
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+    MPI_Comm_size(host, &cli->ranks_on_host);
+    MPI_Comm_free(&host);
 }
 
 void leave_ranks(cli *cli) {
-    if (cli->context->team.size > 1) {
+    if (cli->context->team.broadcast) {
         MPI_Finalize();
     }
 }
 
 #else
 
-bool join_ranks(cli *cli) {
-    return !is_one_of_many() ||
-           cli_fail(cli, EXIT_FAILURE,
-                    "this mlqd was built without MPI, so each rank would do the whole job");
+static const char cannot_join[] =
+    "this mlqd was built without MPI; to share one job, build it with Open MPI";
+
+static void start_mpi(cli *cli) {
+    (void)cli;
 }
 
 void leave_ranks(cli *cli) {
@@ -88,3 +92,43 @@ void leave_ranks(cli *cli) {
 }
 
 #endif
+
+static bool have_same_arguments(const cli *cli) {
+    uint64_t own = 0;
+    for (int i = 1; i < cli->argc; i++) {
+        own = 31 * own + hash_bytes(cli->argv[i], strlen(cli->argv[i]));
+    }
+    uint64_t leaders = own;
+    team_broadcast(&cli->context->team, &leaders, sizeof leaders, 0);
+    return team_sum(&cli->context->team, own != leaders) == 0;
+}
+
+static bool refuse(cli *cli, const char *reason) {
+    return cli_fail(cli, EXIT_FAILURE,
+                    "a launcher started several processes, but %s. To give each a job and an "
+                    "output of its own, set MLQD_ALONE=1",
+                    reason);
+}
+
+bool join_ranks(cli *cli) {
+    const team *team = &cli->context->team;
+    assert(team->size == 1);
+    // mpirun and Hydra may start their ranks through srun, so their counts come before srun's.
+    // SLURM_NTASKS is no guide, since a batch script has it too. A count of 0 is unknown.
+    long size = launcher_says("MPI_LOCALNRANKS", launcher_says("SLURM_STEP_NUM_TASKS", 0));
+    size = launcher_says("OMPI_COMM_WORLD_SIZE", launcher_says("PMI_SIZE", size));
+    long rank = launcher_says("PMIX_RANK", -1);
+    if (launcher_says("MLQD_ALONE", 0) || size == 1) {
+        return true;
+    }
+    if (rank >= 0) {
+        start_mpi(cli);
+    }
+    // Where Open MPI does not know the launcher, it makes each process rank 0 of a team of one.
+    if (team->size < size || team->rank < rank) {
+        return refuse(cli, cannot_join);
+    }
+    // mpirun asks for one job, but srun is also a way to start many that differ in a seed or file.
+    return getenv("OMPI_COMM_WORLD_SIZE") || have_same_arguments(cli) ||
+           refuse(cli, "their arguments differ, so they cannot share one job");
+}

@@ -122,8 +122,7 @@ TEST_P(Pipeline, TheSelftestsChecksPass) {
     }
 }
 
-// Takes minutes on the emulator: run it there with --gtest_also_run_disabled_tests.
-TEST_P(Pipeline, DISABLED_TheWholeSelftestPasses) {
+TEST_P(Pipeline, TheWholeSelftestPasses) {
     char *text = mlqd_selftest(context);
     ASSERT_NE(text, nullptr) << error();
     EXPECT_THAT(text, testing::StartsWith(R"({"passed": true)"));

@@ -16,8 +16,7 @@ Json Outcome::json() const {
 pid_t ProgramFixture::start(const std::string &arguments, const std::string &prelude) {
     std::string script =
         "cd \"$1\"; exec >.out 2>.err; " + prelude + "\nexec " + launcher + " \"$0\" " + arguments;
-    std::array<const char *, 6> argv = {"sh",         "-c",     script.c_str(),
-                                        MLQD_PROGRAM, path(""), nullptr};
+    std::array<const char *, 6> argv = {"sh", "-c", script.c_str(), program, path(""), nullptr};
     pid_t process = 0;
     EXPECT_EQ(
         posix_spawnp(&process, "sh", nullptr, nullptr, const_cast<char **>(argv.data()), environ),

@@ -22,4 +22,5 @@ class ProgramFixture : public Fixture {
     Outcome run(const std::string &arguments, const std::string &prelude = "");
 
     std::string launcher; ///< Goes before the program.
+    const char *program = MLQD_PROGRAM;
 };
