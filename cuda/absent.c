@@ -1,4 +1,5 @@
-// Takes the place of this folder in a build without the CUDA Toolkit.
+// Takes the place of this folder in a build without the CUDA Toolkit, and says that no GPU is
+// usable.
 #include "model/cuda_backend.h"
 
 #include <stdio.h>

@@ -1,17 +1,22 @@
 // Causal attention in tiles with an online softmax (Dao and others, "FlashAttention", 2022).
 //
-// A block holds TILE rows of one head in registers, each spread over ROW_LANES threads, and streams
-// the rows that they meet through shared memory. The memo is each row's log-sum-exp, from which
-// the backward pass recomputes the probabilities: once by query and once by key, so that no two
-// threads add to one gradient. Rows past the end are zeros, which keeps all threads in step.
+// A thread block holds TILE rows of one head in registers, each spread over ROW_LANES threads, and
+// streams the rows that they attend to through shared memory. The memo is each row's log-sum-exp,
+// from which the backward pass recomputes the probabilities: once by query and once by key, so that
+// no two threads add to one gradient. Rows past the end are zeros, so that all threads reach the
+// same barriers. blockIdx.x picks the map and the head, and blockIdx.y the tile.
 #include "head_size.cuh"
 #include "reduce.cuh"
+
+#include <assert.h>
 
 constexpr int TILE = 16;
 constexpr int ROW_LANES = 8;
 constexpr int TILE_THREADS = TILE * ROW_LANES;
 
-// The block's head in some array: `length` rows of `size` floats.
+static_assert(WARP % ROW_LANES == 0, "the threads of a row are in one warp");
+
+// The thread block's head in some array: `length` rows of `size` floats.
 template <class Float>
 struct head_rows {
     Float *values;
@@ -26,7 +31,9 @@ struct head_rows {
 
 enum qkv_part { QUERIES, KEYS, VALUES };
 
-// Part `part` of an array [maps, length, parts, heads, head_size].
+static_assert(QUERIES == 0 && KEYS == 1 && VALUES == 2, "a part is its place in a row of qkv");
+
+// Returns the thread block's head in one part of an array [maps, length, parts, heads, head_size].
 template <class Float>
 __device__ head_rows<Float> rows_in(Float *array, attention_shape shape, int parts = 1,
                                     int part = 0) {
@@ -37,6 +44,7 @@ __device__ head_rows<Float> rows_in(Float *array, attention_shape shape, int par
             shape.length, shape.head_size};
 }
 
+// The rows that are streaming past: keys and values, or in key_gradient_kernel queries and d_out.
 template <int HEAD>
 struct __align__(16) tile_memory {
     float left[TILE][HEAD];
@@ -49,6 +57,7 @@ struct __align__(16) tile_memory {
 template <int HEAD>
 struct row_share {
     static constexpr int COUNT = HEAD / ROW_LANES;
+    static_assert(HEAD % (4 * ROW_LANES) == 0, "each thread has whole runs of four");
     float values[COUNT];
 
     __device__ static int column(int i) {
@@ -103,22 +112,28 @@ __device__ inline int own_row() {
     return first_own_row() + static_cast<int>(threadIdx.x) / ROW_LANES;
 }
 
-// In an array [maps, heads, length].
+// Returns the place of a row of the thread block's head in an array [maps, heads, length].
 __device__ inline size_t row_index(attention_shape shape, int row) {
     return static_cast<size_t>(blockIdx.x) * shape.length + row;
 }
 
-// The caller may write more to the tile, and then needs a barrier before anyone reads it.
+// Copies TILE rows from `first` on into shared memory. It leaves the barrier that must follow to
+// the caller, who may have more to write to the tile.
 template <int HEAD>
 __device__ void fill_tile(tile_memory<HEAD> &tile, head_rows<const float> left,
                           head_rows<const float> right, int first) {
-    __syncthreads(); // Everyone has finished with the previous tile.
+    __syncthreads(); // Every thread must have finished with the previous tile.
     for (int i = static_cast<int>(threadIdx.x); i < TILE * HEAD; i += TILE_THREADS) {
         tile.left[i / HEAD][i % HEAD] = left.at(first + i / HEAD, i % HEAD);
         tile.right[i / HEAD][i % HEAD] = right.at(first + i / HEAD, i % HEAD);
     }
 }
 
+// out[maps, length, dim] and log_totals[maps, heads, length] from qkv[maps, length, 3, dim]. For
+// each row i of each head, with s[j] = q[i] . k[j] / sqrt(head_size) for j <= i:
+//   log_totals[i] = log(sum over j of exp(s[j]))
+//   out[i] = sum over j of exp(s[j] - log_totals[i]) * v[j]
+// The sums are kept relative to the highest score so far, and `fade` rescales them when it rises.
 template <int HEAD>
 __global__ void __launch_bounds__(TILE_THREADS, 1)
     attention_kernel(float *out, float *log_totals, const float *qkv, attention_shape shape) {
@@ -160,13 +175,17 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
 
 struct backward_arrays {
     float *d_qkv;
-    float *expected; // Each row's d_out . out: the mean gradient of its probabilities.
+    float *expected; // [maps, heads, length]: see query_gradient_kernel.
     const float *d_out;
     const float *out;
     const float *log_totals;
     const float *qkv;
 };
 
+// Sets the queries' part of d_qkv[maps, length, 3, dim], and `expected`. For each row i of each
+// head, with p[i, j] = exp(s[i, j] - log_totals[i]) and expected[i] = d_out[i] . out[i]:
+//   d_s[i, j] = p[i, j] * (d_out[i] . v[j] - expected[i])
+//   d_q[i] = sum over j <= i of d_s[i, j] * k[j] / sqrt(head_size)
 template <int HEAD>
 __global__ void __launch_bounds__(TILE_THREADS, 1)
     query_gradient_kernel(backward_arrays arrays, attention_shape shape) {
@@ -205,6 +224,10 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
     }
 }
 
+// Sets the keys' and values' parts of d_qkv[maps, length, 3, dim]. It reads `expected`, so it runs
+// after query_gradient_kernel. For each row j of each head, with p and d_s as there:
+//   d_k[j] = sum over i >= j of d_s[i, j] * q[i] / sqrt(head_size)
+//   d_v[j] = sum over i >= j of p[i, j] * d_out[i]
 template <int HEAD>
 __global__ void __launch_bounds__(TILE_THREADS, 1)
     key_gradient_kernel(backward_arrays arrays, attention_shape shape) {
@@ -244,6 +267,7 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
 
 template <int HEAD>
 grid_shape block_per_tile(attention_shape shape) {
+    assert(shape.maps > 0 && shape.length > 0);
     return with_shared<tile_memory<HEAD>>(
         dim3(shape.maps * shape.heads, divide_up(shape.length, TILE)), TILE_THREADS);
 }

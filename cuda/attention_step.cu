@@ -1,4 +1,4 @@
-// Attention for one new position, with a warp for each head of each map.
+// Attention for one new position while decoding, with a warp for each head of each map.
 #include "head_size.cuh"
 #include "reduce.cuh"
 
@@ -6,8 +6,12 @@ extern "C" {
 #include "model/first_layer.h"
 }
 
+#include <assert.h>
+
+// out[maps, dim] from qkv[maps, 3, dim]. For each head of each map, over the cache with this
+// position added: out = softmax(keys * q / sqrt(head_size)) * values.
 // The cache is [maps, heads, capacity, 2, head_size], which an online softmax reads once, in order.
-// A lane reads only the columns that it wrote.
+// A lane reads only the columns that it wrote, so it needs no barrier.
 template <int HEAD>
 __global__ void attention_step_kernel(float *out, float *cache, int capacity, const float *qkv,
                                       attention_shape shape) {
@@ -62,6 +66,12 @@ __global__ void attention_step_kernel(float *out, float *cache, int capacity, co
     }
 }
 
+// shares[maps, lookup_columns, heads] from scores[vocabulary + positions, heads, lookup_columns].
+// For each head of each map, with the two rows of the table that make up its query:
+//   row = scores[token at `position`] + scores[vocabulary + position]
+//   p[j] = softmax over j <= position of (row[token j] + row[vocabulary + j])
+//   shares[vocabulary + j] = p[j], or 0 for later j
+//   shares[t] = sum of p[j] over the positions j that hold token t
 static __global__ void attention_lookup_kernel(float *shares, const float *scores,
                                                token_block block, int position, int heads) {
     const int index = warp_row();
@@ -104,6 +114,7 @@ static __global__ void attention_lookup_kernel(float *shares, const float *score
 
 static void attention_step(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape) {
+    assert(shape.length > 0 && shape.length <= capacity);
     for_head_size(shape.head_size, [&](auto padded) {
         launch(worker, attention_step_kernel<decltype(padded)::value>,
                warp_per_row(static_cast<size_t>(shape.maps) * shape.heads), out, cache, capacity,
@@ -113,6 +124,7 @@ static void attention_step(worker *worker, float *out, float *cache, int capacit
 
 static void attention_lookup(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads) {
+    assert(position >= 0 && position < block->positions);
     launch(worker, attention_lookup_kernel, warp_per_row(static_cast<size_t>(block->maps) * heads),
            shares, scores, *block, position, heads);
 }

@@ -1,5 +1,6 @@
 #include "blas.h"
 
+#include <assert.h>
 #include <cublas_v2.h>
 #include <dlfcn.h>
 #include <stdio.h>
@@ -23,7 +24,8 @@ static bool find_function(void *library, const char *name, void *pointer) {
 
 #define FIND(name) find_function(library, #name, &blas->name)
 
-// The toolkit that built this comes first, then the system's search. It stays loaded.
+// Finds cuBLAS in the toolkit that built this program, or else by the system's search. The library
+// is never unloaded.
 static bool load(blas *blas) {
     void *library = dlopen(MLQD_CUBLAS_PATH, RTLD_NOW);
     library = library ? library : dlopen(MLQD_CUBLAS_NAME, RTLD_NOW);
@@ -75,6 +77,7 @@ void blas_close(worker *worker) {
 // b' * a' therefore leaves a * b in row-major order.
 void blas_multiply(worker *worker, float *c, operand a, operand b, int rows, int columns, int depth,
                    bool accumulate) {
+    assert(rows > 0 && columns > 0 && depth > 0);
     const float alpha = 1;
     const float beta = accumulate ? 1.0F : 0.0F;
     cudaDataType type = worker->bf16 ? CUDA_R_16BF : CUDA_R_32F;

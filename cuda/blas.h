@@ -8,17 +8,19 @@
 extern "C" {
 #endif
 
-/// A dense row-major matrix, of bf16 if the worker is and of floats if not.
+/// A row-major matrix with no gaps. It holds bf16 if worker->bf16 is set, and floats if not.
 typedef struct operand {
     const void *values;
     bool transposed; ///< What is stored is the transpose of what is multiplied.
 } operand;
 
+/// Returns whether cuBLAS can be loaded, and says why not in `reason`.
 bool blas_is_installed(char reason[REASON_CAPACITY]);
+/// Gives the worker a cuBLAS handle on its stream. Call blas_close whether or not it opened.
 bool blas_open(worker *worker);
 void blas_close(worker *worker);
 
-/// c[rows, columns] = a[rows, depth] * b[depth, columns], plus c if `accumulate`; summed in fp32.
+/// c[rows, columns] = a[rows, depth] * b[depth, columns], plus c if `accumulate`. Sums are in fp32.
 void blas_multiply(worker *worker, float *c, operand a, operand b, int rows, int columns, int depth,
                    bool accumulate);
 

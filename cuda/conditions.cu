@@ -1,9 +1,15 @@
+// Adds a conditional model's shift, which model/conditions.h defines, to whole sequences.
 #include "reduce.cuh"
 
 extern "C" {
 #include "model/conditions.h"
 }
 
+#include <assert.h>
+
+// x[maps, length, width] from table[condition_count, CONDITION_KNOTS, width], with a thread for
+// each column of each map:
+//   x[m, p] += sum over c, k of knot_weight(condition c of map m, k) * table[c, k]
 static __global__ void add_conditions_kernel(float *x, const float *table, int width,
                                              token_block block) {
     const size_t length = block.positions - 1;
@@ -19,7 +25,7 @@ static __global__ void add_conditions_kernel(float *x, const float *table, int w
     }
 }
 
-// The gradient at one position of one map.
+// A term for add_column_sums: the gradient at one position of one map.
 struct gradient_in_map {
     const float *d_x;
     size_t length;
@@ -29,7 +35,7 @@ struct gradient_in_map {
     }
 };
 
-// What one map adds to the gradient of a row of the table.
+// A term for add_column_sums: what one map adds to the gradient of a row of the table.
 struct gradient_at_knot {
     const float *of_maps;
     token_block block;
@@ -43,12 +49,16 @@ struct gradient_at_knot {
 
 static void add_conditions(worker *worker, float *x, const float *table, int width,
                            const token_block *block) {
+    assert(block->conditions);
     launch(worker, add_conditions_kernel, flat_over(static_cast<size_t>(block->maps) * width), x,
            table, width, *block);
 }
 
+// scratch[maps, width] = sum over positions of d_x[maps, length, width]
+// d_table[c, k] += sum over m of knot_weight(condition c of map m, k) * scratch[m]
 static void add_conditions_backward(worker *worker, float *d_table, float *scratch,
                                     const float *d_x, int width, const token_block *block) {
+    assert(block->conditions && block->condition_count > 0);
     int length = block->positions - 1;
     (void)CUDA_CALL(worker, cudaMemsetAsync, scratch, 0, sizeof(float) * block->maps * width,
                     worker->stream);

@@ -1,4 +1,5 @@
-// Opening and closing the back end, its memory and its copies.
+// Opens and closes the CUDA back end, and holds its operations on memory. Opening settles the
+// precision and the size of a block, and allocates all the scratch that the kernels will need.
 #include "blas.h"
 #include "device.h"
 
@@ -6,18 +7,24 @@
 #include "model/first_layer.h"
 #include "model/transformer.h"
 
+#include <assert.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-// More rows than these at once would add memory and no speed.
+// Working on more rows than these at once would take more memory and be no faster.
 enum { DECODING_ROWS_PER_MULTIPROCESSOR = 64, MAX_SEQUENCE_ROWS = 1 << 16 };
 
 typedef struct cuda_backend {
-    worker worker; // First, so that a worker leads back here.
+    worker worker; // It comes first, so that a pointer to it is a pointer to this.
     worker *workers[1];
     backend base;
     backend_ops ops;
+    void **allocations; // All that allocate_memory has returned, for close_backend to free.
+    size_t allocation_count;
 } cuda_backend;
+
+static_assert(offsetof(cuda_backend, worker) == 0, "a worker is cast to its back end");
 
 static bool report(worker *worker, mlqd_context *context) {
     return report_failure(worker, context, ((cuda_backend *)worker)->base.plan.job);
@@ -29,24 +36,35 @@ static void zero(worker *worker, void *memory, size_t bytes) {
 
 static void *allocate_memory(backend *backend, size_t bytes) {
     worker *worker = backend->workers[0];
+    cuda_backend *cuda = (cuda_backend *)worker;
+    void **list =
+        reallocate(backend->context, cuda->allocations, cuda->allocation_count + 1, sizeof *list);
+    if (!list) {
+        return NULL;
+    }
+    cuda->allocations = list;
     void *memory = NULL;
     if (!CUDA_CALL(worker, cudaMalloc, &memory, bytes)) {
         report(worker, backend->context);
         return NULL;
     }
+    list[cuda->allocation_count++] = memory;
     zero(worker, memory, bytes);
     return memory;
 }
 
-// Tidying up goes on after a failure, so it does not use CUDA_CALL.
-static void drain(worker *worker) {
-    check_status(worker, cudaStreamSynchronize(worker->stream), "cudaStreamSynchronize");
-    check_status(worker, cudaStreamSynchronize(worker->copy_stream), "cudaStreamSynchronize");
-}
-
-static void release_memory(backend *backend, void *memory) {
-    drain(backend->workers[0]);
-    check_status(backend->workers[0], cudaFree(memory), "cudaFree");
+// Waits until nothing uses the device's memory, and frees it. This must go on after a failure, so
+// it does not use CUDA_CALL.
+static void release_memory(cuda_backend *cuda) {
+    worker *worker = &cuda->worker;
+    if (cuda->allocation_count > 0) {
+        check_status(worker, cudaStreamSynchronize(worker->stream), "cudaStreamSynchronize");
+        check_status(worker, cudaStreamSynchronize(worker->copy_stream), "cudaStreamSynchronize");
+    }
+    for (size_t i = 0; i < cuda->allocation_count; i++) {
+        check_status(worker, cudaFree(cuda->allocations[i]), "cudaFree");
+    }
+    free(cuda->allocations);
 }
 
 static void upload(worker *worker, void *memory, const void *host, size_t bytes) {
@@ -63,27 +81,30 @@ static bool download(worker *worker, mlqd_context *context, void *host, const vo
     return report(worker, context);
 }
 
-// On a stream of its own, so that the worker's next work need not wait for the copy.
+// The copy goes on a stream of its own, so that the worker's next work need not wait for it.
 static void start_download(worker *worker, int index, token *tokens, size_t bytes) {
+    assert(index >= 0 && index < MAX_QUEUE_DEPTH && worker->downloads[index].host);
     download_slot *slot = &worker->downloads[index];
     (void)(CUDA_CALL(worker, cudaEventRecord, slot->computed, worker->stream) &&
            CUDA_CALL(worker, cudaStreamWaitEvent, worker->copy_stream, slot->computed, 0) &&
-           CUDA_CALL(worker, cudaMemcpyAsync, slot->pinned, tokens, bytes, cudaMemcpyDeviceToHost,
+           CUDA_CALL(worker, cudaMemcpyAsync, slot->host, tokens, bytes, cudaMemcpyDeviceToHost,
                      worker->copy_stream) &&
            CUDA_CALL(worker, cudaEventRecord, slot->copied, worker->copy_stream));
 }
 
 static const token *await_download(worker *worker, mlqd_context *context, int index) {
+    assert(index >= 0 && index < MAX_QUEUE_DEPTH);
     (void)CUDA_CALL(worker, cudaEventSynchronize, worker->downloads[index].copied);
-    return report(worker, context) ? worker->downloads[index].pinned : NULL;
+    return report(worker, context) ? worker->downloads[index].host : NULL;
 }
 
 static void close_backend(backend *backend) {
     worker *worker = backend->workers[0];
+    release_memory((cuda_backend *)worker);
     blas_close(worker);
     for (download_slot *slot = worker->downloads; slot < worker->downloads + MAX_QUEUE_DEPTH;
          slot++) {
-        (void)(slot->pinned && check_status(worker, cudaFreeHost(slot->pinned), "cudaFreeHost"));
+        (void)(slot->host && check_status(worker, cudaFreeHost(slot->host), "cudaFreeHost"));
         (void)(slot->computed &&
                check_status(worker, cudaEventDestroy(slot->computed), "cudaEventDestroy"));
         (void)(slot->copied &&
@@ -99,7 +120,6 @@ static void close_backend(backend *backend) {
 static backend_ops cuda_ops(void) {
     backend_ops ops = {.close = close_backend,
                        .allocate = allocate_memory,
-                       .release = release_memory,
                        .upload = upload,
                        .download = download,
                        .start_download = start_download,
@@ -117,8 +137,9 @@ static backend_ops cuda_ops(void) {
     return ops;
 }
 
-// The rest of the memory is left for the weights, the data and other programs. The block decides
-// how gradients are summed, so for training it does not depend on what happens to be free.
+// Gives the block part of the GPU's memory, and leaves the rest for the weights, the data and other
+// programs. The block decides the order in which gradients are summed, so for training it depends
+// on the total memory, and not on what happens to be free.
 static bool choose_block(backend *backend, const struct cudaDeviceProp *device) {
     const backend_plan *plan = &backend->plan;
     worker *worker = backend->workers[0];
@@ -165,7 +186,7 @@ static bool allocate_scratch(backend *backend) {
     size_t token_bytes = (size_t)backend->block * shape->positions * sizeof(token);
     for (download_slot *slot = worker->downloads;
          decoding && slot < worker->downloads + MAX_QUEUE_DEPTH; slot++) {
-        (void)(CUDA_CALL(worker, cudaMallocHost, &slot->pinned, token_bytes) &&
+        (void)(CUDA_CALL(worker, cudaMallocHost, &slot->host, token_bytes) &&
                CUDA_CALL(worker, cudaEventCreateWithFlags, &slot->computed,
                          cudaEventDisableTiming) &&
                CUDA_CALL(worker, cudaEventCreateWithFlags, &slot->copied, cudaEventDisableTiming));

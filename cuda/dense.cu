@@ -1,17 +1,21 @@
-// Dense layers. cuBLAS does the products, and these kernels what comes before and after them.
+// Dense layers. cuBLAS computes the products, and these kernels what comes before and after them.
 // In bf16 the operands are rounded and everything else stays fp32, the master weights included.
 #include "blas.h"
 #include "reduce.cuh"
 
 #include <cuda_bf16.h>
 
+#include <assert.h>
+
+// out[count] = in[count], rounded to bf16
 static __global__ void round_kernel(__nv_bfloat16 *out, const float *in, size_t count) {
     for (size_t i = flat_first(); i < count; i += flat_stride()) {
         out[i] = __float2bfloat16(in[i]);
     }
 }
 
-// `out` may be `product`.
+// out[rows, width] = product[rows, width] + bias[width], and then max(out, 0) if `relu`. `bias` may
+// be NULL, and `out` may be `product`.
 static __global__ void bias_kernel(float *out, const float *product, const float *bias, int rows,
                                    int width, bool relu) {
     size_t first = static_cast<size_t>(warp_row()) * width;
@@ -22,6 +26,7 @@ static __global__ void bias_kernel(float *out, const float *product, const float
     }
 }
 
+// gradient[count] = 0 wherever the ReLU's output, activation[count], is 0
 static __global__ void relu_backward_kernel(float *gradient, const float *activation,
                                             size_t count) {
     for (size_t i = flat_first(); i < count; i += flat_stride()) {
@@ -29,8 +34,10 @@ static __global__ void relu_backward_kernel(float *gradient, const float *activa
     }
 }
 
-// The values as cuBLAS is to have them, which may be a copy in `staging`.
+// Returns the values as cuBLAS needs them. They go into `staging` if they must be rounded to bf16,
+// or if a padded product will read beyond them.
 static const void *stage(worker *worker, void *staging, const float *values, size_t count) {
+    assert(staging || (!worker->bf16 && worker->padded_rows == 0));
     if (worker->bf16) {
         launch(worker, round_kernel, flat_over(count), static_cast<__nv_bfloat16 *>(staging),
                values, count);
@@ -61,9 +68,11 @@ static void pack(worker *worker, const affine *layer) {
     }
 }
 
+// out[rows, outputs] = in[rows, inputs] * weight' + bias, or as `mode` varies that
 static void dense(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode) {
     bool padded = worker->padded_rows > 0;
+    assert(layer->inputs > 0 && out != in && (!padded || rows <= worker->padded_rows));
     float *product = padded ? worker->padded_output : out;
     const void *input =
         stage(worker, worker->staged_input, in, static_cast<size_t>(rows) * layer->inputs);
@@ -73,8 +82,13 @@ static void dense(worker *worker, float *out, const float *in, const affine *lay
            mode == DENSE_NO_BIAS ? nullptr : layer->bias, rows, layer->outputs, mode == DENSE_RELU);
 }
 
+// d_in[rows, inputs] = d_out[rows, outputs] * weight, written as `mode` says
+// d_weight[outputs, inputs] += d_out' * in[rows, inputs]
+// d_bias[outputs] += sum over rows of d_out
 static void dense_backward(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
+    assert(worker->padded_rows == 0);
+    assert(d_layer->inputs == layer->inputs && d_layer->outputs == layer->outputs);
     size_t input_count = static_cast<size_t>(rows) * layer->inputs;
     const void *input = stage(worker, worker->staged_input, in, input_count);
     const void *gradient =

@@ -1,3 +1,5 @@
+// Finds out whether there is a GPU that can run a plan, and if not, puts the reason in words that a
+// user can act on.
 #include "device.h"
 
 #include "blas.h"
@@ -5,7 +7,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-PRINTF_LIKE(2) static bool because(char *reason, const char *format, ...) {
+// Writes the reason and returns false. It also clears CUDA's last error, which the program that
+// links this library would otherwise find.
+PRINTF_LIKE(2) static bool refuse(char *reason, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(reason, REASON_CAPACITY, format, arguments);
@@ -17,20 +21,20 @@ PRINTF_LIKE(2) static bool because(char *reason, const char *format, ...) {
 static bool find_device(struct cudaDeviceProp *device, char *reason) {
     int driver = 0;
     if (cudaDriverGetVersion(&driver) != cudaSuccess || driver == 0) {
-        return because(reason, "no NVIDIA driver is installed");
+        return refuse(reason, "no NVIDIA driver is installed");
     }
     int count = 0;
     cudaError_t status = cudaGetDeviceCount(&count);
     if (status == cudaErrorInsufficientDriver) {
-        return because(reason, "the NVIDIA driver supports CUDA %d.%d, but this mlqd needs CUDA %d",
-                       driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
+        return refuse(reason, "the NVIDIA driver supports CUDA %d.%d, but this mlqd needs CUDA %d",
+                      driver / 1000, driver % 1000 / 10, CUDART_VERSION / 1000);
     }
     if (status == cudaErrorNoDevice || (status == cudaSuccess && count == 0)) {
-        return because(reason, "no NVIDIA GPU is visible");
+        return refuse(reason, "no NVIDIA GPU is visible");
     }
     status = status == cudaSuccess ? cudaGetDeviceProperties(device, FIRST_DEVICE) : status;
     return status == cudaSuccess ||
-           because(reason, "CUDA did not start (%s)", cudaGetErrorString(status));
+           refuse(reason, "CUDA did not start (%s)", cudaGetErrorString(status));
 }
 
 bool cuda_is_usable(const backend_plan *plan, char reason[REASON_CAPACITY]) {
@@ -39,19 +43,19 @@ bool cuda_is_usable(const backend_plan *plan, char reason[REASON_CAPACITY]) {
         return false;
     }
     if (device.major * 10 + device.minor < 75) {
-        return because(reason, "the %.80s has compute capability %d.%d, and 7.5 is needed",
-                       device.name, device.major, device.minor);
+        return refuse(reason, "the %.80s has compute capability %d.%d, and 7.5 is needed",
+                      device.name, device.major, device.minor);
     }
     int head_size = plan->shape.dim / plan->shape.heads;
     if (head_size > MAX_HEAD_SIZE) {
-        return because(reason, "dim / heads is %d, and the GPU kernels take up to %d", head_size,
-                       MAX_HEAD_SIZE);
+        return refuse(reason, "dim / heads is %d, and the GPU kernels take up to %d", head_size,
+                      MAX_HEAD_SIZE);
     }
     cudaError_t status = cudaSetDevice(FIRST_DEVICE);
     status = status == cudaSuccess ? probe_kernels() : status;
     if (status != cudaSuccess) {
-        return because(reason, "the %.80s cannot run the kernels (%s)", device.name,
-                       cudaGetErrorString(status));
+        return refuse(reason, "the %.80s cannot run the kernels (%s)", device.name,
+                      cudaGetErrorString(status));
     }
     return blas_is_installed(reason);
 }

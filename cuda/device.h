@@ -1,4 +1,4 @@
-// The GPU: the first that CUDA_VISIBLE_DEVICES leaves visible.
+// The back end uses one GPU: the first that CUDA_VISIBLE_DEVICES leaves visible.
 #pragma once
 
 #include "worker.h"

@@ -1,5 +1,10 @@
+// The embeddings of tokens and positions, forward and backward.
 #include "reduce.cuh"
 
+#include <assert.h>
+
+// out[maps, count, width] from table[vocabulary + positions, width], with p = first + i:
+//   out[m, i] = table[token p of map m] + table[vocabulary + p]
 static __global__ void embed_kernel(float *out, const float *table, int width, token_block block,
                                     int first, int count) {
     int row = warp_row();
@@ -15,7 +20,7 @@ static __global__ void embed_kernel(float *out, const float *table, int width, t
     }
 }
 
-// The gradient at the rows that hold one token.
+// A term for add_column_sums: the gradient at the rows that hold one token, and 0 at the others.
 struct gradient_at_token {
     const float *d_out;
     token_block block;
@@ -29,11 +34,15 @@ struct gradient_at_token {
 
 static void embed(worker *worker, float *out, const float *table, int width,
                   const token_block *block, int first, int count) {
+    assert(first >= 0 && first + count <= block->positions);
     launch(worker, embed_kernel, warp_per_row(static_cast<size_t>(block->maps) * count), out, table,
            width, *block, first, count);
 }
 
-// Each row of the table gathers its own sum, where scattering would need atomics.
+// d_table[vocabulary + positions, width] from d_out[maps, length, width]:
+//   d_table[t] += sum of d_out[m, p] over the places that hold token t
+//   d_table[vocabulary + p] += sum over m of d_out[m, p]
+// Each row of the table gathers its own sum, because scattering would need atomics.
 static void embed_backward(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block) {
     int length = block->positions - 1;

@@ -1,17 +1,20 @@
-// Launching kernels, and the two shapes of grid that most of them use.
+// Launches kernels on a worker's stream, and defines the two shapes of grid that most of them use.
+// It calls cudaLaunchKernel, not <<<>>>, so that the emulator can compile these sources as C++.
 #pragma once
 
 #include <cuda_runtime.h>
 
 #include "worker.h"
 
+#include <assert.h>
+
 constexpr int WARP = 32;
 constexpr unsigned ALL_LANES = 0xFFFFFFFFU;
 
-/// What a block may have on any supported GPU without asking for more.
+/// A thread block may have this much shared memory on any supported GPU without asking for more.
 constexpr size_t SHARED_LIMIT = 48 << 10;
 
-// Blocks get their shared memory at launch, as one struct, whose size is then checked in one place.
+// A thread block gets its shared memory at launch, as one struct, whose size with_shared checks.
 extern __shared__ __align__(16) unsigned char shared_bytes[];
 
 template <class Shared>
@@ -31,7 +34,8 @@ grid_shape with_shared(dim3 blocks, dim3 threads) {
     return {blocks, threads, sizeof(Shared)};
 }
 
-// Makes the arguments convert to the kernel's parameter types, which the runtime cannot check.
+// Stops `launch` from deducing types from its arguments, so that they convert to the kernel's
+// parameter types. The runtime copies their bytes, and cannot check them.
 template <class T>
 struct exactly {
     using type = T;
@@ -40,6 +44,7 @@ struct exactly {
 template <class... Parameters>
 void launch(worker *worker, void (*kernel)(Parameters...), grid_shape grid,
             typename exactly<Parameters>::type... arguments) {
+    assert(grid.blocks.x > 0 && grid.blocks.y > 0 && grid.blocks.z > 0);
     void *addresses[] = {static_cast<void *>(&arguments)...};
 #ifdef __CUDACC__
     // Before CUDA 12.6, the runtime's template cannot take a function pointer.
@@ -51,7 +56,7 @@ void launch(worker *worker, void (*kernel)(Parameters...), grid_shape grid,
                     grid.shared_size, worker->stream);
 }
 
-// ---- A warp for each row; its lanes stride over the columns ----
+// In the first shape of grid, each row has a warp, whose lanes stride over the columns.
 
 inline grid_shape warp_per_row(size_t rows) {
     const unsigned warps = 4;
@@ -66,7 +71,7 @@ __device__ inline int warp_lane() {
     return static_cast<int>(threadIdx.x);
 }
 
-// ---- Threads that stride over a flat array ----
+// In the second, the threads stride over a flat array.
 
 constexpr int FLAT_THREADS = 256;
 

@@ -2,6 +2,9 @@
 // a whole row.
 #include "reduce.cuh"
 
+// For each row of all_logits[maps, length, vocabulary], with p its softmax and t the next token:
+//   losses[row] = -log p[t]
+//   logits[i] = (p[i] - (i == t)) * scale
 static __global__ void cross_entropy_kernel(float *losses, float *all_logits, token_block block,
                                             float scale) {
     int length = block.positions - 1;

@@ -1,6 +1,13 @@
-// The residual sum and the layer norm in one pass. A lane rereads only what it wrote itself.
+// The residual sum and the layer norm that follows it, with a warp for each row. A lane rereads
+// only what it wrote itself, so no barrier is needed.
 #include "reduce.cuh"
 
+#include <assert.h>
+
+// All arrays are [rows, dim]. For each row, with x = residual + memo.normalized:
+//   memo.inverse_deviation = 1 / sqrt(variance(x) + NORM_EPSILON)
+//   memo.normalized = (x - mean(x)) * memo.inverse_deviation
+//   out = memo.normalized * scale + shift
 static __global__ void add_norm_kernel(float *out, const float *residual, norm_memo memo,
                                        const float *scale, const float *shift, int rows, int dim) {
     if (warp_row() >= rows) {
@@ -29,6 +36,9 @@ static __global__ void add_norm_kernel(float *out, const float *residual, norm_m
     }
 }
 
+// Turns gradient[rows, dim] from d_out into d_x. For each row, with n = memo.normalized and
+// d_n = d_out * scale:
+//   d_x = (d_n - mean(d_n) - n * mean(d_n * n)) * memo.inverse_deviation
 static __global__ void add_norm_backward_kernel(float *gradient, norm_memo memo, const float *scale,
                                                 int rows, int dim) {
     if (warp_row() >= rows) {
@@ -51,6 +61,7 @@ static __global__ void add_norm_backward_kernel(float *gradient, norm_memo memo,
     }
 }
 
+// A term for add_column_sums: the product of the same element of two arrays [rows, width].
 struct product_of {
     const float *a;
     const float *b;
@@ -63,12 +74,16 @@ struct product_of {
 
 static void add_norm(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows) {
+    assert(norm->inputs == 0 && out != memo.normalized);
     launch(worker, add_norm_kernel, warp_per_row(rows), out, residual, memo, norm->weight,
            norm->bias, rows, norm->outputs);
 }
 
+// d_weight += sum over rows of d_out * memo.normalized, and d_bias += sum over rows of d_out. These
+// come first, because the kernel overwrites d_out.
 static void add_norm_backward(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows) {
+    assert(norm->inputs == 0 && d_norm->outputs == norm->outputs);
     int dim = norm->outputs;
     add_column_sums(worker, d_norm->weight, 1, rows, dim, product_of{gradient, memo.normalized});
     add_column_sums(worker, d_norm->bias, 1, rows, dim, element_of{gradient, 1});

@@ -1,6 +1,9 @@
-// The gradient's norm stays on the device, so a step never waits for the host.
+// The optimiser. The gradient's norm stays on the device, so the host never waits during a step.
 #include "reduce.cuh"
 
+#include <assert.h>
+
+// partials[b] = sum of the squares of thread block b's share of values[count]
 static __global__ void sum_squares_kernel(float *partials, const float *values, size_t count) {
     float sum = 0;
     for (size_t i = flat_first(); i < count; i += flat_stride()) {
@@ -12,6 +15,11 @@ static __global__ void sum_squares_kernel(float *partials, const float *values, 
     }
 }
 
+// For each of slice.count parameters, with g = gradient * clipping_factor:
+//   first = beta1 * first + (1 - beta1) * g
+//   second = beta2 * second + (1 - beta2) * g^2
+//   change = first * first_correction / (sqrt(second * second_correction) + epsilon)
+//   weight -= learning_rate * (change + weight_decay * weight), and gradient = 0
 static __global__ void adamw_kernel(optimizer_slice slice, adamw_step step) {
     float clip = clipping_factor(&step);
     for (size_t i = flat_first(); i < slice.count; i += flat_stride()) {
@@ -38,6 +46,7 @@ static void sum_squares(worker *worker, double *sum, const float *values, size_t
 }
 
 static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step *step) {
+    assert(slice->decayed_count <= slice->count);
     launch(worker, adamw_kernel, flat_over(slice->count), *slice, *step);
 }
 

@@ -1,9 +1,13 @@
-// Sums in a fixed order. Nothing here uses atomics, so every run gives the same bits.
+// Sums over a warp, a thread block or the rows of an array. Nothing here uses atomics, so the order
+// of each sum is always the same, and every run gives the same bits.
 #pragma once
 
 #include "launch.cuh"
 
-/// Over each aligned group of LANES lanes, all of which get the result. The whole warp must call.
+#include <assert.h>
+
+/// Sums over each aligned group of LANES lanes, all of which get the result. Every lane of the warp
+/// must call it.
 template <int LANES = WARP, class T>
 __device__ T warp_sum(T value) {
 #pragma unroll
@@ -25,7 +29,8 @@ struct block_sum_memory {
     double of_warp[FLAT_THREADS / WARP];
 };
 
-/// Over a block of FLAT_THREADS, once in a kernel. Only thread 0 gets the result.
+/// Sums over a thread block of FLAT_THREADS threads. Only thread 0 gets the result. A kernel may
+/// call it only once, as no barrier guards a second use of the shared memory.
 __device__ inline double block_sum(double value) {
     auto &shared = shared_memory<block_sum_memory>();
     value = warp_sum(value);
@@ -40,6 +45,7 @@ __device__ inline double block_sum(double value) {
     return sum;
 }
 
+// *total = sum of values[count], or += if ACCUMULATE. It runs as a single thread block.
 template <bool ACCUMULATE>
 static __global__ void total_kernel(double *total, const float *values, int count) {
     double sum = 0;
@@ -65,6 +71,8 @@ struct column_sum_memory {
     float of_warp[COLUMN_SUM_WARPS][WARP];
 };
 
+// sums[part, slice, column] = sum over the part's rows of term(slice, row, column, width), or += if
+// `accumulate`. The grid is (columns / WARP, slices, parts), and a block's warps share its rows.
 template <class Term>
 static __global__ void __launch_bounds__(COLUMN_SUM_WARPS *WARP)
     column_sum_kernel(float *sums, bool accumulate, int rows, int width, Term term) {
@@ -90,7 +98,7 @@ static __global__ void __launch_bounds__(COLUMN_SUM_WARPS *WARP)
     }
 }
 
-/// An element of values[rows, slices, width].
+/// A term for add_column_sums: an element of values[rows, slices, width].
 struct element_of {
     const float *values;
     size_t slices;
@@ -112,6 +120,7 @@ void launch_column_sums(worker *worker, float *sums, int parts, int slices, int 
 /// sums[slice, column] += the sum over rows of term(slice, row, column, width)
 template <class Term>
 void add_column_sums(worker *worker, float *sums, int slices, int rows, int width, Term term) {
+    assert(slices > 0 && rows > 0 && width > 0 && worker->column_partials);
     // A few columns make too few blocks to fill the GPU, so many rows are summed in parts first.
     const size_t rows_per_part = 256;
     int parts = static_cast<int>(

@@ -1,6 +1,8 @@
-// A thread masks and draws one map's token, by the CPU's own rules and from the same Philox stream.
+// Masks and draws tokens, with a thread for each map. It runs the same source as the CPU, on the
+// same words of the same Philox streams.
 #include "launch.cuh"
 
+#include <assert.h>
 #include <curand_kernel.h>
 
 extern "C" {
@@ -8,6 +10,7 @@ extern "C" {
 #include "model/top_p.h"
 }
 
+// Applies mask_logits to each row of logits[maps, vocabulary].
 static __global__ void mask_kernel(token_block block, int position, float *logits,
                                    token_mask mask) {
     for (size_t index = flat_first(); index < static_cast<size_t>(block.maps);
@@ -18,6 +21,7 @@ static __global__ void mask_kernel(token_block block, int position, float *logit
     }
 }
 
+// token `position` of map m = draw_top_p(row m of logits[maps, vocabulary])
 static __global__ void draw_kernel(token_block block, int position, float *logits,
                                    uint64_t first_item, sampling_rule rule) {
     for (size_t index = flat_first(); index < static_cast<size_t>(block.maps);
@@ -34,11 +38,13 @@ static __global__ void draw_kernel(token_block block, int position, float *logit
 
 static void mask_tokens(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask) {
+    assert(position > 0 && position < block->positions && mask->states);
     launch(worker, mask_kernel, flat_over(block->maps), *block, position, logits, *mask);
 }
 
 static void draw_tokens(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
+    assert(position > 0 && position < block->positions);
     launch(worker, draw_kernel, flat_over(block->maps), *block, position, logits, first_item,
            *rule);
 }

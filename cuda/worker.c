@@ -13,7 +13,7 @@ bool check_status(worker *worker, cudaError_t status, const char *call) {
     if (status != cudaSuccess) {
         record_failure(worker, call, cudaGetErrorString(status),
                        status == cudaErrorMemoryAllocation);
-        // Otherwise it would stay behind for the host program's next check.
+        // This clears the error, which the program that links this library would otherwise find.
         (void)cudaGetLastError();
     }
     return status == cudaSuccess;

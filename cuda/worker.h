@@ -1,5 +1,6 @@
-// The CUDA back end has one worker: a stream. The host only queues work on it. The first failure
-// sticks, later work is skipped, and whoever next waits for the worker reports it.
+// The CUDA back end has one worker: a stream, on which the host only queues work. The worker
+// remembers its first failure and skips all later work, and the next download reports the failure.
+// So the operations need not return errors.
 #pragma once
 
 #include <cuda_runtime_api.h>
@@ -15,8 +16,9 @@ enum { MAX_HEAD_SIZE = 256, PARTIAL_SUMS = 256, COLUMN_PARTIALS = 1 << 18 };
 
 typedef struct blas blas;
 
+/// The place on the host for one batch of drawn tokens, and the events that order its copy.
 typedef struct download_slot {
-    void *pinned;
+    void *host; ///< It is page-locked, so that the copy can run beside the kernels.
     cudaEvent_t computed;
     cudaEvent_t copied;
 } download_slot;
@@ -27,17 +29,17 @@ struct worker {
     download_slot downloads[MAX_QUEUE_DEPTH];
     blas *blas;
     bool bf16;
-    /// When decoding, the rows that every matrix product is padded to; otherwise 0. cuBLAS picks
-    /// its order of summation by size, and a map must not depend on the size of its batch.
+    /// When decoding, every matrix product is padded to this many rows; otherwise it is 0. cuBLAS
+    /// picks its order of summation by size, and a map must not depend on the size of its batch.
     int padded_rows;
 
-    void *staged_input;    ///< A dense layer's input, as bf16 or padded.
-    void *staged_gradient; ///< The gradient of its output, as bf16.
-    float *padded_output;
-    float *partials;        ///< A float for each head of each row, and at least PARTIAL_SUMS.
-    float *column_partials; ///< COLUMN_PARTIALS, when training.
+    void *staged_input;    ///< A dense layer's input, rounded to bf16 or padded.
+    void *staged_gradient; ///< The gradient of a dense layer's output, rounded to bf16.
+    float *padded_output;  ///< [padded_rows, outputs]
+    float *partials;       ///< It has a float for each head of each row, and at least PARTIAL_SUMS.
+    float *column_partials; ///< [COLUMN_PARTIALS], for add_column_sums when training.
 
-    char failure[MESSAGE_CAPACITY];
+    char failure[MESSAGE_CAPACITY]; ///< The first failure, or an empty string.
     bool out_of_memory;
 };
 
@@ -45,14 +47,16 @@ static inline bool worker_failed(const worker *worker) {
     return worker->failure[0] != '\0';
 }
 
+/// Remembers a failure, unless there was an earlier one.
 void record_failure(worker *worker, const char *call, const char *cause, bool out_of_memory);
+/// Returns whether a runtime call worked, and records its failure if not.
 bool check_status(worker *worker, cudaError_t status, const char *call);
 
 /// Makes a runtime call unless the worker has failed, and is true if the call worked.
 #define CUDA_CALL(worker, function, ...)                                                           \
     (!worker_failed(worker) && check_status(worker, function(__VA_ARGS__), #function))
 
-/// Sets the error if the worker has failed.
+/// Returns true if the worker has not failed. Otherwise it sets the error, with advice for the job.
 bool report_failure(const worker *worker, mlqd_context *context, backend_job job);
 
 // Each .cu file fills in its own operations.
@@ -66,7 +70,7 @@ void install_cuda_norm(backend_ops *ops);
 void install_cuda_optimizer(backend_ops *ops);
 void install_cuda_top_p(backend_ops *ops);
 
-/// Fails if the driver can neither run nor compile this build's kernels.
+/// Returns an error if the driver can neither run nor compile this build's kernels.
 cudaError_t probe_kernels(void);
 
 #ifdef __cplusplus

@@ -1,4 +1,4 @@
-// The CPU's bf16 and int8 against the reference model, on every instruction set.
+// Holds the CPU's bf16 and int8 against the reference model, on every instruction set.
 #include "conformance/target.h"
 
 #include <numeric>
@@ -8,7 +8,7 @@ namespace {
 
 class Precision : public TargetFixture {
   protected:
-    // A dense layer in int8, with no bias.
+    // Returns in[rows, depth] * weight[columns, depth]', by a dense layer in int8 with no bias.
     std::vector<float> int8_product(const std::vector<float> &in, const std::vector<float> &weight,
                                     int depth) {
         int rows = static_cast<int>(in.size()) / depth;
@@ -26,7 +26,7 @@ class Precision : public TargetFixture {
         return result;
     }
 
-    // The worst error of an element, as a share of the lengths of its row and its column.
+    // Returns the worst error of any element, relative to the lengths of its row and its column.
     double int8_error(const std::vector<float> &in, const std::vector<float> &weight, int depth) {
         std::vector<float> ours = int8_product(in, weight, depth);
         auto dot = [&](const float *a, const float *b) {
@@ -59,7 +59,7 @@ class Precision : public TargetFixture {
         return values;
     }
 
-    // The error of the decoder's logits, as a share of their length.
+    // Returns the error of the decoder's logits, relative to their length.
     double decoding_error(const model_shape &shape, mlqd_precision precision) {
         std::vector<float> weights = noisy_weights(shape, 1);
         std::vector<token> sequence = random_sequences(shape, 1, 2);
@@ -105,7 +105,7 @@ TEST_P(Precision, Int8ProductsOfAnySizeAreNearTheExactOnes) {
     }
 }
 
-// As after a ReLU, with one row that is not like that between them.
+// The rows are mostly zero, as after a ReLU, except for the second.
 TEST_P(Precision, Int8SkipsZerosWithoutChangingASum) {
     const int depth = 250;
     const size_t columns = 300;
@@ -121,8 +121,8 @@ TEST_P(Precision, Int8SkipsZerosWithoutChangingASum) {
     EXPECT_EQ(int8_product(in, weight, depth), skipping);
 }
 
-// A sum is largest where a row and a column are parallel, and an overflow would be off by all of
-// it.
+// A sum is largest where a row and a column are parallel. An overflow there would make an error as
+// large as the sum itself.
 TEST_P(Precision, Int8SumsCannotOverflow) {
     for (int depth : {2, 4, 16, 64, 200, 256, 512}) {
         std::vector<float> rows = noise(32 * depth);

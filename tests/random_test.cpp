@@ -1,3 +1,4 @@
+// Tests the random streams, alone and in groups, and the split of a dataset that draws on them.
 extern "C" {
 #include "base/random.h"
 #include "base/random_group.h"
@@ -11,7 +12,7 @@ extern "C" {
 
 using testing::ElementsAre;
 
-// The known answers published with Random123.
+// These are the known answers that were published with Random123.
 TEST(Random, PhiloxGivesThePublishedAnswers) {
     std::array<uint32_t, 4> block{};
     philox_block(0, 0, 0, block.data());

@@ -1,3 +1,4 @@
+// Tests whole sampling runs through mlqd_sample, with a small stored model.
 #include "support/fixture.h"
 
 extern "C" {

@@ -1,3 +1,4 @@
+// Tests whole training runs through mlqd_train: learning, repeating, resuming and stopping.
 #include "support/fixture.h"
 
 extern "C" {
@@ -25,7 +26,7 @@ class Training : public Fixture {
         return mlqd_train(context, path(data), path(model), &options, &result);
     }
 
-    // Cancels at the first report of this stage that has got this far.
+    // Trains, and cancels at the first report of `stage` that has reached `done`.
     void interrupt(const char *model, const char *stage, uint64_t done) {
         std::pair point(stage, done);
         mlqd_set_progress(
@@ -125,7 +126,7 @@ TEST_F(Training, RefusesToResumeAnotherRun) {
 }
 
 TEST_F(Training, StopsAfterThreeRisesAndKeepsTheBest) {
-    options.precision = MLQD_PRECISION_FP32; // As in scoring.
+    options.precision = MLQD_PRECISION_FP32; // mlqd_score, which checks the loss, uses fp32.
     evolve("few.h5", 20, 0, 6);
     options.dim = options.ffn = 32;
     options.epochs = 400;

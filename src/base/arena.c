@@ -3,19 +3,22 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
-// Under AddressSanitizer each array is an allocation of its own, so that overruns show.
+// Under AddressSanitizer each array is an allocation of its own, so that overruns are caught.
 #ifdef __SANITIZE_ADDRESS__
 enum { SLAB_SIZE = 0 };
 #else
 enum { SLAB_SIZE = 4 << 20 };
 #endif
-enum { CACHE_LINE = 64 };
 
+// The header of a slab takes its first cache line, and the arrays follow.
 typedef struct arena_slab {
     struct arena_slab *older;
 } arena_slab;
+
+static_assert(sizeof(arena_slab) <= CACHE_LINE, "the header fits the first line of its slab");
 
 void *arena_take(arena *arena, mlqd_context *context, size_t bytes) {
     if (arena->used + bytes >= arena->capacity) {
@@ -27,6 +30,7 @@ void *arena_take(arena *arena, mlqd_context *context, size_t bytes) {
         slab->older = arena->newest;
         *arena = (struct arena){slab, CACHE_LINE, capacity};
     }
+    assert(arena->used % CACHE_LINE == 0 && arena->used + bytes <= arena->capacity);
     char *start = (char *)arena->newest + arena->used;
     // The spare line keeps arrays of equal size from sharing cache sets.
     arena->used += round_up(bytes, CACHE_LINE) + CACHE_LINE;

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/path.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdio.h>
@@ -16,14 +17,14 @@ static bool cannot_write(atomic_file *file, const char *cause) {
     return FAIL_WITH(file->context, MLQD_SYSTEM_ERROR, "%s: cannot write: %s", file->path, cause);
 }
 
-static void forget(atomic_file *file) {
+static void free_paths(atomic_file *file) {
     free(file->target);
     free(file->partial);
     file->target = file->partial = NULL;
 }
 
-// The partial file has a fixed name so that the next run reuses what a killed one left. The lock
-// tells such a leftover from a live writer's file.
+// The partial file always has the same name, so that the next run reuses what a killed one left.
+// The lock tells such a leftover from the file of a writer that is still running.
 static bool open_partial(atomic_file *file) {
     file->descriptor = open(file->partial, O_RDWR | O_CREAT | O_NOFOLLOW | O_CLOEXEC, 0666);
     if (file->descriptor < 0) {
@@ -53,7 +54,7 @@ bool atomic_file_open(atomic_file *file, mlqd_context *context, const char *path
     }
     file->partial = format_text(context, "%s.partial", file->target);
     if (!file->partial || !open_partial(file)) {
-        forget(file);
+        free_paths(file);
         return false;
     }
     if (exists) {
@@ -63,11 +64,12 @@ bool atomic_file_open(atomic_file *file, mlqd_context *context, const char *path
 }
 
 bool atomic_file_reserve(atomic_file *file, uint64_t bytes) {
+    assert(file->partial);
     struct rlimit limit;
     if (getrlimit(RLIMIT_FSIZE, &limit) == 0 && bytes > limit.rlim_cur) {
         return cannot_write(file, strerror(EFBIG));
     }
-    // Any other failure means that this file system cannot reserve.
+    // Any other failure means that this file system cannot reserve space, which is no error.
     if (fallocate(file->descriptor, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) != 0 &&
         (errno == ENOSPC || errno == EDQUOT || errno == EFBIG)) {
         return FAIL_WITH(file->context, MLQD_SYSTEM_ERROR, "%s: cannot write %.1f MB: %s",
@@ -77,6 +79,7 @@ bool atomic_file_reserve(atomic_file *file, uint64_t bytes) {
 }
 
 bool atomic_file_write(atomic_file *file, const void *bytes, size_t size) {
+    assert(file->partial);
     const char *next = bytes;
     while (size > 0) {
         ssize_t written = write(file->descriptor, next, size);
@@ -91,6 +94,7 @@ bool atomic_file_write(atomic_file *file, const void *bytes, size_t size) {
 }
 
 void atomic_file_start_sync(atomic_file *file) {
+    assert(file->partial);
     sync_file_range(file->descriptor, 0, 0, SYNC_FILE_RANGE_WRITE);
 }
 
@@ -111,7 +115,7 @@ bool atomic_file_close(atomic_file *file, bool complete) {
         unlink(file->partial);
     }
     close(file->descriptor);
-    forget(file);
+    free_paths(file);
     return replaced;
 }
 
@@ -132,7 +136,8 @@ bool check_writable(mlqd_context *context, const char *path) {
 
 bool make_parent_folders(mlqd_context *context, const char *path) {
     bool ok = true;
-    for (const char *slash = strchr(path + 1, '/'); ok && slash; slash = strchr(slash + 1, '/')) {
+    for (const char *slash = strchr(path + (*path == '/'), '/'); ok && slash;
+         slash = strchr(slash + 1, '/')) {
         char *folder = format_text(context, "%.*s", (int)(slash - path), path);
         int cause = folder && mkdir(folder, 0777) != 0 ? errno : 0;
         ok = folder && (is_folder(folder) ||

@@ -1,5 +1,6 @@
 #include "base/isa.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <strings.h>
 
@@ -25,6 +26,7 @@ static instruction_set widest_supported(void) {
 instruction_set best_instruction_set(void) {
     instruction_set widest = widest_supported();
     const char *wanted = getenv("MLQD_ISA");
+    // The loop counts up through the narrower sets, in the order that isa.h asserts.
     for (instruction_set isa = ISA_PORTABLE; wanted && isa < widest; isa++) {
         if (strcasecmp(wanted, instruction_set_name(isa)) == 0) {
             return isa;
@@ -34,6 +36,11 @@ instruction_set best_instruction_set(void) {
 }
 
 const char *instruction_set_name(instruction_set isa) {
-    static const char *const names[] = {"portable", "avx2", "avx512", "avx512vnni", "avx512bf16"};
+    static const char *const names[] = {
+        [ISA_PORTABLE] = "portable",      [ISA_AVX2] = "avx2",
+        [ISA_AVX512] = "avx512",          [ISA_AVX512_VNNI] = "avx512vnni",
+        [ISA_AVX512_BF16] = "avx512bf16",
+    };
+    assert(isa <= ISA_AVX512_BF16);
     return names[isa];
 }

@@ -1,8 +1,11 @@
-// Which vector instructions to use. Kernels are compiled once for each set (see simd.h).
+// Chooses the vector instructions at run time, so that one binary suits every processor. Kernels
+// are compiled once for each instruction set (see simd.h), and FOR_ISA picks among the builds.
 #pragma once
 
-/// Each includes those before it. The last two share AVX-512's kernels, and add an instruction
-/// each.
+#include <assert.h>
+
+/// Each set includes those before it, so code compares them with < and >=. The last two use the
+/// AVX-512 build of the kernels, and each adds one instruction to it.
 typedef enum instruction_set {
     ISA_PORTABLE,
     ISA_AVX2,
@@ -11,7 +14,12 @@ typedef enum instruction_set {
     ISA_AVX512_BF16
 } instruction_set;
 
-/// The widest set that the processor has, or a narrower one named by MLQD_ISA in the environment.
+static_assert(ISA_PORTABLE == 0 && ISA_AVX2 == 1 && ISA_AVX512 == 2 && ISA_AVX512_VNNI == 3 &&
+                  ISA_AVX512_BF16 == 4,
+              "instruction sets count up from the narrowest to the widest");
+
+/// Returns the widest set that the processor has, or a narrower one if MLQD_ISA in the environment
+/// names it.
 instruction_set best_instruction_set(void);
 const char *instruction_set_name(instruction_set isa);
 

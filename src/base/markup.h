@@ -1,3 +1,4 @@
+// Escaping for the HTML and XML that the reports and the level formats print.
 #pragma once
 
 #include <stdio.h>

@@ -7,9 +7,10 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-enum { CACHE_LINE = 64, HUGE_PAGE = 2 << 20 };
+enum { HUGE_PAGE = 2 << 20 };
 
-// Linux would grant an impossible request and kill the process on first use.
+// Linux may grant a request larger than the machine's memory and then kill the process when it is
+// used, so such a request is refused here. Doubles keep the product from overflowing.
 static bool could_fit(size_t count, size_t item_size) {
     double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     return (double)count * (double)item_size < installed;

@@ -1,6 +1,8 @@
-// Philox4x32-10 (Salmon and others, "Parallel random numbers: as easy as 1, 2, 3", 2011), laid out
-// as in cuRAND: the seed is the key, the stream is the counter's upper half. Giving each item of
-// work its own stream makes results independent of how the work is shared out.
+// Random streams, from the generator Philox4x32-10 (Salmon and others, "Parallel random numbers: as
+// easy as 1, 2, 3", 2011). Any word of any stream can be computed directly, so each item of work
+// gets its own stream, and results do not depend on how the work is shared out. The layout is
+// cuRAND's, so that a GPU draws the same words: the seed is the key, and the stream's number is the
+// upper half of the counter.
 #pragma once
 
 #include "base/host_device.h"
@@ -15,32 +17,35 @@
 #define PHILOX_LOW_KEY_STEP 0x9E3779B9U
 #define PHILOX_HIGH_KEY_STEP 0xBB67AE85U
 
-/// Keeps apart the streams of different jobs with one seed. Stored seeds depend on these values.
+/// Keeps apart the streams of different jobs that share a seed. The value is part of a stream's
+/// number, so changing one would change what every stored seed gives.
 typedef enum random_purpose {
-    RANDOM_SAMPLING,
-    RANDOM_SEARCH,
-    RANDOM_SPLIT,
-    RANDOM_WEIGHTS,
-    RANDOM_EPOCH_ORDER,
-    RANDOM_METRICS,
-    RANDOM_ISLANDS,
-    RANDOM_CONDITIONS,
-    RANDOM_VARIATIONS,
-    RANDOM_POLISH,
-    RANDOM_ILLUMINATION,
-    RANDOM_ALTERNATIVES,
-    RANDOM_DOMAIN
+    RANDOM_SAMPLING = 0,
+    RANDOM_SEARCH = 1,
+    RANDOM_SPLIT = 2,
+    RANDOM_WEIGHTS = 3,
+    RANDOM_EPOCH_ORDER = 4,
+    RANDOM_METRICS = 5,
+    RANDOM_ISLANDS = 6,
+    RANDOM_CONDITIONS = 7,
+    RANDOM_VARIATIONS = 8,
+    RANDOM_POLISH = 9,
+    RANDOM_ILLUMINATION = 10,
+    RANDOM_ALTERNATIVES = 11,
+    RANDOM_DOMAIN = 12
 } random_purpose;
 
 typedef struct random_stream {
     uint64_t seed;
     uint64_t stream;
-    uint64_t drawn;
-    uint32_t block[4];
+    uint64_t drawn;    ///< The index of the next word.
+    uint32_t block[4]; ///< The four words around that one, unless it is the first of its four.
 } random_stream;
 
+/// Computes words 4 * counter to 4 * counter + 3 of a stream.
 void philox_block(uint64_t seed, uint64_t stream, uint64_t counter, uint32_t block[4]);
 
+/// The purpose takes the top byte of a stream's number, and the item the rest.
 HOST_DEVICE uint64_t stream_number(random_purpose purpose, uint64_t item) {
     return (uint64_t)purpose << 56 | item;
 }
@@ -65,20 +70,21 @@ static inline uint32_t random_word(random_stream *random) {
     return random->block[random->drawn++ % 4];
 }
 
-/// Takes a number below `bound` out of a random word and leaves the rest for further choices.
-/// The bias is the product of the bounds over 2^32.
+/// Takes a number below `bound` out of a random word, and leaves the rest of the word for further
+/// choices. The bias is at most the product of the bounds taken, divided by 2^32.
 static inline uint32_t take_below(uint32_t *word, uint32_t bound) {
     uint64_t product = (uint64_t)*word * bound;
     *word = (uint32_t)product;
     return (uint32_t)(product >> 32);
 }
 
-/// Whether to accept a number, given what take_below left of its word.
+/// Returns whether to accept a number from take_below, given the `rest` that it left of the word.
+/// Rejecting the others removes the bias.
 static inline bool is_unbiased(uint32_t rest, uint32_t bound) {
     return rest >= bound || rest >= (0 - bound) % bound;
 }
 
-/// Exactly uniform, by Lemire's rejection method.
+/// Returns an exactly uniform number below `bound`, by Lemire's rejection method.
 static inline uint32_t random_below(random_stream *random, uint32_t bound) {
     for (;;) {
         uint32_t word = random_word(random);
@@ -89,7 +95,7 @@ static inline uint32_t random_below(random_stream *random, uint32_t bound) {
     }
 }
 
-/// In [0, 1).
+/// Maps a word to a float in [0, 1), using its top 24 bits.
 HOST_DEVICE float unit_from_word(uint32_t word) {
     return (float)(word >> 8) / (1 << 24);
 }

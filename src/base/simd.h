@@ -1,5 +1,6 @@
-// A float vector as wide as the instruction set that this file is being compiled for.
-// Sources that include it are built once for each set, and name their symbols with SIMD_NAME.
+// `vec` is a vector of floats, as wide as the instruction set that this file is being compiled for.
+// Sources that include it are built once for each set, and name their symbols with SIMD_NAME so
+// that the builds can be linked together. Loads and stores need no alignment.
 #pragma once
 
 #include <stdint.h>
@@ -28,7 +29,7 @@ ALWAYS_INLINE vec vec_splat(float value) {
     return value - (vec){0};
 }
 
-/// All ones in the first `count` elements.
+/// Returns a mask that is all ones in the first `count` lanes, and zero in the rest.
 ALWAYS_INLINE vec_mask vec_first(int count) {
     static const int32_t ascending[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     vec_mask index;
@@ -36,7 +37,7 @@ ALWAYS_INLINE vec_mask vec_first(int count) {
     return index < count;
 }
 
-/// Zero where the mask is.
+/// Keeps `value` in the lanes where the mask is set, and gives zero in the others.
 ALWAYS_INLINE vec vec_keep(vec_mask mask, vec value) {
     return (vec)(mask & (vec_mask)value);
 }
@@ -45,7 +46,8 @@ ALWAYS_INLINE vec vec_select(vec_mask mask, vec if_set, vec if_clear) {
     return (vec)((mask & (vec_mask)if_set) | (~mask & (vec_mask)if_clear));
 }
 
-/// Loads up to `count` floats and pads with zeros, so that loops need no separate tail.
+/// Loads up to `count` floats, which must be at least 1, and pads with zeros, so that loops need no
+/// separate tail.
 ALWAYS_INLINE vec vec_load(const float *from, int count) {
     vec value = {0};
     if (__builtin_expect(count >= VEC_WIDTH, 1)) {
@@ -83,7 +85,7 @@ ALWAYS_INLINE void vec_add_to(float *to, vec value, int count) {
     vec_store(to, vec_load(to, count) + value, count);
 }
 
-/// a * b + c
+/// Returns a * b + c. The portable build rounds twice, and the others once.
 ALWAYS_INLINE vec vec_fma(vec a, vec b, vec c) {
 #if defined(SIMD_AVX512)
     return _mm512_fmadd_ps(a, b, c);
@@ -94,7 +96,7 @@ ALWAYS_INLINE vec vec_fma(vec a, vec b, vec c) {
 #endif
 }
 
-/// b wherever either is NaN.
+/// Returns the greater of a and b in each lane, and b where either is NaN.
 ALWAYS_INLINE vec vec_max(vec a, vec b) {
 #if defined(SIMD_AVX512)
     return _mm512_max_ps(a, b);
@@ -105,7 +107,7 @@ ALWAYS_INLINE vec vec_max(vec a, vec b) {
 #endif
 }
 
-/// The greater of a, which is not negative, and the magnitude of b.
+/// Returns max(a, |b|) in each lane. No lane of a may be negative.
 ALWAYS_INLINE vec vec_max_size(vec a, vec b) {
 #if defined(SIMD_AVX512)
     return _mm512_range_ps(a, b, 11);
@@ -114,7 +116,7 @@ ALWAYS_INLINE vec vec_max_size(vec a, vec b) {
 #endif
 }
 
-/// Bit i is set if any bit of element i is.
+/// Returns a word whose bit i is set if any bit of lane i is set.
 ALWAYS_INLINE unsigned vec_nonzero_bits(vec value) {
 #if defined(SIMD_AVX512)
     return _mm512_test_epi32_mask((__m512i)value, (__m512i)value);
@@ -162,15 +164,16 @@ ALWAYS_INLINE float vec_largest(vec value) {
 #endif
 }
 
-/// e^x for x up to 88, within 4e-7 of its size. It is 0 below -64, because denormal products
-/// further on would be a hundred times slower.
+/// Returns e^x for x up to 88, with a relative error below 4e-7. It returns 0 below -64, because
+/// smaller results lead to denormal products, which are a hundred times slower. With x = power * ln
+/// 2 + rest, it computes 2^power times the Taylor series of e^rest.
 ALWAYS_INLINE vec vec_exp(vec x) {
     const vec cutoff = vec_splat(-64.0F);
     const vec rounder = vec_splat(0x1.8p23F); // Adding it leaves the nearest integer in low bits.
     vec clamped = vec_max(cutoff, x);
     vec rounded = vec_fma(clamped, vec_splat(1.44269504F), rounder);
     vec power = rounded - rounder;
-    // ln 2 in two parts keeps the remainder exact.
+    // Subtracting ln 2 in two parts keeps the remainder accurate.
     vec rest = vec_fma(power, vec_splat(-0.693359375F), clamped);
     rest = vec_fma(power, vec_splat(2.12194440e-4F), rest);
     vec series = vec_splat(1.0F / 720);
@@ -184,7 +187,8 @@ ALWAYS_INLINE vec vec_exp(vec x) {
     return vec_keep(~(x < cutoff), series * two_to_the_power);
 }
 
-/// Alternates the elements of a and b: the first half of the result, then the second.
+/// Alternates the lanes of a and b. `first` gets the first half of the result, and `second` the
+/// rest.
 ALWAYS_INLINE void vec_interleave(vec a, vec b, vec *first, vec *second) {
 #if defined(SIMD_AVX512)
     __m512i low = _mm512_setr_epi32(0, 16, 1, 17, 2, 18, 3, 19, 4, 20, 5, 21, 6, 22, 7, 23);
@@ -199,7 +203,8 @@ ALWAYS_INLINE void vec_interleave(vec a, vec b, vec *first, vec *second) {
 #endif
 }
 
-/// Element i is vec_sum(rows[i]), up to rounding, for a fraction of the cost. It uses up the rows.
+/// Returns a vector whose lane i is vec_sum(rows[i]), up to rounding, for a fraction of the cost.
+/// It overwrites the rows.
 ALWAYS_INLINE vec vec_sums(vec rows[VEC_WIDTH]) {
     UNROLL for (int half = VEC_WIDTH / 2; half > 0; half /= 2) {
         UNROLL for (int i = 0; i < half; i++) {
@@ -212,7 +217,8 @@ ALWAYS_INLINE vec vec_sums(vec rows[VEC_WIDTH]) {
     return rows[0];
 }
 
-/// A perfect shuffle of the rows, repeated log2(VEC_WIDTH) times, is a transpose.
+/// Transposes a square in place: a perfect shuffle of the rows, repeated log2(VEC_WIDTH) times, is
+/// a transpose.
 ALWAYS_INLINE void vec_transpose(vec square[VEC_WIDTH]) {
     UNROLL for (int round = 0; round < __builtin_ctz(VEC_WIDTH); round++) {
         vec shuffled[VEC_WIDTH];

@@ -1,5 +1,5 @@
-// A vector of 64-bit words, as wide as the instruction set that this file is being compiled for.
-// A mask is such a vector whose elements are each all ones or zero.
+// `word_vec` is a vector of 64-bit words, as wide as the instruction set that this file is being
+// compiled for (see simd.h). A mask is such a vector in which each lane is all ones or zero.
 #pragma once
 
 #include "base/simd.h"
@@ -25,14 +25,14 @@ ALWAYS_INLINE word_vec words_load(const uint64_t *from) {
     return words;
 }
 
-/// Stores the low half of each element.
+/// Stores the low half of each lane.
 ALWAYS_INLINE void words_store_low(uint32_t *to, word_vec words) {
     typedef uint32_t half_vec __attribute__((vector_size(sizeof(word_vec) / 2)));
     half_vec halves = __builtin_convertvector(words, half_vec);
     memcpy(to, &halves, sizeof halves);
 }
 
-/// 0, 1, 2 and so on.
+/// Returns a vector whose lane i holds i.
 ALWAYS_INLINE word_vec words_ascending(void) {
     static const uint64_t ascending[] = {0, 1, 2, 3, 4, 5, 6, 7};
     return words_load(ascending);
@@ -51,14 +51,15 @@ ALWAYS_INLINE word_vec words_from_bytes(const uint8_t *from) {
 #endif
 }
 
-/// Element i has only bit number positions[i].
+/// Returns a vector whose lane i has only bit number positions[i] set.
 ALWAYS_INLINE word_vec words_single_bit(const uint8_t *positions) {
     return 1 << words_from_bytes(positions);
 }
 
+/// Returns a mask of the lanes that are zero.
 ALWAYS_INLINE word_vec where_zero(word_vec words) {
 #if defined(__SSE2__) && !defined(__SSE4_1__)
-    // SSE2 compares only halves, and compilers would fall back on scalar code.
+    // SSE2 compares only 32-bit halves, so compilers would fall back on scalar code.
     __m128i halves = _mm_cmpeq_epi32((__m128i)words, _mm_setzero_si128());
     return (word_vec)(halves & _mm_shuffle_epi32(halves, _MM_SHUFFLE(2, 3, 0, 1)));
 #else
@@ -66,7 +67,7 @@ ALWAYS_INLINE word_vec where_zero(word_vec words) {
 #endif
 }
 
-/// The bits that are set in any element.
+/// Returns the bits that are set in any lane.
 ALWAYS_INLINE uint64_t words_union(word_vec words) {
     uint64_t all = 0;
     UNROLL for (int i = 0; i < WORD_VEC_WIDTH; i++) {
@@ -85,7 +86,7 @@ ALWAYS_INLINE bool words_any(word_vec words) {
 #endif
 }
 
-/// The number of set bits in each element.
+/// Counts the set bits in each lane.
 ALWAYS_INLINE word_vec words_population(word_vec words) {
     words -= words >> 1 & 0x5555555555555555U;
     words = (words & 0x3333333333333333U) + (words >> 2 & 0x3333333333333333U);
@@ -95,7 +96,7 @@ ALWAYS_INLINE word_vec words_population(word_vec words) {
     return (words + (words >> 32)) & UINT8_MAX;
 }
 
-/// The whole product of the low halves of each two elements.
+/// Multiplies the low halves of a and b in each lane, and keeps all 64 bits of the product.
 ALWAYS_INLINE word_vec words_multiply_low(word_vec a, word_vec b) {
 #if defined(SIMD_AVX512)
     return (word_vec)_mm512_mul_epu32((__m512i)a, (__m512i)b);
@@ -108,7 +109,8 @@ ALWAYS_INLINE word_vec words_multiply_low(word_vec a, word_vec b) {
 #endif
 }
 
-/// For words below 2^52, which can be written straight into a double's fraction.
+/// Converts words to doubles. They must be below 2^52, so that they can be written straight into a
+/// double's fraction.
 ALWAYS_INLINE real_vec words_to_reals(word_vec words) {
     const real_vec offset = 0x1p52 + (real_vec){0};
     return (real_vec)(words | (word_vec)offset) - offset;

@@ -2,7 +2,10 @@
 
 #include "base/context.h"
 
+#include <assert.h>
+
 double team_sum(const team *team, double value) {
+    assert(team->rank >= 0 && team->rank < team->size);
     double total = 0;
     for (int rank = 0; rank < team->size; rank++) {
         double part = value;

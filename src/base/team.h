@@ -1,37 +1,43 @@
-// Processes that share one job. Each makes the same calls with the same options, and only the
-// leader writes files. The program supplies the exchanges, so the library needs no MPI.
+// A team is the processes, or members, that share one job. Each member makes the same calls with
+// the same options, and only the leader writes files. Every member must take part in each exchange,
+// or the others wait for ever. The program supplies the exchanges, so the library needs no MPI. A
+// process that works alone is a team of size 1, which needs no exchanges.
 #pragma once
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stddef.h>
 
 struct mlqd_context;
 
 typedef struct team {
-    int rank; ///< 0 for the leader.
+    int rank; ///< This member's number. The leader's is 0.
     int size;
-    /// Gives every member the bytes that one of them has.
+    /// Gives every member the bytes that member `from` has.
     void (*broadcast)(void *bytes, size_t size, int from);
-    /// Gives every member the same sums over all of them.
+    /// Replaces each value with its sum over all members, who all get the same sums.
     void (*sum_floats)(float *values, size_t count);
 } team;
 
 static inline void team_broadcast(const team *team, void *bytes, size_t size, int from) {
     if (team->size > 1) {
+        assert(team->broadcast && from >= 0 && from < team->size);
         team->broadcast(bytes, size, from);
     }
 }
 
-/// Where a member's share of `count` items starts; the next member's start is its end.
+/// Returns where a member's share of `count` items starts. The share ends where that of rank + 1
+/// starts.
 static inline size_t team_share(const team *team, size_t count, int rank) {
+    assert(rank >= 0 && rank <= team->size);
     return count * rank / team->size;
 }
 
-/// Adds in order of rank.
+/// Returns the sum of every member's value. It adds in order of rank, so all get the same bits.
 double team_sum(const team *team, double value);
 
 /// Returns once every member has called it.
 void team_meet(const team *team);
 
-/// Makes a context work alone, and returns the team to put back.
+/// Makes a context work alone, and returns its former team, for the caller to put back later.
 team leave_team(struct mlqd_context *context);

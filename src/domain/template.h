@@ -1,21 +1,34 @@
-// A template is a grid in which some tiles are undecided. It can be completed only if, with those
-// left open, one region holds every linked tile and enough undecided ones for the linked kinds
-// still owed, and there are enough in all for every kind.
+// Decides whether a template can still be completed to a feasible grid. A template is a grid in
+// which some tiles are given and the rest are free, or undecided. The sampler treats the tiles that
+// it has drawn as given, and asks which kinds the next tile may have.
 //
-// That is also enough where only linked kinds have counts, and some passable kind has none: put
-// what is owed in that region, that kind in the rest of it, and a blocking kind everywhere else.
+// A kind is "owed" while the grid has fewer of it than its rule demands. With every undecided tile
+// taken to be passable, a template can be completed only if:
+//   1. one region holds every linked tile, and enough undecided tiles for the linked kinds owed;
+//   2. there are enough undecided tiles in all for every kind owed.
+//
+// The test is exact where only linked kinds have limits on their counts, and some passable kind has
+// none: put what is owed in that region, that passable kind in the rest of it, and a blocking kind
+// everywhere else. Under other rules, a template may pass and still have no completion.
+//
 // The CPU and the GPU both run this source.
 #pragma once
 
 #include "base/host_device.h"
 
+#include <assert.h>
 #include <stdbool.h>
 #include <stdint.h>
 
-/// A wider grid can have no linked kinds.
+/// template_spread moves between rows by shifting a word, so a grid wider than MAX_LINKED_WIDTH can
+/// have no linked kinds.
 enum { MAX_TEMPLATE_TILES = 4096, MAX_LINKED_WIDTH = 63, MAX_TILE_KINDS = 64 };
 
-/// Tile i is bit i % 64 of word i / 64.
+static_assert(MAX_TEMPLATE_TILES % 64 == 0, "a tile_set is a whole number of words");
+static_assert(MAX_LINKED_WIDTH < 64, "a word can be shifted by the width of a row");
+static_assert(MAX_TILE_KINDS <= 64, "a kind_set has a bit for each kind");
+
+/// Tile i, counted along the rows, is bit i % 64 of word i / 64.
 typedef uint64_t tile_set[MAX_TEMPLATE_TILES / 64];
 
 /// Bit i stands for kind i.
@@ -24,16 +37,17 @@ typedef uint64_t kind_set;
 typedef enum tile_role {
     TILE_BLOCKS,
     TILE_PASSABLE,
-    TILE_LINKED ///< Passable, and there must be paths between all such tiles.
+    TILE_LINKED ///< The tile is passable, and there must be paths between all such tiles.
 } tile_role;
 
+/// A feasible grid has from `fewest` to `most` tiles of the kind.
 typedef struct kind_rule {
     tile_role role;
     int fewest;
     int most;
 } kind_rule;
 
-/// What makes a grid feasible. It is plain data, so that a device can have a copy.
+/// The rules that make a grid feasible. They hold no pointers, so that a GPU can have a copy.
 typedef struct grid_rules {
     int width;
     int tiles;
@@ -44,14 +58,16 @@ typedef struct grid_rules {
     tile_set has_right;
 } grid_rules;
 
+/// A template, in the form that the test needs. Only the first words_of(rules) words of each set
+/// are in use.
 typedef struct template_state {
     tile_set undecided;
-    tile_set open; ///< Undecided or passable.
+    tile_set open; ///< The tiles that are undecided or passable.
     tile_set linked;
-    tile_set reached; ///< Scratch.
+    tile_set reached; ///< The region that template_spread grows. Each test starts it afresh.
     int undecided_count;
     int linked_count;
-    int counts[MAX_TILE_KINDS];
+    int counts[MAX_TILE_KINDS]; ///< The decided tiles of each kind.
 } template_state;
 
 HOST_DEVICE int count_bits(uint64_t word) {
@@ -67,8 +83,8 @@ HOST_DEVICE bool has_tile(const tile_set set, int tile) {
 }
 
 HOST_DEVICE void put_tile(tile_set set, int tile, bool present) {
-    set[tile >> 6] = (set[tile >> 6] & ~((uint64_t)1 << (tile & 63))) | (uint64_t)present
-                                                                            << (tile & 63);
+    const uint64_t others = set[tile >> 6] & ~((uint64_t)1 << (tile & 63));
+    set[tile >> 6] = others | (uint64_t)present << (tile & 63);
 }
 
 HOST_DEVICE int words_of(const grid_rules *rules) {
@@ -95,7 +111,7 @@ HOST_DEVICE void give_role(template_state *state, int tile, tile_role role) {
     put_tile(state->linked, tile, role == TILE_LINKED);
 }
 
-/// Leaves a tile alone if it is decided already.
+/// Gives a tile its kind, unless it is decided already.
 HOST_DEVICE void template_decide(template_state *state, const grid_rules *rules, int tile,
                                  int kind) {
     if (has_tile(state->undecided, tile)) {
@@ -107,7 +123,8 @@ HOST_DEVICE void template_decide(template_state *state, const grid_rules *rules,
     }
 }
 
-/// Grows `reached` over the open tiles, and returns how many undecided ones it then has.
+/// Flood-fills `reached` over the open tiles, 64 tiles at a time, and returns how many undecided
+/// tiles it then holds.
 HOST_DEVICE int template_spread(template_state *state, const grid_rules *rules) {
     const int words = words_of(rules);
     const int width = rules->width;
@@ -137,7 +154,7 @@ HOST_DEVICE int template_spread(template_state *state, const grid_rules *rules) 
     return undecided;
 }
 
-/// Adds to `reached` the first of these tiles that it lacks, if there is one.
+/// Adds to `reached` the first of `tiles` that it lacks. Returns false if it lacks none.
 HOST_DEVICE bool reach_next(template_state *state, const grid_rules *rules, const tile_set tiles) {
     for (int word = 0; word < words_of(rules); word++) {
         uint64_t rest = tiles[word] & ~state->reached[word];
@@ -151,8 +168,10 @@ HOST_DEVICE bool reach_next(template_state *state, const grid_rules *rules, cons
 
 enum { TEMPLATE_IS_SPLIT = -1 };
 
-/// Spreads from linked tiles, and returns the undecided tiles reached unless a linked one is left
-/// out.
+static_assert(TEMPLATE_IS_SPLIT < 0, "a split template has less room than any debt, even one of 0");
+
+/// Spreads `reached`, which must lie in one region, and returns the number of undecided tiles in
+/// it. Returns TEMPLATE_IS_SPLIT if some linked tile is out of its reach.
 HOST_DEVICE int linked_room(template_state *state, const grid_rules *rules) {
     int room = template_spread(state, rules);
     uint64_t left_out = 0;
@@ -162,7 +181,8 @@ HOST_DEVICE int linked_room(template_state *state, const grid_rules *rules) {
     return left_out ? TEMPLATE_IS_SPLIT : room;
 }
 
-/// The most undecided tiles in a region that holds every linked tile.
+/// Returns the template's room: the most undecided tiles in a region that holds every linked tile,
+/// or TEMPLATE_IS_SPLIT if no region does. It is 0 if the rules have no linked kinds.
 HOST_DEVICE int template_room(template_state *state, const grid_rules *rules) {
     if (!rules->has_linked_kinds) {
         return 0;
@@ -173,6 +193,7 @@ HOST_DEVICE int template_room(template_state *state, const grid_rules *rules) {
     if (reach_next(state, rules, state->linked)) {
         return linked_room(state, rules);
     }
+    // No tile is linked yet, so any region will do. Each spread adds one region to `reached`.
     int most = 0;
     for (int counted = 0; reach_next(state, rules, state->undecided);) {
         int room = template_spread(state, rules) - counted;
@@ -182,7 +203,7 @@ HOST_DEVICE int template_room(template_state *state, const grid_rules *rules) {
     return most;
 }
 
-/// How many more tiles the counts demand.
+/// The number of tiles still owed, of the linked kinds and of all kinds.
 typedef struct template_debt {
     int linked;
     int all;
@@ -199,8 +220,8 @@ HOST_DEVICE template_debt template_owed(const template_state *state, const grid_
     return owed;
 }
 
-/// For an undecided tile of a template that passes the test above: the kinds with which it still
-/// does.
+/// Returns the kinds that an undecided tile can take so that the template still passes the test at
+/// the top of this file. The template must pass it now, and is left as it was.
 HOST_DEVICE kind_set template_choices(template_state *state, const grid_rules *rules, int tile) {
     const template_debt owed = template_owed(state, rules);
     const bool has_links = state->linked_count > 0;
@@ -212,7 +233,8 @@ HOST_DEVICE kind_set template_choices(template_state *state, const grid_rules *r
     const int if_linked = has_links ? linked_room(state, rules) : template_room(state, rules);
     give_role(state, tile, TILE_PASSABLE);
     put_tile(state->undecided, tile, true);
-    // A passable tile is as one of those two: on the linked region, or of no use to it.
+    // A passable tile either joins the linked region, as a linked tile would, or is of no more use
+    // to it than a blocking one.
     const int if_passable = if_linked > if_blocking ? if_linked : if_blocking;
 
     kind_set choices = 0;

@@ -1,9 +1,21 @@
-// The operations from which the Transformer, its training and its sampling are built.
+// A back end is the table of operations from which the Transformer, its training and its sampling
+// are built. src/model/cpu and cuda/ each fill one in, and the rest of src/model is written once.
 //
-// Work goes to a worker: a thread on the CPU, a queue on a device. A worker runs its operations in
+// Work goes to a worker: a thread on the CPU, a stream on a GPU. A worker runs its operations in
 // order; a download waits for them and reports any failure. A back end with more than one worker
-// completes each operation before it returns. Every array is device memory from backend_allocate,
-// row-major and dense, unless it is called `host`.
+// completes each operation before it returns. Every array is the back end's memory, from
+// backend_allocate, and is row-major with no gaps, unless it is called `host`.
+//
+// The shapes and formulas here and in the kernels use these words:
+//   map        one level, as a sequence of tokens
+//   block      the maps that one worker takes through the model together
+//   positions  the tokens in a sequence, with the start token
+//   length     the positions that are inputs: positions - 1, or fewer while decoding
+//   rows       maps * length over whole sequences, and maps while decoding
+//   dim        the width of the model, which is heads * head_size
+//   memo       what a forward operation saves for its backward pass
+//   d_x        the gradient of the loss with respect to x
+//   x'         the transpose of x
 #pragma once
 
 #include "base/host_device.h"
@@ -14,17 +26,18 @@
 typedef struct worker worker;
 typedef struct backend backend;
 
-/// Some sequences, laid end to end or else picked out by `order`.
+/// A block of maps. They are the first `maps` sequences of `tokens`, or those that `order` lists.
 typedef struct token_block {
-    token *tokens;
-    const uint32_t *order;
+    token *tokens;         ///< [sequences, positions]
+    const uint32_t *order; ///< [maps], or NULL.
     int maps;
     int positions;
     int vocabulary;
-    const float *conditions; ///< For a conditional model: a row for each sequence.
+    const float *conditions; ///< [sequences, condition_count], or NULL to give the model none.
     int condition_count;
 } token_block;
 
+/// Returns the row of `tokens` and `conditions` that holds one of the block's maps.
 HOST_DEVICE size_t place_of(const token_block *block, int map) {
     return block->order ? block->order[map] : (size_t)map;
 }
@@ -49,7 +62,7 @@ static inline attention_shape attention_over(const model_shape *model, int maps,
     return shape;
 }
 
-/// The floats in every key and value.
+/// Returns the floats in a cache that holds every key and value in fp32.
 static inline size_t full_cache_size(attention_shape shape) {
     return 2 * (size_t)shape.maps * shape.length * shape.heads * shape.head_size;
 }
@@ -62,19 +75,21 @@ typedef struct norm_memo {
 
 typedef enum dense_mode { DENSE_PLAIN, DENSE_NO_BIAS, DENSE_RELU } dense_mode;
 
+/// How dense_backward writes d_in.
 typedef enum gradient_mode {
     GRADIENT_SET,
     GRADIENT_ADD,
-    GRADIENT_THROUGH_RELU ///< Set, and zero wherever the input is.
+    GRADIENT_THROUGH_RELU ///< Sets it, but to zero wherever `in`, a ReLU's output, is zero.
 } gradient_mode;
 
+/// One worker's part of the parameters. Each array has `count` floats.
 typedef struct optimizer_slice {
     float *weights;
     float *gradients;
     float *first_moments;
     float *second_moments;
     size_t count;
-    size_t decayed_count; ///< Weight decay applies to this many, from the first.
+    size_t decayed_count; ///< Weight decay applies only to the first so many.
 } optimizer_slice;
 
 typedef struct adamw_step {
@@ -83,14 +98,14 @@ typedef struct adamw_step {
     float beta1;
     float beta2;
     float epsilon;
-    float first_correction; ///< 1 / (1 - beta1^step)
-    float second_correction;
+    float first_correction;  ///< 1 / (1 - beta1^step)
+    float second_correction; ///< 1 / (1 - beta2^step)
     float max_gradient_norm;
     const double *squares; ///< These parts add up to the square of the whole gradient's norm.
     int square_count;
 } adamw_step;
 
-/// What scales the gradient down to its greatest allowed norm.
+/// Returns the factor, at most 1, that scales the gradient down to its greatest allowed norm.
 HOST_DEVICE float clipping_factor(const adamw_step *step) {
     double squares = 0;
     for (int i = 0; i < step->square_count; i++) {
@@ -109,139 +124,181 @@ typedef struct sampling_rule {
 
 enum { MAX_QUEUE_DEPTH = 2, DESCRIPTION_CAPACITY = 400 };
 
-/// Backward operations add to the gradients of parameters. Below, length = positions - 1.
+/// Each backward operation adds to the gradients of the parameters, so that they sum over blocks.
 typedef struct backend_ops {
+    /// Frees the back end and all its memory.
     void (*close)(backend *backend);
-    /// Zeroed.
+    /// Returns zeroed memory, or sets the error and returns NULL.
     void *(*allocate)(backend *backend, size_t bytes);
-    /// NULL if closing releases everything.
-    void (*release)(backend *backend, void *memory);
-    /// The host memory may be reused at once.
+    /// Copies from the host. The host memory may be reused as soon as it returns.
     void (*upload)(worker *worker, void *memory, const void *host, size_t bytes);
+    /// Waits for the worker and copies to the host. It fails if any earlier operation did.
     bool (*download)(worker *worker, mlqd_context *context, void *host, const void *memory,
                      size_t bytes);
-    /// When decoding, starts a download beside later work, in one of `queue_depth` slots.
+    /// Starts copying drawn tokens to the host, into one of `queue_depth` slots, while later work
+    /// goes on. This entry and the next are NULL if the host can read the back end's memory.
     void (*start_download)(worker *worker, int slot, token *tokens, size_t bytes);
-    /// Waits for it alone. The host memory lasts until the slot or the tokens are used again.
+    /// Waits for that slot's copy alone, and returns it, or NULL on failure. The copy lasts until
+    /// the slot is used again.
     const token *(*await_download)(worker *worker, mlqd_context *context, int slot);
     void (*zero)(worker *worker, void *memory, size_t bytes);
 
-    /// out[maps, count, width] = table[token] + table[vocabulary + position], from position `first`
+    /// out[maps, count, width] from table[vocabulary + positions, width], with p = first + i:
+    ///   out[m, i] = table[token p of map m] + table[vocabulary + p]
     void (*embed)(worker *worker, float *out, const float *table, int width,
                   const token_block *block, int first, int count);
-    /// For d_out[maps, length, width].
+    /// d_table[vocabulary + positions, width] from d_out[maps, length, width]:
+    ///   d_table[token p of map m] += d_out[m, p]
+    ///   d_table[vocabulary + p] += d_out[m, p]
     void (*embed_backward)(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block);
 
-    /// x[maps, length, width] += each map's shift, as conditions.h defines it
+    /// x[maps, length, width] from table[condition_count, CONDITION_KNOTS, width]:
+    ///   x[m, p] += sum over c, k of knot_weight(condition c of map m, k) * table[c, k]
     void (*add_conditions)(worker *worker, float *x, const float *table, int width,
                            const token_block *block);
-    /// Needs scratch[maps, width].
+    /// d_table from d_x, shaped as `table` and `x` above. It overwrites scratch[maps, width].
+    ///   d_table[c, k] += sum over m, p of knot_weight(condition c of map m, k) * d_x[m, p]
     void (*add_conditions_backward)(worker *worker, float *d_table, float *scratch,
                                     const float *d_x, int width, const token_block *block);
 
+    /// Returns the size of a dense layer's `packed`, which is 0 if the back end needs no copy.
     size_t (*packed_bytes)(const backend *backend, const affine *layer);
-    /// Brings layer->packed up to date with layer->weight.
+    /// Brings layer->packed up to date with layer->weight[outputs, inputs].
     void (*pack)(worker *worker, const affine *layer);
-    /// While it is on, `dense` notes its inputs, and `pack` then rounds to suit them. May be NULL.
+    /// While calibration is on, `dense` records the mean of its inputs. The next `pack` uses that
+    /// to make up for the rounding of the weights. It is NULL unless the precision is int8.
     void (*calibrate)(worker *worker, bool on);
-    /// out[rows, outputs] = in[rows, inputs] * weight' + bias. A row depends on no other.
+    /// out[rows, outputs] = in[rows, inputs] * weight' + bias, or as `mode` varies that.
+    /// While decoding, a row's result does not depend on the other rows, even in its rounding.
     void (*dense)(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode);
-    /// Skips the bias if d_layer->bias is NULL.
+    /// From d_out[rows, outputs] and the forward pass's in[rows, inputs]:
+    ///   d_in[rows, inputs] = d_out * weight, written as `mode` says
+    ///   d_layer->weight[outputs, inputs] += d_out' * in
+    ///   d_layer->bias[outputs] += sum over rows of d_out, unless that bias is NULL
     void (*dense_backward)(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode);
 
-    /// The floats that `attention` saves for each head of each map.
+    /// Returns the floats of memo that `attention` saves for each head of each map.
     size_t (*attention_memo_size)(int length);
-    /// Causal self-attention from qkv[maps, length, 3 * dim] to out[maps, length, dim].
+    /// out[maps, length, dim] from qkv[maps, length, 3, dim]. For each head of each map:
+    ///   p[i, j] = softmax over j <= i of q[i] . k[j] / sqrt(head_size)
+    ///   out[i] = sum over j <= i of p[i, j] * v[j]
     void (*attention)(worker *worker, float *out, float *memo, const float *qkv,
                       attention_shape shape);
+    /// Sets d_qkv[maps, length, 3, dim] from d_out[maps, length, dim]. For each head of each map:
+    ///   d_p = d_out * v'
+    ///   d_s[i, j] = p[i, j] * (d_p[i, j] - p[i] . d_p[i]) / sqrt(head_size)
+    ///   d_q = d_s * k, d_k = d_s' * q, d_v = p' * d_out
     void (*attention_backward)(worker *worker, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape);
-    /// The floats that `attention_step` keeps for up to so many maps and positions.
+    /// Returns the floats in a cache for up to shape.maps maps, with a capacity of shape.length.
     size_t (*attention_cache_size)(attention_shape shape);
-    /// Attention for position shape.length - 1 alone, from qkv[maps, 3 * dim] to out[maps, dim].
+    /// out[maps, dim] from qkv[maps, 3, dim]: row i = shape.length - 1 of `attention`. It adds that
+    /// position's key and value to the cache, which must hold those of all earlier positions.
     void (*attention_step)(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape);
-    /// Only adds that position to the cache. NULL unless the host can use the back end's memory.
+    /// Adds to the cache as attention_step does, and computes nothing. Only the prefix tree calls
+    /// it, so it is NULL unless the host can read and write the back end's memory.
     void (*attention_append)(worker *worker, float *cache, int capacity, const float *qkv,
                              attention_shape shape);
-    /// The first layer's attention at one position, from the scores of first_layer.h. It fills
-    /// shares[maps, lookup_columns, heads] with the probability that falls on each embedding.
+    /// The first layer's attention at one position: shares[maps, lookup_columns, heads] from the
+    /// scores[vocabulary + positions, heads, lookup_columns] of first_layer.h. For each head of
+    /// each map, where E(j) is the two embeddings of position j, its token's and its own:
+    ///   p[j] = softmax over j <= position of (sum of scores[a, b], a in E(position), b in E(j))
+    ///   shares[e] = sum of p[j] over the j with e in E(j)
     void (*attention_lookup)(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads);
 
-    /// out = norm(residual + memo.normalized), which leaves the memo filled. `out` may be
-    /// `residual`.
+    /// The residual sum and the layer norm, on arrays [rows, dim]. The branch's output comes in
+    /// memo.normalized, and `out` may be `residual`. For each row, with x = residual + branch:
+    ///   memo.inverse_deviation = 1 / sqrt(variance(x) + NORM_EPSILON)
+    ///   memo.normalized = (x - mean(x)) * memo.inverse_deviation
+    ///   out = memo.normalized * norm->weight + norm->bias
     void (*add_norm)(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows);
-    /// Turns the gradient of the output into that of the sum, in place.
+    /// Turns gradient[rows, dim] from d_out into d_x, in place. For each row, with
+    /// n = memo.normalized and d_n = d_out * norm->weight:
+    ///   d_x = (d_n - mean(d_n) - n * mean(d_n * n)) * memo.inverse_deviation
+    ///   d_norm->weight += d_out * n, d_norm->bias += d_out
     void (*add_norm_backward)(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows);
 
-    /// Adds the loss of logits[maps, length, vocabulary] against each next token to *loss_sum, and
-    /// replaces the logits with their gradients times `scale`.
+    /// Replaces logits[maps, length, vocabulary] with their gradient. For each row, where p is the
+    /// softmax of its logits and t is the next token of its map:
+    ///   *loss_sum += -log p[t]
+    ///   logits[i] = (p[i] - (i == t)) * scale
     void (*cross_entropy)(worker *worker, double *loss_sum, float *logits, const token_block *block,
                           float scale);
 
-    /// Adds `part` to `total` and zeroes it. Needed only with more than one worker.
+    /// total[count] += part[count], and then part = 0. It gathers the workers' gradients, so a back
+    /// end with one worker leaves it NULL.
     void (*collect)(worker *worker, float *total, float *part, size_t count);
+    /// *sum = values[count] . values[count]
     void (*sum_squares)(worker *worker, double *sum, const float *values, size_t count);
-    /// Clips the gradients, steps, and zeroes the gradients.
+    /// Takes one step of AdamW, and zeroes the gradients. With g = gradient * clipping_factor:
+    ///   m = beta1 * m + (1 - beta1) * g
+    ///   v = beta2 * v + (1 - beta2) * g^2
+    ///   change = m * first_correction / (sqrt(v * second_correction) + epsilon)
+    ///   weight -= learning_rate * (change + weight_decay * weight)
     void (*adamw)(worker *worker, const optimizer_slice *slice, const adamw_step *step);
 
-    /// Applies mask.h to logits[maps, vocabulary], for the token at `position`.
+    /// Applies mask_logits to each row of logits[maps, vocabulary], for the token at `position`.
     void (*mask_tokens)(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask);
-    /// Sets each map's token at `position` by top_p.h, using up logits[maps, vocabulary]. Map m
-    /// draws word position - 1 of sampling stream first_item + place_of(m).
+    /// Sets each map's token at `position` by draw_top_p, which overwrites
+    /// logits[maps, vocabulary]. Map m uses word position - 1 of the sampling stream of item
+    /// first_item + place_of(m).
     void (*draw_tokens)(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule);
 
-    /// Multiplies and adds in registers for a while, and returns the operations done. May be NULL.
+    /// Multiplies and adds in registers, for the benchmark to time the peak rate, and returns the
+    /// number of operations done. It may be NULL.
     double (*spin)(worker *worker, size_t rounds);
 } backend_ops;
 
 typedef enum backend_job { JOB_TRAINING, JOB_SCORING, JOB_DECODING } backend_job;
 
-/// What a back end is opened for, from which it sizes its workers and blocks.
+/// The plan says what a back end is opened for. The back end sizes its workers and blocks from it.
 typedef struct backend_plan {
     backend_job job;
     model_shape shape;
     mlqd_precision precision;
-    size_t maps; ///< The most that are worth working on at once.
+    size_t maps; ///< The most maps that are worth working on at once.
 } backend_plan;
 
 struct backend {
     const backend_ops *ops;
     mlqd_context *context;
-    backend_plan plan; ///< With the precision settled.
+    backend_plan plan; ///< Its precision is the one in use, never MLQD_PRECISION_AUTO.
     char description[DESCRIPTION_CAPACITY];
     worker **workers;
     int worker_count;
-    int block;       ///< The most maps that an operation may be given.
-    int queue_depth; ///< Batches worth having under way at once.
-    void **allocations;
-    size_t allocation_count;
-    size_t allocated; ///< Bytes.
-    bool out_of_memory;
+    int block;          ///< The most maps that an operation may be given.
+    int queue_depth;    ///< The number of sampled batches that may be under way at once.
+    size_t allocated;   ///< The bytes that backend_allocate has given out.
+    bool out_of_memory; ///< Once an allocation fails, this stays set and all later ones fail.
 };
 
 const char *precision_name(mlqd_precision precision);
 
-/// Fails early where backend_open would for want of a device.
+/// Checks that the plan's device and precision can be had, so that a job can fail before it loads
+/// its data.
 bool check_device(mlqd_context *context, const backend_plan *plan);
 
 /// Opens the back end for the context's device, or chooses one and says why in its description.
 backend *backend_open(mlqd_context *context, const backend_plan *plan);
 void backend_close(backend *backend);
 
-/// Zeroed memory that lasts until the back end closes. Check `out_of_memory` after the last call.
+/// Returns zeroed memory that lasts until the back end closes. It returns NULL for a count of 0 as
+/// well as on failure, so check `out_of_memory`, which need only be done after the last call.
 void *backend_allocate(backend *backend, size_t count, size_t item_size);
 float *backend_floats(backend *backend, size_t rows, size_t columns);
-/// The same, holding a copy of host memory.
+/// Allocates as backend_allocate does, and fills the memory with a copy of `host`.
 void *backend_copy(backend *backend, const void *host, size_t bytes);
 
-/// Copies to the host and waits for it.
+/// Copies from the host, by the first worker. A failure shows at the next backend_read.
+void backend_write(const backend *backend, void *memory, const void *host, size_t bytes);
+/// Waits for the first worker and copies to the host. It fails if any earlier operation did.
 bool backend_read(backend *backend, void *host, const void *memory, size_t bytes);

@@ -2,39 +2,42 @@
 
 #include "model/first_layer.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
+// Builds the first layer's tables on the host, and copies them to the back end.
 static bool upload_tables(decoder *decoder, const transformer *model, const float *host_weights) {
     backend *backend = model->backend;
     const model_shape *shape = &model->view.shape;
     model_view host = model_view_of(shape, (float *)host_weights);
     first_layer_tables tables;
-    bool ok = tabulate_first_layer(&tables, backend->context, &host);
-    if (ok) {
-        size_t row_bytes = tables.width * sizeof(float);
-        affine *values = &decoder->lookup_values;
-        decoder->lookup_scores = backend_copy(backend, tables.scores,
-                                              (shape->vocabulary + shape->positions) * row_bytes);
-        *values = (affine){.weight = backend_copy(backend, tables.values, shape->dim * row_bytes),
-                           .bias = model->view.layers[0][ATTENTION_OUT].bias,
-                           .outputs = shape->dim,
-                           .inputs = tables.width,
-                           .sensitive = true};
-        allocate_packed(backend, values);
-        ok = !backend->out_of_memory;
+    if (!tabulate_first_layer(&tables, backend->context, &host)) {
+        return false;
     }
-    if (ok) {
-        backend->ops->pack(backend->workers[0], &decoder->lookup_values);
-    }
+    size_t row_bytes = tables.width * sizeof(float);
+    affine *values = &decoder->lookup_values;
+    decoder->lookup_scores =
+        backend_copy(backend, tables.scores, (shape->vocabulary + shape->positions) * row_bytes);
+    *values = (affine){.weight = backend_copy(backend, tables.values, shape->dim * row_bytes),
+                       .bias = model->view.layers[0][ATTENTION_OUT].bias,
+                       .outputs = shape->dim,
+                       .inputs = tables.width,
+                       .sensitive = true};
     free(tables.scores);
-    free(tables.values);
-    return ok;
+    allocate_packed(backend, values);
+    if (!backend->out_of_memory) {
+        backend->ops->pack(backend->workers[0], values);
+    }
+    return !backend->out_of_memory;
 }
 
 bool decoders_open(decoder *decoders, const transformer *model, const float *host_weights) {
     backend *backend = model->backend;
+    assert(backend->plan.job == JOB_DECODING);
     const model_shape *shape = &model->view.shape;
     size_t rows = (size_t)backend->block;
+    size_t cache_size = backend->ops->attention_cache_size(
+        attention_over(shape, backend->block, shape->positions - 1));
     decoder shared = {0};
     if (!upload_tables(&shared, model, host_weights)) {
         return false;
@@ -46,15 +49,11 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         decoder->shares = backend_floats(backend, rows, shared.lookup_values.inputs);
         for (int layer = 1; layer < shape->layers; layer++) {
             decoder->qkv[layer] = backend_floats(backend, rows, 3 * (size_t)shape->dim);
-            decoder->caches[layer] =
-                backend_floats(backend,
-                               backend->ops->attention_cache_size(
-                                   attention_over(shape, backend->block, shape->positions - 1)),
-                               1);
+            decoder->caches[layer] = backend_floats(backend, cache_size, 1);
         }
         decoder->step = allocate_activations(backend, rows);
         decoder->logits = backend_floats(backend, rows, shape->vocabulary);
-        decoder->mask.templates = backend_allocate(backend, rows, sizeof(template_state));
+        decoder->mask.states = backend_allocate(backend, rows, sizeof(template_state));
     }
     return !backend->out_of_memory;
 }
@@ -66,6 +65,10 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
     const layer_activations *step = &decoder->step;
     worker *worker = decoder->worker;
     int rows = block->maps;
+    assert(rows > 0 && rows <= model->backend->block);
+    assert(block->positions == view->shape.positions &&
+           block->vocabulary == view->shape.vocabulary);
+    assert(position >= 0 && position + 1 < block->positions);
 
     float *x = step->out;                            // [rows, dim]
     float *branch = step->attention_norm.normalized; // [rows, dim]
@@ -91,7 +94,8 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
 void draw_position(const transformer *model, decoder *decoder, const token_block *block,
                    int position, bool restart, uint64_t first_item, const sampling_rule *rule) {
     const backend_ops *ops = model->backend->ops;
-    if (decoder->mask.rules || decoder->mask.prefilled) {
+    assert(position > 0 && position < block->positions);
+    if (decoder->mask.rules || decoder->mask.has_template) {
         decoder->mask.restart = restart;
         ops->mask_tokens(decoder->worker, block, position, decoder->logits, &decoder->mask);
     }

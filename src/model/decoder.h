@@ -1,29 +1,31 @@
-// The Transformer one position at a time, with a key/value cache.
+// Runs the Transformer one position at a time, for sampling. The first layer's attention is looked
+// up in the tables of first_layer.h; each later layer keeps a cache of the keys and values so far.
 #pragma once
 
 #include "model/transformer.h"
 
-/// One worker's memory for decoding a block, with rows = maps.
+/// One worker's memory for decoding a block. It has a row for each map.
 typedef struct decoder {
     worker *worker;
-    const float *lookup_scores; ///< The tables of first_layer.h, which all workers share.
-    affine lookup_values;
-    float *shares;             ///< [rows, lookup_values.inputs]
-    float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], from the second layer on.
-    float *caches[MAX_LAYERS]; ///< Likewise.
-    layer_activations step;
-    float *logits; ///< [rows, vocabulary]
+    const float *lookup_scores; ///< The scores of first_layer.h, which all workers share.
+    affine lookup_values; ///< Its values, as a dense layer from `shares` to the attention's output.
+    float *shares;        ///< [rows, lookup_values.inputs]
+    float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], for each layer but the first.
+    float *caches[MAX_LAYERS]; ///< The keys and values of the same layers.
+    layer_activations step;    ///< Every layer reuses these.
+    float *logits;             ///< [rows, vocabulary]
     token_mask mask;
 } decoder;
 
-/// Opens a decoder for each worker.
+/// Opens decoders[worker_count]. Their memory belongs to the model's back end.
 bool decoders_open(decoder *decoders, const transformer *model, const float *host_weights);
 
-/// Fills decoder->logits for the token after `position`; call it for each position in turn.
+/// Fills decoder->logits for the token after `position`. The caches must hold all earlier positions
+/// of this block, so call it for each position in turn.
 void decode_position(const transformer *model, decoder *decoder, const token_block *block,
                      int position);
 
-/// Draws the tokens at `position` from those logits, which it uses up. `restart` is for the first
-/// position that the decoder draws for this block.
+/// Masks those logits and draws the tokens at `position` from them, which overwrites them. Set
+/// `restart` for the first position that this decoder draws for the block, to rebuild the mask.
 void draw_position(const transformer *model, decoder *decoder, const token_block *block,
                    int position, bool restart, uint64_t first_item, const sampling_rule *rule);

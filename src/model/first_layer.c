@@ -14,7 +14,8 @@ static float dot(const float *a, const float *b, size_t count) {
     return sum;
 }
 
-// One embedding's query, key and value. The bias goes with the positions, so it is counted once.
+// qkv[3 * dim] = embeddings[row] * weight' + bias. An input is a token's row plus a position's, so
+// only the positions' rows get the bias, and it is counted once.
 static void project(float *qkv, const model_view *view, size_t row) {
     const affine *layer = &view->layers[0][QKV];
     size_t dim = (size_t)layer->inputs;
@@ -24,7 +25,9 @@ static void project(float *qkv, const model_view *view, size_t row) {
     }
 }
 
-// Each head's column for one embedding's key and value.
+// Fills the columns of both tables that belong to one embedding, `row`. For each head:
+//   scores[query, head, row] = q[query] . k[row] / sqrt(head_size)
+//   values[i, row, head] = the head's part of row i of the output matrix . v[row]
 static void fill_columns(const first_layer_tables *tables, const model_view *view,
                          const float *projected, size_t row) {
     const model_shape *shape = &view->shape;
@@ -51,23 +54,24 @@ bool tabulate_first_layer(first_layer_tables *tables, mlqd_context *context,
     size_t rows = (size_t)shape->vocabulary + shape->positions;
     size_t dim = (size_t)shape->dim;
     tables->width = shape->heads * lookup_columns(shape->vocabulary, shape->positions);
-    tables->scores = allocate(context, rows * tables->width, sizeof(float));
-    tables->values = allocate(context, dim * tables->width, sizeof(float));
-    float *projected = allocate(context, rows * 3 * dim, sizeof(float));
-    bool ok = tables->scores && tables->values && projected;
-    if (ok) {
+    // One allocation holds both tables and, after them, the scratch projected[rows, 3 * dim].
+    tables->scores =
+        allocate(context, (rows + dim) * tables->width + rows * 3 * dim, sizeof(float));
+    if (!tables->scores) {
+        return false;
+    }
+    tables->values = tables->scores + rows * tables->width;
+    float *projected = tables->values + dim * tables->width;
 #pragma omp parallel num_threads(context->threads)
-        {
+    {
 #pragma omp for
-            for (size_t row = 0; row < rows; row++) {
-                project(projected + row * 3 * dim, view, row);
-            }
+        for (size_t row = 0; row < rows; row++) {
+            project(projected + row * 3 * dim, view, row);
+        }
 #pragma omp for
-            for (size_t row = 0; row < rows; row++) {
-                fill_columns(tables, view, projected, row);
-            }
+        for (size_t row = 0; row < rows; row++) {
+            fill_columns(tables, view, projected, row);
         }
     }
-    free(projected);
-    return ok;
+    return true;
 }

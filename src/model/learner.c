@@ -3,23 +3,28 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
 static const double beta1 = 0.9;
 static const double beta2 = 0.98;
 
-// Workers share out the parameters in whole cache lines.
-enum { SLICE_ALIGNMENT = 16, BLOCKS_BETWEEN_REPORTS = 16 };
+// Workers share out the parameters in whole cache lines, so that no two write to the same line.
+enum { SLICE_ALIGNMENT = CACHE_LINE / sizeof(float) };
+
+enum { BLOCKS_BETWEEN_REPORTS = 16 };
 
 bool learner_open(learner *learner, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights) {
+    assert(plan->job == JOB_TRAINING || plan->job == JOB_SCORING);
     backend *backend = backend_open(context, plan);
     *learner = (struct learner){.backend = backend};
     if (!backend || !transformer_open(&learner->model, backend, host_weights)) {
         return false;
     }
     size_t workers = (size_t)backend->worker_count;
+    size_t count = learner->model.view.count;
     learner->workspaces = allocate(context, workers, sizeof(workspace));
     for (size_t i = 0; i < workers; i++) {
         if (!learner->workspaces ||
@@ -30,13 +35,11 @@ bool learner_open(learner *learner, mlqd_context *context, const backend_plan *p
     learner->loss_sums = backend_allocate(backend, workers, sizeof(double));
     if (plan->job == JOB_TRAINING) {
         learner->squares = backend_allocate(backend, workers, sizeof(double));
-        learner->first_moments =
-            backend_allocate(backend, learner->model.view.count, sizeof(float));
-        learner->second_moments =
-            backend_allocate(backend, learner->model.view.count, sizeof(float));
+        learner->first_moments = backend_floats(backend, count, 1);
+        learner->second_moments = backend_floats(backend, count, 1);
     }
     if (plan->job == JOB_TRAINING && context->team.size > 1) {
-        learner->exchanged = allocate(context, learner->model.view.count, sizeof(float));
+        learner->exchanged = allocate(context, count, sizeof(float));
         return learner->exchanged && !backend->out_of_memory;
     }
     return !backend->out_of_memory;
@@ -51,45 +54,46 @@ void learner_close(learner *learner) {
 token_set learner_upload(learner *learner, token_set host) {
     backend *backend = learner->backend;
     const model_shape *shape = &backend->plan.shape;
-    token_set set = {
-        backend_copy(backend, host.tokens, host.count * shape->positions * sizeof(token)),
-        host.count};
-    if (host.conditions) {
-        set.conditions =
-            backend_copy(backend, host.conditions, host.count * shape->conditions * sizeof(float));
-    }
-    return set;
+    size_t token_bytes = host.count * shape->positions * sizeof(token);
+    size_t condition_bytes = host.conditions ? host.count * shape->conditions * sizeof(float) : 0;
+    return (token_set){backend_copy(backend, host.tokens, token_bytes), host.count,
+                       backend_copy(backend, host.conditions, condition_bytes)};
 }
 
-static token_set part_of(token_set set, const model_shape *shape, size_t first, size_t count) {
-    return (token_set){set.tokens + first * shape->positions, count,
-                       set.conditions ? set.conditions + first * shape->conditions : NULL};
+// Returns `count` maps from number `first` on: of those that `order` lists, or else of the set.
+static token_block block_at(token_set set, const uint32_t *order, const model_shape *shape,
+                            size_t first, size_t count) {
+    size_t skipped = order ? 0 : first;
+    return (token_block){.tokens = set.tokens + skipped * shape->positions,
+                         .order = order ? order + first : NULL,
+                         .maps = (int)count,
+                         .positions = shape->positions,
+                         .vocabulary = shape->vocabulary,
+                         .conditions =
+                             set.conditions ? set.conditions + skipped * shape->conditions : NULL,
+                         .condition_count = shape->conditions};
 }
 
-// Members of a team and their workers take fixed shares, so that sums are the same from run to run.
-static void pass_over(learner *learner, token_set set, const uint32_t *order, bool backward) {
-    const size_t count = set.count;
+// Adds the loss of `count` maps from number `from` on to the sums, and if `backward` the gradient
+// of their mean loss to the workspaces. Each member of a team, and each of its workers, always
+// takes the same share, so that the sums are the same from run to run.
+static void pass_over(learner *learner, token_set set, const uint32_t *order, size_t from,
+                      size_t count, bool backward) {
+    assert(count > 0 && from + count <= set.count);
     const backend *backend = learner->backend;
     const model_shape *shape = &backend->plan.shape;
     size_t workers = (size_t)backend->worker_count;
     float scale = 1 / ((float)count * (float)(shape->positions - 1));
     const team *team = &backend->context->team;
-    size_t start = team_share(team, count, team->rank);
-    size_t share = team_share(team, count, team->rank + 1) - start;
+    size_t start = from + team_share(team, count, team->rank);
+    size_t share = team_share(team, count, team->rank + 1) - team_share(team, count, team->rank);
 #pragma omp parallel for num_threads(backend->worker_count) schedule(static)
     for (size_t index = 0; index < workers; index++) {
         workspace *work = &learner->workspaces[index];
         size_t end = start + share * (index + 1) / workers;
         for (size_t first = start + share * index / workers; first < end; first += backend->block) {
-            token_set part =
-                part_of(set, shape, order ? 0 : first, min_size(backend->block, end - first));
-            token_block block = {.tokens = part.tokens,
-                                 .order = order ? order + first : NULL,
-                                 .maps = (int)part.count,
-                                 .positions = shape->positions,
-                                 .vocabulary = shape->vocabulary,
-                                 .conditions = part.conditions,
-                                 .condition_count = shape->conditions};
+            token_block block =
+                block_at(set, order, shape, first, min_size(backend->block, end - first));
             transformer_forward(&learner->model, work, &block);
             backend->ops->cross_entropy(work->worker, &learner->loss_sums[index], work->logits,
                                         &block, scale);
@@ -104,24 +108,28 @@ static void pass_over(learner *learner, token_set set, const uint32_t *order, bo
     learner->summed_maps += count;
 }
 
+// Returns the first parameter of a worker's slice, which ends where the next worker's starts.
 static size_t slice_start(const learner *learner, int index) {
     size_t count = learner->model.view.count;
     return min_size(count,
                     round_up(count * index / learner->backend->worker_count, SLICE_ALIGNMENT));
 }
 
-// A failure sticks to the worker, and shows with the next loss.
+// Replaces the gradients with their sum over the team. If the download fails, the worker remembers
+// it, and learner_take_loss reports it.
 static void sum_over_team(learner *learner) {
     backend *backend = learner->backend;
     float *gradients = learner->workspaces[0].gradients;
     size_t count = learner->model.view.count;
     backend_read(backend, learner->exchanged, gradients, count * sizeof(float));
     backend->context->team.sum_floats(learner->exchanged, count);
-    backend->ops->upload(backend->workers[0], gradients, learner->exchanged, count * sizeof(float));
+    backend_write(backend, gradients, learner->exchanged, count * sizeof(float));
 }
 
 void learner_differentiate(learner *learner, token_set batch, const uint32_t *order) {
-    pass_over(learner, batch, order, true);
+    assert(learner->backend->plan.job == JOB_TRAINING);
+    assert(learner->backend->worker_count == 1 || learner->backend->ops->collect);
+    pass_over(learner, batch, order, 0, batch.count, true);
     const backend *backend = learner->backend;
     float *total = learner->workspaces[0].gradients;
 #pragma omp parallel for num_threads(backend->worker_count) schedule(static)
@@ -146,6 +154,7 @@ void learner_differentiate(learner *learner, token_set batch, const uint32_t *or
 
 void learner_update(learner *learner, uint64_t step, double learning_rate) {
     const backend *backend = learner->backend;
+    assert(backend->plan.job == JOB_TRAINING);
     const adamw_step adamw = {
         .learning_rate = (float)learning_rate,
         .weight_decay = 0.01F,
@@ -200,14 +209,13 @@ bool learner_score(learner *learner, token_set set, const char *stage, double *l
     const backend *backend = learner->backend;
     size_t stride = (size_t)backend->worker_count * backend->block * BLOCKS_BETWEEN_REPORTS *
                     backend->context->team.size;
+    // Members may have different numbers of workers, but must cut the set at the same places.
     team_broadcast(&backend->context->team, &stride, sizeof stride, 0);
     for (size_t first = 0; first < set.count; first += stride) {
         if (!report_progress(backend->context, stage, first, set.count)) {
             return false;
         }
-        pass_over(learner,
-                  part_of(set, &backend->plan.shape, first, min_size(stride, set.count - first)),
-                  NULL, false);
+        pass_over(learner, set, NULL, first, min_size(stride, set.count - first), false);
     }
     return learner_take_loss(learner, loss);
 }

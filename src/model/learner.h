@@ -1,44 +1,48 @@
-// A Transformer with its optimiser: losses, gradients and steps, shared out over the team and the
-// workers.
+// A learner is a Transformer with its optimiser. It computes losses, gradients and steps, sharing
+// the maps among the members of the team and then among the workers. Every member must make the
+// same calls, and all then hold the same weights.
 #pragma once
 
 #include "model/transformer.h"
 
-/// Sequences laid end to end.
+/// Sequences laid end to end, on the host or on a back end.
 typedef struct token_set {
-    token *tokens;
+    token *tokens; ///< [count, positions]
     size_t count;
-    float *conditions; ///< A row for each sequence, or NULL to give the model none.
+    float *conditions; ///< [count, conditions], or NULL to give the model none.
 } token_set;
 
 typedef struct learner {
     backend *backend;
     transformer model;
-    workspace *workspaces;
+    workspace *workspaces; ///< [workers]
     float *first_moments;
     float *second_moments;
-    float *exchanged;  ///< In a team: the gradients, on the host.
-    double *loss_sums; ///< [workers]
-    double *squares;   ///< [workers]
-    size_t summed_maps;
+    float *exchanged;  ///< The gradients on the host, for a team to sum. It is NULL without a team.
+    double *loss_sums; ///< [workers]: the loss since learner_take_loss was last called.
+    double *squares;   ///< [workers]: the squared norm of each worker's slice of the gradient.
+    size_t summed_maps; ///< The maps that the whole team's loss_sums cover.
 } learner;
 
-/// For a plan to train or to score. Close it whether or not it opened.
+/// Opens a learner for a plan to train or to score. Close it whether or not it opened.
 bool learner_open(learner *learner, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights);
 void learner_close(learner *learner);
 
-/// Copies sequences to the back end; check its `out_of_memory`.
+/// Copies a set to the back end. Check the back end's `out_of_memory` afterwards.
 token_set learner_upload(learner *learner, token_set host);
 
 /// Leaves in workspaces[0].gradients the gradient of the mean loss of batch.count uploaded
-/// sequences: those listed in `order`, or else the first. It adds their loss to the sum.
+/// sequences: those that `order` lists, or the first if it is NULL. It adds their loss to
+/// loss_sums.
 void learner_differentiate(learner *learner, token_set batch, const uint32_t *order);
-/// Takes AdamW's `step`-th step, counting from 1, with that gradient.
+/// Takes AdamW's `step`-th step, counting from 1, with that gradient, and zeroes the gradient.
 void learner_update(learner *learner, uint64_t step, double learning_rate);
 
-/// Waits for the mean loss a token since the last call.
+/// Waits for the workers, and gives the mean loss per token since the last call, or NaN if there
+/// have been no maps.
 bool learner_take_loss(learner *learner, double *loss);
 
-/// The mean loss a token of an uploaded set, reporting progress as `stage`.
+/// Gives the mean loss per token of an uploaded set, reporting progress as `stage`. Any earlier
+/// loss must have been taken, or it is counted in.
 bool learner_score(learner *learner, token_set set, const char *stage, double *loss);

@@ -1,4 +1,6 @@
-// Constrained decoding: before a token is drawn, those that would spoil the sequence are ruled out.
+// Constrained decoding. Before a token is drawn, the mask rules out those that contradict a tile
+// given in the template, or that would leave no way to complete a feasible grid. The CPU and the
+// GPU both run this source.
 #pragma once
 
 #include "domain/template.h"
@@ -7,36 +9,37 @@
 #include <math.h>
 
 typedef struct token_mask {
-    const grid_rules *rules;   ///< Or NULL. Tile i is the token at position i + 1.
-    template_state *templates; ///< [maps]: each sequence so far.
-    bool restart;              ///< The templates are not those of the position before.
-    bool prefilled;            ///< Later tokens are there already, with TOKEN_MASK for a free one.
+    const grid_rules *rules; ///< NULL allows any grid. Tile i is the token at position i + 1.
+    template_state *states;  ///< [maps]: the tiles of each map that are drawn or given so far.
+    bool restart;            ///< The states are stale, and must be rebuilt from the sequences.
+    bool has_template;       ///< The sequences hold the given tiles, and TOKEN_MASK for the rest.
 } token_mask;
 
 /// Sets to minus infinity the logit of each token that one map may not have at `position`.
 HOST_DEVICE void mask_logits(float *logits, int vocabulary, const token *sequence, int position,
                              const token_mask *mask, int map) {
     const grid_rules *rules = mask->rules;
-    template_state *state = mask->templates + map;
+    template_state *state = mask->states + map;
     if (rules) {
         if (mask->restart) {
             template_clear(state, rules);
         }
-        int end = mask->restart && mask->prefilled ? rules->tiles + 1 : position;
+        // A restart reads every known tile. Otherwise only the token just drawn is new.
+        int end = mask->restart && mask->has_template ? rules->tiles + 1 : position;
         for (int at = mask->restart ? 1 : position - 1; at < end; at++) {
             if (sequence[at] != TOKEN_MASK) {
                 template_decide(state, rules, at - 1, sequence[at] - FIRST_SYMBOL_TOKEN);
             }
         }
     }
-    if (mask->prefilled && sequence[position] != TOKEN_MASK) {
+    if (mask->has_template && sequence[position] != TOKEN_MASK) {
         for (int i = FIRST_SYMBOL_TOKEN; i < vocabulary; i++) {
             logits[i] = i == sequence[position] ? 0 : -INFINITY;
         }
     } else if (rules) {
         kind_set choices = template_choices(state, rules, position - 1);
-        // Only rules that are not exact can leave none. The level is then lost, and is discarded
-        // later.
+        // There can be no choices only under rules for which template.h is not exact. Nothing is
+        // masked then, and the infeasible level is discarded later.
         for (int i = FIRST_SYMBOL_TOKEN; choices && i < vocabulary; i++) {
             logits[i] = choices >> (i - FIRST_SYMBOL_TOKEN) & 1 ? logits[i] : -INFINITY;
         }

@@ -2,12 +2,15 @@
 
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <string.h>
 
-// Each sequence adds a node until the tree is full, and twice the nodes save about a token more.
+// Each sequence adds at most one node, until the tree is full. Doubling the nodes saves only about
+// one more token of each sequence, so the tree is kept small, and small jobs do without it.
 enum { TREE_BYTES = 16 << 20, FEWEST_MAPS = 100 };
 
+// A node holds the logits at its position, then a key and a value for each layer but the first.
 static size_t node_size(const model_shape *shape) {
     return shape->vocabulary + 2 * (size_t)shape->dim * (shape->layers - 1);
 }
@@ -21,6 +24,7 @@ static float *key_and_value_of(const prefix_tree *tree, uint32_t node, int layer
     return logits_of(tree, node) + shape->vocabulary + 2 * (size_t)shape->dim * (layer - 1);
 }
 
+// Returns where the decoder keeps the newest key and value of one map, which follow its query.
 static float *key_and_value_in(const decoder *decoder, int map, int layer, size_t dim) {
     return decoder->qkv[layer] + (3 * (size_t)map + 1) * dim;
 }
@@ -53,6 +57,7 @@ void prefix_tree_forget(prefix_tree *tree) {
     }
 }
 
+// Draws one sequence's tokens from the stored logits, for as long as the tree has its prefix.
 static prefix_walk walk(const prefix_tree *tree, decoder *decoder, const token_block *one,
                         uint64_t item, const sampling_rule *rule) {
     prefix_walk walk = {0};
@@ -71,11 +76,14 @@ void prefix_tree_begin(prefix_tree *tree, decoder *decoders, token_block *batch,
     if (tree->capacity == 0) {
         return;
     }
+    assert(!batch->order && tree->count <= tree->capacity);
 #pragma omp parallel for num_threads(tree->model->backend->worker_count) if (batch->maps > 1)
     for (int map = 0; map < batch->maps; map++) {
         token_block one = {sequence_of(batch, map), NULL, 1, batch->positions, batch->vocabulary};
         tree->walks[map] = walk(tree, &decoders[omp_get_thread_num()], &one, first + map, rule);
     }
+    // Lists the sequences by how far they got. The first to need a missing node claims it, to fill
+    // in prefix_tree_learn.
     for (int known = 0, placed = 0; placed < batch->maps; known++) {
         for (int map = 0; map < batch->maps; map++) {
             prefix_walk *walk = &tree->walks[map];
@@ -94,6 +102,8 @@ void prefix_tree_begin(prefix_tree *tree, decoder *decoders, token_block *batch,
 
 int prefix_tree_recall(const prefix_tree *tree, decoder *decoder, const token_block *block) {
     const model_shape *shape = &tree->model->view.shape;
+    // The batch is sorted, so the tree knows at least as much of every map as it does of the first.
+    assert(tree->capacity == 0 || block->order);
     int known = tree->capacity > 0 ? tree->walks[block->order[0]].known : 0;
     for (int position = 0; position < known; position++) {
         for (int map = 0; map < block->maps; map++) {

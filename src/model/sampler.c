@@ -4,11 +4,12 @@
 #include "base/numbers.h"
 #include "model/conditions.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-// Several blocks a worker let a fast core make up for a slow one.
+// A batch has several blocks for each worker, so that a fast core can make up for a slow one.
 enum { BLOCKS_PER_WORKER = 4 };
 
 enum { CALIBRATION_TOKENS = 256 };
@@ -22,6 +23,7 @@ static token_block block_of(const sampler *sampler, token *tokens, size_t maps) 
     return (token_block){tokens, NULL, (int)maps, shape->positions, shape->vocabulary};
 }
 
+// Draws the rest of each sequence in the block. Map m is item number first + place_of(m).
 static void decode_block(sampler *sampler, decoder *decoder, token_block block, uint64_t first,
                          const sampling_rule *rule) {
     int known = prefix_tree_recall(&sampler->prefixes, decoder, &block);
@@ -33,10 +35,11 @@ static void decode_block(sampler *sampler, decoder *decoder, token_block block, 
     }
 }
 
-// On sequences that depend on nothing but the model.
+// Calibrates the int8 biases on sequences drawn with a constant seed and no steering, so that the
+// result depends only on the model and not on the request.
 static void calibrate(sampler *sampler) {
     const backend *backend = sampler->backend;
-    const sampling_rule rule = {0, 1, 1};
+    const sampling_rule rule = {.seed = 0, .top_p = 1, .temperature = 1};
     backend->ops->calibrate(sampler->decoders->worker, true);
     for (int i = 0; i * (backend->plan.shape.positions - 1) < CALIBRATION_TOKENS; i++) {
         decode_block(sampler, sampler->decoders, block_of(sampler, sampler->tokens, 1), i, &rule);
@@ -47,6 +50,7 @@ static void calibrate(sampler *sampler) {
 
 bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights) {
+    assert(plan->job == JOB_DECODING);
     backend *backend = backend_open(context, plan);
     *sampler = (struct sampler){
         .backend = backend, .prefixes.model = &sampler->model, .host_weights = host_weights};
@@ -64,17 +68,15 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
     sampler->rules = backend_allocate(backend, 1, sizeof(grid_rules));
     sampler->host_bias = allocate(context, plan->shape.dim, sizeof(float));
     sampler->decoders = allocate(context, workers, sizeof(decoder));
-    bool ok = sampler->tokens && sampler->host_bias && sampler->decoders &&
-              decoders_open(sampler->decoders, &sampler->model, host_weights);
-    if (ok) {
-        memcpy(sampler->host_bias,
-               model_view_of(&plan->shape, (float *)host_weights).layers[0][ATTENTION_OUT].bias,
-               plan->shape.dim * sizeof(float));
+    if (!sampler->tokens || !sampler->host_bias || !sampler->decoders ||
+        !decoders_open(sampler->decoders, &sampler->model, host_weights)) {
+        return false;
     }
-    if (ok && backend->ops->calibrate) {
+    sampler->host_bias[0] = NAN; // It equals nothing, so the first set_conditions uploads the bias.
+    if (backend->ops->calibrate) {
         calibrate(sampler);
     }
-    return ok && prefix_tree_open(&sampler->prefixes, &sampler->model, sampler->capacity);
+    return prefix_tree_open(&sampler->prefixes, &sampler->model, sampler->capacity);
 }
 
 void sampler_close(sampler *sampler) {
@@ -84,6 +86,8 @@ void sampler_close(sampler *sampler) {
     backend_close(sampler->backend);
 }
 
+// Adds the conditions' shift to the bias of the first layer's attention, as conditions.h explains.
+// If the bias is as it was, the prefix tree stays valid.
 static void set_conditions(sampler *sampler, const float *conditions) {
     const backend *backend = sampler->backend;
     const model_shape *shape = &backend->plan.shape;
@@ -97,34 +101,35 @@ static void set_conditions(sampler *sampler, const float *conditions) {
         sampler->host_bias[i] = bias;
     }
     if (changed) {
-        backend->ops->upload(backend->workers[0], sampler->decoders->lookup_values.bias,
-                             sampler->host_bias, shape->dim * sizeof(float));
+        backend_write(backend, sampler->decoders->lookup_values.bias, sampler->host_bias,
+                      shape->dim * sizeof(float));
         prefix_tree_forget(&sampler->prefixes);
     }
 }
 
 void sampler_steer(sampler *sampler, const steering *steering) {
     const backend *backend = sampler->backend;
+    assert(sampler->collected == sampler->started);
+    assert(!steering->rules || steering->rules->tiles + 1 == backend->plan.shape.positions);
     sampler->steering = *steering;
     set_conditions(sampler, steering->conditions);
     if (steering->rules) {
-        backend->ops->upload(backend->workers[0], sampler->rules, steering->rules,
-                             sizeof(grid_rules));
+        backend_write(backend, sampler->rules, steering->rules, sizeof(grid_rules));
     }
     for (int i = 0; i < backend->worker_count; i++) {
         sampler->decoders[i].mask.rules = steering->rules ? sampler->rules : NULL;
-        sampler->decoders[i].mask.prefilled = steering->prefill != NULL;
+        sampler->decoders[i].mask.has_template = steering->prefill != NULL;
     }
 }
 
+// Writes each sequence's template into `tokens`, where the mask reads it.
 static void prefill(sampler *sampler, token *tokens, uint64_t first, size_t count) {
     const backend *backend = sampler->backend;
     for (size_t i = 0; i < count; i++) {
         sampler->steering.prefill(sampler->steering.user, first + i,
                                   sampler->host_tokens + i * backend->plan.shape.positions);
     }
-    backend->ops->upload(backend->workers[0], tokens, sampler->host_tokens,
-                         token_bytes(sampler, count));
+    backend_write(backend, tokens, sampler->host_tokens, token_bytes(sampler, count));
 }
 
 bool sampler_has_room(const sampler *sampler) {
@@ -132,6 +137,7 @@ bool sampler_has_room(const sampler *sampler) {
 }
 
 void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, size_t count) {
+    assert(count > 0 && count <= sampler->capacity && sampler_has_room(sampler));
     backend *backend = sampler->backend;
     const model_shape *shape = &backend->plan.shape;
     int slot = (int)(sampler->started++ % backend->queue_depth);
@@ -145,6 +151,7 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
 #pragma omp parallel for num_threads(backend->worker_count)                                        \
     schedule(dynamic) if (count > block_size)
     for (size_t start = 0; start < count; start += block_size) {
+        // With an order, a block picks its maps out of the whole batch. Without, it is a run of it.
         size_t skipped = batch.order ? 0 : start;
         token_block block = block_of(sampler, tokens + skipped * shape->positions,
                                      min_size(block_size, count - start));
@@ -153,18 +160,32 @@ void sampler_start(sampler *sampler, const sampling_rule *rule, uint64_t first, 
                      rule);
     }
     sampler->counts[slot] = count;
-    backend->ops->start_download(backend->workers[0], slot, tokens, token_bytes(sampler, count));
+    if (backend->ops->start_download) {
+        backend->ops->start_download(backend->workers[0], slot, tokens,
+                                     token_bytes(sampler, count));
+    }
+}
+
+// Waits for the oldest batch. A back end with no downloads has one slot, which the host reads in
+// place.
+static const token *await_oldest(sampler *sampler, mlqd_context *context) {
+    const backend *backend = sampler->backend;
+    assert(sampler->collected < sampler->started);
+    assert(backend->ops->await_download || backend->queue_depth == 1);
+    int slot = (int)(sampler->collected++ % backend->queue_depth);
+    return backend->ops->await_download
+               ? backend->ops->await_download(backend->workers[0], context, slot)
+               : sampler->tokens;
 }
 
 const token *sampler_collect(sampler *sampler, size_t *count) {
-    backend *backend = sampler->backend;
-    int slot = (int)(sampler->collected++ % backend->queue_depth);
-    *count = sampler->counts[slot];
-    return backend->ops->await_download(backend->workers[0], backend->context, slot);
+    *count = sampler->counts[sampler->collected % sampler->backend->queue_depth];
+    return await_oldest(sampler, sampler->backend->context);
 }
 
 bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, size_t count,
                   token *sequences) {
+    assert(sampler->collected == sampler->started);
     for (size_t begun = 0, done = 0, some = 0; done < count; done += some) {
         for (; begun < count && sampler_has_room(sampler); begun += some) {
             some = min_size(sampler->capacity, count - begun);
@@ -180,10 +201,10 @@ bool sampler_draw(sampler *sampler, const sampling_rule *rule, uint64_t first, s
 }
 
 void sampler_abandon(sampler *sampler) {
-    backend *backend = sampler->backend;
-    mlqd_context unheard = *backend->context; // A failure sticks to the worker, and shows later.
-    for (; sampler->collected < sampler->started; sampler->collected++) {
-        int slot = (int)(sampler->collected % backend->queue_depth);
-        backend->ops->await_download(backend->workers[0], &unheard, slot);
+    // A failure goes to a copy of the context, so that it cannot replace the caller's error. The
+    // worker remembers it, and reports it with the next batch.
+    mlqd_context ignored = *sampler->backend->context;
+    while (sampler->collected < sampler->started) {
+        await_oldest(sampler, &ignored);
     }
 }

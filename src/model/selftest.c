@@ -6,12 +6,15 @@
 #include "model/learner.h"
 #include "model/sampler.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-// The last RESAMPLED_MAPS are drawn a second time, at other places in smaller batches.
+// The repeat run draws only the last RESAMPLED_MAPS, so that they fall at other places in smaller
+// batches.
 enum { STEPS = 3, SAMPLED_MAPS = 24, RESAMPLED_MAPS = 5, SMALL_BATCH = 3 };
 
+// The inputs that all three runs share: the tested one, its repeat, and the portable CPU's.
 typedef struct trial {
     model_shape shape;
     const grid_rules *rules;
@@ -22,11 +25,12 @@ typedef struct trial {
     uint32_t *order;
 } trial;
 
+// What one run produced.
 typedef struct outcome {
     double first_loss;
     double last_loss;
-    float *gradients; // Of the first step.
-    token *sampled;
+    float *gradients; // Those of the first step.
+    token *sampled;   // [SAMPLED_MAPS, positions]
 } outcome;
 
 static void note_place(selftest_place *place, const backend *backend) {
@@ -62,7 +66,7 @@ static bool sample(mlqd_context *context, const trial *trial, selftest_place *pl
                    token *sampled) {
     backend_plan plan = {JOB_DECODING, trial->shape, trial->precision,
                          again ? SMALL_BATCH : SAMPLED_MAPS};
-    const sampling_rule rule = {1, 0.9F, 1};
+    const sampling_rule rule = {.seed = 1, .top_p = 0.9F, .temperature = 1};
     size_t first = again ? SAMPLED_MAPS - RESAMPLED_MAPS : 0;
     sampler sampler;
     bool ok = sampler_open(&sampler, context, &plan, trial->weights);
@@ -86,7 +90,7 @@ static bool run(mlqd_context *context, const trial *trial, selftest_report *repo
            sample(context, trial, &report->sampling, again, outcome->sampled);
 }
 
-// The largest over the tensors of the error's norm, relative to the tensor's.
+// Returns the largest relative error of any tensor's gradient: |ours - theirs| / |theirs|.
 static double gradient_error(const trial *trial, const outcome *ours, const outcome *theirs) {
     model_view view = model_view_of(&trial->shape, theirs->gradients);
     model_tensor tensor;
@@ -104,8 +108,8 @@ static double gradient_error(const trial *trial, const outcome *ours, const outc
     return worst;
 }
 
-// The share of draws that differ in the last `maps`. A map counts up to its first difference, where
-// the two part.
+// Returns the share of draws that differ, over the last `maps` maps. A map counts only up to its
+// first difference, since after that the two runs continue different sequences.
 static double disagreement(const trial *trial, const outcome *ours, const outcome *theirs,
                            int maps) {
     int positions = trial->shape.positions;
@@ -129,7 +133,7 @@ static void compare(const trial *trial, const outcome *ours, const outcome *agai
     bool exact = report->training.exact;
     const selftest_check checks[SELFTEST_CHECKS] = {
         {"loss", training, fabs(ours->first_loss - cpu->first_loss), exact ? 2e-5 : 5e-3},
-        // Rounding tips a few ReLUs the other way, which sets the floor here.
+        // Rounding turns a few ReLUs on or off, so even fp32 gradients need a wide tolerance.
         {"gradients", training, gradient_error(trial, ours, cpu), exact ? 0.01 : 0.15},
         {"loss after training steps", training, fabs(ours->last_loss - cpu->last_loss),
          exact ? 2e-4 : 0.01},
@@ -143,6 +147,8 @@ static void compare(const trial *trial, const outcome *ours, const outcome *agai
     memcpy(report->checks, checks, sizeof checks);
 }
 
+// Gives the sequences random conditions, and the model random embeddings for them, since those
+// start as zeros and would test nothing.
 static bool add_conditions(mlqd_context *context, trial *trial, random_stream *random) {
     const model_shape *shape = &trial->shape;
     size_t count = trial->sequences.count * shape->conditions;
@@ -180,8 +186,9 @@ static bool make_trial(mlqd_context *context, const model_shape *shape, int batc
 
 bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
                   int batch, mlqd_precision precision, selftest_report *report) {
+    assert(batch > 0 && shape->vocabulary > FIRST_SYMBOL_TOKEN);
     trial trial = {.rules = rules, .precision = precision};
-    outcome outcomes[3] = {0};
+    outcome outcomes[3] = {0}; // The tested run, its repeat, and the portable CPU's.
 
     bool ok = make_trial(context, shape, batch, &trial) &&
               run(context, &trial, report, false, &outcomes[0]) &&

@@ -1,18 +1,20 @@
-// Runs one small job on a back end and on the portable CPU kernels, and measures the differences.
+// Checks a back end on the user's own machine. It trains and samples a small random model there
+// twice, and once in fp32 on the portable CPU kernels, and measures the differences.
 #pragma once
 
 #include "model/backend.h"
 
 enum { SELFTEST_CHECKS = 6 };
 
+/// A check passes if its error is at most its tolerance.
 typedef struct selftest_check {
     const char *name;
-    const char *device; ///< One of the report's two.
+    const char *device; ///< It points into the report's `training` or `sampling`.
     double error;
     double tolerance;
 } selftest_check;
 
-/// Where a job ran, and in what precision.
+/// Where a job ran. `exact` says that it ran in fp32, which is held to tighter tolerances.
 typedef struct selftest_place {
     char device[DESCRIPTION_CAPACITY];
     bool exact;
@@ -24,6 +26,7 @@ typedef struct selftest_report {
     selftest_check checks[SELFTEST_CHECKS];
 } selftest_report;
 
-/// Sampling is constrained by the rules, unless they are NULL.
+/// Fills the report, and fails only if a job could not run. Sampling is constrained by `rules`
+/// unless they are NULL.
 bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
                   int batch, mlqd_precision precision, selftest_report *report);

@@ -1,18 +1,24 @@
 // Nucleus sampling (Holtzman and others, "The curious case of neural text degeneration", 2019).
-// It neither sorts nor needs scratch memory: vocabularies are small and the nucleus is smaller.
+// It neither sorts nor needs scratch memory: it finds the likeliest tokens by repeated scans, as
+// vocabularies are small and the nucleus is smaller. The CPU and the GPU both run this source.
 #pragma once
 
 #include "base/host_device.h"
 #include "model/weights.h"
 
+#include <assert.h>
 #include <math.h>
 
-/// The order of likelihood, with ties going to the lower token.
+static_assert(TOKEN_MASK < FIRST_SYMBOL_TOKEN && TOKEN_START < FIRST_SYMBOL_TOKEN,
+              "loops from FIRST_SYMBOL_TOKEN skip the tokens that must never be drawn");
+
+/// Returns whether token a is likelier than token b. A tie goes to the lower token.
 HOST_DEVICE bool ranks_before(const float *weights, int a, int b) {
     return weights[a] > weights[b] || (weights[a] == weights[b] && a < b);
 }
 
-/// The likeliest token after `previous`, or the likeliest of all after -1; -1 if none is left.
+/// Returns the symbol token that ranks next after `previous`, or -1 if none is left. If `previous`
+/// is -1, it returns the likeliest of all.
 HOST_DEVICE int next_likeliest(const float *weights, int vocabulary, int previous) {
     int best = -1;
     for (int i = FIRST_SYMBOL_TOKEN; i < vocabulary; i++) {
@@ -24,8 +30,9 @@ HOST_DEVICE int next_likeliest(const float *weights, int vocabulary, int previou
     return best;
 }
 
-/// Draws from the smallest set of likeliest symbol tokens whose mass reaches top_p, given a number
-/// in [0, 1). It overwrites the logits, and gives a symbol token even if they are NaN.
+/// Draws from the smallest set of likeliest symbol tokens whose probability, by the softmax of
+/// logits / temperature, reaches top_p. `uniform` is a random number in [0, 1). It overwrites the
+/// logits, and returns a symbol token even if they are NaN.
 HOST_DEVICE token draw_top_p(float *logits, int vocabulary, float top_p, float temperature,
                              float uniform) {
     int last_kept = next_likeliest(logits, vocabulary, -1);
@@ -48,7 +55,8 @@ HOST_DEVICE token draw_top_p(float *logits, int vocabulary, float top_p, float t
         kept += weights[next];
     }
 
-    // Going by token, not by rank, keeps a rounding error from swapping two near-equal tokens.
+    // The draw goes through the nucleus in order of token. In order of rank, a rounding error could
+    // swap two nearly equal tokens and change the result.
     float remaining = uniform * kept;
     for (int i = FIRST_SYMBOL_TOKEN; i < vocabulary && remaining >= 0; i++) {
         if (weights[i] > 0 && !ranks_before(weights, last_kept, i)) {

@@ -5,12 +5,13 @@
 #include "base/random.h"
 #include "model/conditions.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
 
-// Reading the loss makes a device wait, so it is not done at every step.
+// Reading the loss makes the host wait for a GPU, so it is not done at every step.
 enum { STEPS_BETWEEN_LOSS_CHECKS = 32, MAX_WARMUP_STEPS = 200 };
 
 typedef struct trainer {
@@ -18,15 +19,15 @@ typedef struct trainer {
     const training_job *job;
     training_state *state;
     learner learner;
-    token_set training;
+    token_set training; // The three sets are the back end's copies.
     token_set validation;
     token_set test;
-    uint32_t *order;
+    uint32_t *order; // The current epoch's order of the training set.
     uint32_t *host_order;
-    float *host_conditions;
-    uint64_t budget;
-    double last_checkpoint;
-    double step_seconds;
+    float *host_conditions; // The training set's conditions, with this epoch's hidden.
+    uint64_t budget;        // From training_budget.
+    double last_checkpoint; // By omp_get_wtime.
+    double step_seconds;    // The time spent in steps, without validation or checkpoints.
 } trainer;
 
 uint64_t training_budget(const mlqd_train_options *options, size_t training_count) {
@@ -51,6 +52,7 @@ static bool diverged(trainer *trainer, double loss) {
                      isfinite(loss) ? "blew up" : "became NaN", trainer->state->maps_trained);
 }
 
+// Moves the learner's loss into the state, and fails if it is not finite.
 static bool check_loss(trainer *trainer) {
     size_t maps = trainer->learner.summed_maps;
     double loss = 0;
@@ -61,6 +63,7 @@ static bool check_loss(trainer *trainer) {
     return isfinite(loss) || diverged(trainer, loss);
 }
 
+// Brings the state up to date with the back end, and fails if its weights are not finite.
 static bool download_state(trainer *trainer) {
     learner *learner = &trainer->learner;
     training_state *state = trainer->state;
@@ -79,44 +82,47 @@ static bool save_checkpoint(trainer *trainer) {
     return saved;
 }
 
-// The leader decides for the team, as every member has a part in a checkpoint's loss.
+// Reports progress, and saves a checkpoint if one is due. The leader decides both for the team,
+// because summing a checkpoint's loss needs every member at the same step.
 static bool pause_between_steps(trainer *trainer) {
     mlqd_context *context = trainer->context;
     struct {
         bool carry_on, save;
-    } orders = {report_progress(context, "training", trainer->state->maps_trained, trainer->budget),
-                omp_get_wtime() - trainer->last_checkpoint >=
-                    trainer->job->options->checkpoint_seconds};
-    team_broadcast(&context->team, &orders, sizeof orders, 0);
-    return heed_callback(context, orders.carry_on) &&
-           (!orders.save || (download_state(trainer) && save_checkpoint(trainer)));
+    } decision = {
+        report_progress(context, "training", trainer->state->maps_trained, trainer->budget),
+        omp_get_wtime() - trainer->last_checkpoint >= trainer->job->options->checkpoint_seconds};
+    team_broadcast(&context->team, &decision, sizeof decision, 0);
+    return heed_callback(context, decision.carry_on) &&
+           (!decision.save || (download_state(trainer) && save_checkpoint(trainer)));
 }
 
-static void deal_epoch(trainer *trainer, uint64_t epoch) {
+// Chooses the epoch's order of maps and its hidden conditions. They depend only on the seed and the
+// epoch, so a resumed run gets the same ones.
+static void shuffle_epoch(trainer *trainer, uint64_t epoch) {
     const training_job *job = trainer->job;
     backend *backend = trainer->learner.backend;
     size_t count = job->training.count;
     random_stream random = random_open(job->options->seed, RANDOM_EPOCH_ORDER, epoch);
     random_permutation(&random, trainer->host_order, (uint32_t)count);
-    backend->ops->upload(backend->workers[0], trainer->order, trainer->host_order,
-                         count * sizeof(uint32_t));
+    backend_write(backend, trainer->order, trainer->host_order, count * sizeof(uint32_t));
     if (job->training.conditions) {
         int width = backend->plan.shape.conditions;
         hide_conditions(trainer->host_conditions, job->training.conditions, count, width,
                         job->options->seed, HELD_OUT_ROUND + 1 + epoch);
-        backend->ops->upload(backend->workers[0], trainer->training.conditions,
-                             trainer->host_conditions, count * width * sizeof(float));
+        backend_write(backend, trainer->training.conditions, trainer->host_conditions,
+                      count * width * sizeof(float));
     }
 }
 
-// Trains to the end of the current epoch, or of the budget.
+// Trains to the end of the current epoch, or of the budget if that comes first.
 static bool train_epoch(trainer *trainer) {
     const mlqd_train_options *options = trainer->job->options;
     training_state *state = trainer->state;
     size_t count = trainer->training.count;
     uint64_t epoch = state->maps_trained / count;
     uint64_t end = min_size((epoch + 1) * count, trainer->budget);
-    deal_epoch(trainer, epoch);
+    assert(state->maps_trained < end);
+    shuffle_epoch(trainer, epoch);
 
     while (state->maps_trained < end) {
         if (!pause_between_steps(trainer)) {
@@ -158,7 +164,7 @@ static bool validate(trainer *trainer) {
         !learner_score(&trainer->learner, trainer->validation, "validating", &loss)) {
         return false;
     }
-    // Far worse than guessing is as hopeless as NaN.
+    // Guessing gives a loss of log(vocabulary). Ten times that is as hopeless as NaN.
     if (!(loss < 10 * log(state->shape.vocabulary))) {
         return diverged(trainer, loss);
     }
@@ -180,7 +186,8 @@ static bool train_to_the_end(trainer *trainer) {
             return true;
         }
         if (!train_epoch(trainer)) {
-            // Should saving fail, its error replaces the cancellation.
+            // A cancelled run saves its progress. If that fails, its error replaces the
+            // cancellation.
             if (trainer->context->status == MLQD_CANCELLED && download_state(trainer)) {
                 save_checkpoint(trainer);
             }
@@ -191,8 +198,8 @@ static bool train_to_the_end(trainer *trainer) {
 
 static bool test_best_weights(trainer *trainer, double *loss) {
     learner *learner = &trainer->learner;
-    learner->backend->ops->upload(learner->backend->workers[0], learner->model.weights,
-                                  trainer->state->best_weights, weight_bytes(trainer));
+    backend_write(learner->backend, learner->model.weights, trainer->state->best_weights,
+                  weight_bytes(trainer));
     transformer_refresh(&learner->model);
     return learner_score(learner, trainer->test, "testing", loss);
 }
@@ -208,10 +215,8 @@ static bool trainer_open(trainer *trainer) {
     }
     backend *backend = learner->backend;
     state->precision = backend->plan.precision;
-    backend->ops->upload(backend->workers[0], learner->first_moments, state->first_moments,
-                         weight_bytes(trainer));
-    backend->ops->upload(backend->workers[0], learner->second_moments, state->second_moments,
-                         weight_bytes(trainer));
+    backend_write(backend, learner->first_moments, state->first_moments, weight_bytes(trainer));
+    backend_write(backend, learner->second_moments, state->second_moments, weight_bytes(trainer));
     trainer->training = learner_upload(learner, job->training);
     trainer->validation = learner_upload(learner, job->validation);
     trainer->test = learner_upload(learner, job->test);
@@ -224,6 +229,7 @@ static bool trainer_open(trainer *trainer) {
 
 bool run_training(mlqd_context *context, const training_job *job, training_state *state,
                   mlqd_train_result *result) {
+    assert(job->training.count > 0 && job->validation.count > 0 && job->save_checkpoint);
     trainer trainer = {.context = context,
                        .job = job,
                        .state = state,

@@ -1,29 +1,34 @@
-// The training loop: epochs, the learning rate, validation, early stopping and checkpoints.
+// The training loop: epochs, the learning rate, validation, early stopping and checkpoints. Each
+// step depends only on the training_state and the job, so a run that is resumed from a checkpoint
+// ends with the same weights as one that was never interrupted.
 #pragma once
 
 #include "model/learner.h"
 #include "model/training_state.h"
 
-/// The round of hide_conditions for the held-out sets. Each epoch has a later one.
+/// The `round` of hide_conditions for the validation and test sets. Each epoch uses a later one.
 enum { HELD_OUT_ROUND = 0 };
 
 typedef struct training_job {
     const mlqd_train_options *options;
-    token_set training;
-    token_set validation; ///< Not empty.
+    token_set training; ///< The sets are on the host. Only `test` may be empty.
+    token_set validation;
     token_set test;
-    /// Stores the state: at the start, periodically, after each validation and on cancellation.
+    /// Stores the state. The leader calls it at the start, periodically, before and after each
+    /// validation, and on cancellation.
     bool (*save_checkpoint)(void *user, const training_state *state);
     void *user;
 } training_job;
 
-/// The maps that the whole run trains on unless it stops early.
+/// Returns the number of maps that the whole run trains on, unless it stops early.
 uint64_t training_budget(const mlqd_train_options *options, size_t training_count);
 
-/// A linear warm-up over the first steps, times a linear decay to zero over the budget.
+/// Returns the peak rate times a linear warm-up over the first steps, times a linear decay to zero
+/// over the budget.
 double learning_rate_at(const mlqd_train_options *options, uint64_t step, uint64_t maps_trained,
                         uint64_t budget);
 
-/// Trains from wherever the state stands. Whatever the outcome, its best weights stay sound.
+/// Trains from wherever the state stands. Even if it fails, state->best_weights remain those of the
+/// best validation so far.
 bool run_training(mlqd_context *context, const training_job *job, training_state *state,
                   mlqd_train_result *result);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -40,12 +41,14 @@ uint64_t maps_validated(const training_state *state) {
                                 : 0;
 }
 
-// The last bits of a sum depend on where checkpoints fell, and must not reach the file.
+// Rounds to a float, because the last bits of a sum depend on when checkpoints were saved, and the
+// model's file must not.
 static double mean_loss(double sum, double maps) {
     return (float)(sum / maps);
 }
 
 bool record_validation(training_state *state, mlqd_context *context, double loss) {
+    assert(state->maps_trained > maps_validated(state));
     validation_record record = {
         .maps_trained = (double)state->maps_trained,
         .training_loss =
@@ -67,9 +70,11 @@ bool record_validation(training_state *state, mlqd_context *context, double loss
 }
 
 void extend_curve(training_state *state, uint64_t reading) {
+    // Only readings of up to three significant bits are kept: 1 to 8, 10, 12, 14, 16, 20 and so on.
     if (reading >> __builtin_ctzll(reading) >= 8 || state->curve_count == MAX_CURVE_POINTS) {
         return;
     }
+    // The loss since the last point is that of the whole run, less what the curve already covers.
     double total = state->loss_sum;
     double before = 0;
     for (size_t i = 0; i < state->history_count; before = state->history[i++].maps_trained) {

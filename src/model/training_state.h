@@ -1,4 +1,5 @@
-// All that a training run needs in order to carry on exactly. A checkpoint stores it.
+// The training state is all that a run needs in order to carry on exactly. It is on the host, and a
+// checkpoint stores it.
 #pragma once
 
 #include "model/weights.h"
@@ -9,6 +10,7 @@ typedef struct validation_record {
     double validation_loss;
 } validation_record;
 
+/// A point of the training loss's curve, which is finer than the history of validations.
 typedef struct curve_point {
     double maps_trained;
     double training_loss; ///< The mean since the previous point.
@@ -18,14 +20,14 @@ enum { MAX_CURVE_POINTS = 256 };
 
 typedef struct training_state {
     model_shape shape;
-    float *weights;
+    float *weights; ///< It starts one allocation that also holds the next three arrays.
     float *first_moments;
     float *second_moments;
-    float *best_weights; ///< Those of the record with the lowest validation loss.
-    uint64_t steps;      ///< Since the moments were zero.
+    float *best_weights; ///< The weights at the record with the lowest validation loss.
+    uint64_t steps;      ///< The optimiser's steps since the moments were zero.
     uint64_t maps_trained;
-    mlqd_precision precision; ///< As the back end settled it.
-    double loss_sum;          ///< Of each map's mean loss, since the last record.
+    mlqd_precision precision; ///< The one that the back end chose.
+    double loss_sum;          ///< The sum of each map's mean loss, since the last record.
     validation_record *history;
     size_t history_count;
     curve_point curve[MAX_CURVE_POINTS];
@@ -36,17 +38,18 @@ typedef struct training_state {
 bool training_state_open(training_state *state, mlqd_context *context, const model_shape *shape);
 void training_state_close(training_state *state);
 
-/// NULL before the first validation.
+/// Returns the record with the lowest validation loss, or NULL before the first validation.
 const validation_record *best_record(const training_state *state);
 
-/// The maps trained on up to the last validation.
+/// Returns what maps_trained was at the last validation, or 0 before the first.
 uint64_t maps_validated(const training_state *state);
 
 /// Records the validation loss of the current weights, and keeps them if they are the best.
 bool record_validation(training_state *state, mlqd_context *context, double loss);
 
-/// Adds to the curve at some readings of the loss, counted from 1: four for each doubling.
+/// Offers the curve the `reading`-th regular reading of the loss, counted from 1. The curve keeps
+/// four readings for each doubling of that number, so that it suits a logarithmic axis.
 void extend_curve(training_state *state, uint64_t reading);
 
-/// Whether the validation loss has risen three times in a row.
+/// Returns whether the validation loss has risen three times in a row.
 bool should_stop_early(const training_state *state);

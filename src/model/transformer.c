@@ -1,6 +1,10 @@
-// The computation. transformer_memory.c allocates for it.
+// The forward and backward passes. transformer_memory.c allocates the arrays that they use.
 #include "model/transformer.h"
 
+#include <assert.h>
+
+// The workers take the dense layers in turn. Going through all layers for each part, not the other
+// way round, gives them matrices of about the same sizes.
 static void pack_weights(const transformer *model) {
     const backend *backend = model->backend;
     const model_view *view = &model->view;
@@ -27,14 +31,15 @@ void transformer_refresh(transformer *model) {
     if (!model->projected_embeddings) {
         return;
     }
-    // Each input is a token's row plus a position's, so the bias goes into only one of them.
+    // Each input is a token's row plus a position's, so only the positions' rows get the bias.
     ops->dense(worker, model->projected_embeddings, model->view.embeddings, qkv, shape->vocabulary,
                DENSE_NO_BIAS);
     ops->dense(worker, model->projected_embeddings + tokens * qkv->outputs,
                model->view.embeddings + tokens * qkv->inputs, qkv, shape->positions, DENSE_PLAIN);
 }
 
-// x = norm(x + attention(x)), then x = norm(x + ffn(x))
+// mixed = norm(x + attention branch)
+// out = norm(mixed + ffn_out(relu(ffn_in(mixed))))
 void finish_layer(const backend_ops *ops, worker *worker, const affine *parts, const float *x,
                   const layer_activations *act, int rows) {
     ops->add_norm(worker, act->mixed, x, act->attention_norm, &parts[ATTENTION_NORM], rows);
@@ -50,6 +55,11 @@ void transformer_forward(const transformer *model, workspace *work, const token_
     int dim = view->shape.dim;
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
+    assert(model->projected_embeddings);
+    assert(block->maps > 0 && block->maps <= model->backend->block);
+    assert(block->positions == view->shape.positions &&
+           block->vocabulary == view->shape.vocabulary);
+    assert(!block->conditions || block->condition_count == view->shape.conditions);
 
     ops->embed(worker, work->embedded, view->embeddings, dim, block, 0, length);
     if (block->conditions) {
@@ -59,6 +69,7 @@ void transformer_forward(const transformer *model, workspace *work, const token_
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const layer_activations *act = &work->layers[layer];
         if (layer == 0) {
+            // This equals the dense layer below, applied to x without its conditions.
             ops->embed(worker, act->qkv, model->projected_embeddings, 3 * dim, block, 0, length);
         } else {
             ops->dense(worker, act->qkv, x, &view->layers[layer][QKV], rows, DENSE_PLAIN);
@@ -81,8 +92,9 @@ void transformer_backward(const transformer *model, workspace *work, const token
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
     int last = view->shape.layers - 1;
+    assert(work->gradients && block->maps > 0 && block->maps <= model->backend->block);
 
-    float *d_x = work->d_stream; // [rows, dim], shared by each branch and its residual
+    float *d_x = work->d_stream; // [rows, dim]: each branch adds its gradient to the residual's.
     ops->dense_backward(worker, d_x, &work->d_view.head, work->logits, work->layers[last].out,
                         &view->head, rows, GRADIENT_SET);
     for (int layer = last; layer >= 0; layer--) {
@@ -113,11 +125,14 @@ void transformer_backward(const transformer *model, workspace *work, const token
     }
     ops->embed_backward(worker, work->d_view.embeddings, d_x, dim, block);
     if (block->conditions) {
+        // d_attended is no longer needed, so it serves as the scratch.
         ops->add_conditions_backward(worker, work->d_view.condition_embeddings, work->d_attended,
                                      d_x, dim, block);
     }
 }
 
+// The backward pass of transformer_refresh's projection: the positions' rows with the bias, and
+// then the tokens' rows without it.
 void transformer_finish_backward(const transformer *model, workspace *work) {
     const backend_ops *ops = model->backend->ops;
     const model_shape *shape = &model->view.shape;
@@ -125,6 +140,7 @@ void transformer_finish_backward(const transformer *model, workspace *work) {
     affine d_qkv = work->d_view.layers[0][QKV];
     size_t first_in = (size_t)shape->vocabulary * qkv->inputs;
     size_t first_out = (size_t)shape->vocabulary * qkv->outputs;
+    assert(work->gradients);
 
     ops->dense_backward(work->worker, work->d_view.embeddings + first_in, &d_qkv,
                         work->d_projected_embeddings + first_out, model->view.embeddings + first_in,

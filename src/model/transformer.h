@@ -1,4 +1,7 @@
-// The decoder Transformer on a back end, forward and backward over whole sequences.
+// The decoder Transformer on a back end, forward and backward over whole sequences. It has learned
+// embeddings of tokens and positions, layers of causal attention and a ReLU network with a norm
+// after each residual sum, and a dense head that gives the logits. The back end owns all the memory
+// here, and none is allocated after the opening functions.
 #pragma once
 
 #include "model/backend.h"
@@ -7,18 +10,18 @@ typedef struct transformer {
     backend *backend;
     float *weights;
     model_view view;
-    /// The first layer's projection is linear in the two embeddings, so it is applied to them
-    /// once, not to every token: [vocabulary + positions, 3 * dim]. Decoding does without.
+    /// [vocabulary + positions, 3 * dim]. The first layer's QKV is linear in the two embeddings, so
+    /// it is applied to each embedding once, not to every token. This is NULL when decoding.
     float *projected_embeddings;
 } transformer;
 
 typedef struct layer_activations {
     float *qkv;            ///< [rows, 3 * dim]
     float *attention_memo; ///< [maps, heads, attention_memo_size]
-    float *attended;       ///< [rows, dim]
+    float *attended;       ///< [rows, dim]: the heads' outputs, side by side.
     norm_memo attention_norm;
-    float *mixed;  ///< [rows, dim]
-    float *hidden; ///< [rows, ffn]
+    float *mixed;  ///< [rows, dim]: the output of the first norm.
+    float *hidden; ///< [rows, ffn]: the output of the ReLU.
     norm_memo ffn_norm;
     float *out; ///< [rows, dim]
 } layer_activations;
@@ -30,9 +33,9 @@ typedef struct workspace {
     layer_activations layers[MAX_LAYERS];
     float *logits; ///< [rows, vocabulary]
 
-    // For training only.
-    float *gradients;
-    model_view d_view;
+    // The rest is allocated only for training.
+    float *gradients;  ///< This worker's sum, laid out as the weights are.
+    model_view d_view; ///< A view of `gradients`.
     float *d_projected_embeddings;
     float *d_stream;   ///< [rows, dim]
     float *d_attended; ///< [rows, dim]
@@ -40,25 +43,31 @@ typedef struct workspace {
     float *d_qkv;      ///< [rows, 3 * dim]
 } workspace;
 
-/// At least what a block needs for each map, on a back end whose attention memo is a float a row.
+/// Returns an upper estimate of the memory that each map of a block needs. It holds for a back end
+/// whose attention memo has one float for each row of each head, as the GPU's does.
 size_t bytes_per_map(const backend_plan *plan);
 
-/// Copies the weights to the back end, which owns all the memory here.
+/// Copies the weights to the back end, and prepares what is derived from them.
 bool transformer_open(transformer *model, backend *backend, const float *host_weights);
-/// Updates what is derived from the weights, after they change.
+/// Updates the packed weights and projected_embeddings. Call it whenever the weights change.
 void transformer_refresh(transformer *model);
 
 bool workspace_open(workspace *work, const transformer *model, worker *worker);
 /// Fills work->logits from all but the last token of each sequence.
 void transformer_forward(const transformer *model, workspace *work, const token_block *block);
-/// Adds to the gradients, given those of the logits in work->logits.
+/// Adds the block's gradients to work->gradients. It follows transformer_forward on the same block,
+/// once cross_entropy has replaced work->logits with their gradient.
 void transformer_backward(const transformer *model, workspace *work, const token_block *block);
-/// Completes the gradients, after the last block of a step.
+/// Completes work->gradients. Call it once, after the last block of a step.
 void transformer_finish_backward(const transformer *model, workspace *work);
 
-// Parts that decoder.c shares.
+// The rest is shared with decoder.c.
+
+/// Allocates part->packed for a dense layer, and does nothing for a norm.
 void allocate_packed(backend *backend, affine *part);
+/// Allocates all of a layer's activations but `qkv` and `attention_memo`.
 layer_activations allocate_activations(backend *backend, size_t rows);
-/// From the attention branch's output, in act->attention_norm.normalized, to act->out.
+/// Computes act->out from the layer's input `x` and the output of its attention branch, which must
+/// be in act->attention_norm.normalized.
 void finish_layer(const backend_ops *ops, worker *worker, const affine *parts, const float *x,
                   const layer_activations *act, int rows);

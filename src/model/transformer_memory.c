@@ -1,7 +1,9 @@
-// Everything that a step needs is allocated here, once.
+// Allocates everything that a step needs, once, so that no step can run out of memory.
 #include "model/transformer.h"
 
 #include "model/first_layer.h"
+
+#include <assert.h>
 
 size_t bytes_per_map(const backend_plan *plan) {
     const model_shape *shape = &plan->shape;
@@ -53,7 +55,7 @@ static norm_memo allocate_norm_memo(backend *backend, size_t rows) {
                        backend_floats(backend, rows, 1)};
 }
 
-// What follows the attention. Only the backward pass needs the second half kept apart.
+// Unless a backward pass will need them, the second norm and the output reuse the first's arrays.
 layer_activations allocate_activations(backend *backend, size_t rows) {
     const model_shape *shape = &backend->plan.shape;
     bool keep = backend->plan.job == JOB_TRAINING;
@@ -69,6 +71,7 @@ layer_activations allocate_activations(backend *backend, size_t rows) {
 
 bool workspace_open(workspace *work, const transformer *model, worker *worker) {
     backend *backend = model->backend;
+    assert(backend->plan.job != JOB_DECODING);
     const model_shape *shape = &model->view.shape;
     bool training = backend->plan.job == JOB_TRAINING;
     int length = shape->positions - 1;
@@ -81,7 +84,7 @@ bool workspace_open(workspace *work, const transformer *model, worker *worker) {
     for (int layer = 0; layer < shape->layers; layer++) {
         layer_activations *act = &work->layers[layer];
         if (layer > 0 && !training) {
-            *act = work->layers[0];
+            *act = work->layers[0]; // Without a backward pass, all layers can share these.
             continue;
         }
         *act = allocate_activations(backend, rows);

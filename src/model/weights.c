@@ -1,10 +1,18 @@
 #include "model/weights.h"
 
+#include "base/numbers.h"
 #include "base/random.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
+
+static_assert(
+    QKV == 0 && ATTENTION_OUT == 1 && ATTENTION_NORM == 2 && FFN_IN == 3 && FFN_OUT == 4 &&
+        FFN_NORM == 5 && LAYER_PARTS == 6,
+    "loops over the parts set the layout of the biases and the order of the random draws");
+static_assert(MAX_VOCABULARY - 1 <= UINT16_MAX, "every token fits its type");
 
 bool check_model_shape(mlqd_context *context, const model_shape *shape) {
     if (!check_range(context, "dim", shape->dim, 1, MAX_WIDTH) ||
@@ -21,6 +29,7 @@ bool check_model_shape(mlqd_context *context, const model_shape *shape) {
                      shape->dim, shape->heads);
 }
 
+// Gives a tensor the next rows * columns floats of the flat array.
 static float *claim(model_view *view, float *flat, int rows, int columns) {
     size_t offset = view->count;
     view->count += (size_t)rows * (size_t)columns;
@@ -33,6 +42,7 @@ static affine claim_dense(model_view *view, float *flat, int outputs, int inputs
 }
 
 model_view model_view_of(const model_shape *shape, float *flat) {
+    assert(shape->layers <= MAX_LAYERS);
     model_view view = {.shape = *shape};
     int dim = shape->dim;
     for (int layer = 0; layer < shape->layers; layer++) {
@@ -65,47 +75,52 @@ size_t parameter_count(const model_shape *shape) {
     return model_view_of(shape, NULL).count;
 }
 
-static bool condition_tensor(const model_view *view, int index, model_tensor *tensor) {
-    int count = view->shape.conditions;
-    const model_tensor both[] = {{"condition_embedding", view->condition_embeddings,
-                                  count * CONDITION_KNOTS, view->shape.dim},
-                                 {"condition_range", view->condition_ranges, count, 2}};
-    *tensor = both[index];
-    return count > 0;
+// The layers' tensors are numbered through each part of each layer, a weight and then a bias.
+static model_tensor layer_tensor(const model_view *view, int index) {
+    static const char *const part_names[LAYER_PARTS] = {
+        [QKV] = "qkv",
+        [ATTENTION_OUT] = "attention_out",
+        [ATTENTION_NORM] = "attention_norm",
+        [FFN_IN] = "ffn_in",
+        [FFN_OUT] = "ffn_out",
+        [FFN_NORM] = "ffn_norm",
+    };
+    int layer = index / 2 / LAYER_PARTS;
+    int part = index / 2 % LAYER_PARTS;
+    bool is_bias = index % 2;
+    const affine *owner = &view->layers[layer][part];
+    model_tensor tensor = {.values = is_bias ? owner->bias : owner->weight,
+                           .rows = owner->outputs,
+                           .columns = is_bias ? 0 : owner->inputs};
+    snprintf(tensor.name, sizeof tensor.name, "layers/%d/%s/%s", layer, part_names[part],
+             is_bias ? "bias" : "weight");
+    return tensor;
 }
 
 bool model_tensor_at(const model_view *view, int index, model_tensor *tensor) {
-    static const char *const part_names[LAYER_PARTS] = {"qkv",    "attention_out", "attention_norm",
-                                                        "ffn_in", "ffn_out",       "ffn_norm"};
-    const model_shape *shape = &view->shape;
-    if (index == 0) {
-        *tensor =
-            (model_tensor){"token_embedding", view->embeddings, shape->vocabulary, shape->dim};
-        return true;
-    }
-    if (index == 1) {
-        float *values = view->embeddings + (size_t)shape->vocabulary * shape->dim;
-        *tensor = (model_tensor){"position_embedding", values, shape->positions, shape->dim};
-        return true;
-    }
-    int layer = (index / 2 - 1) / LAYER_PARTS;
-    int part = (index / 2 - 1) % LAYER_PARTS;
-    bool is_bias = index % 2;
-    const char *leaf = is_bias ? "bias" : "weight";
-    const affine *owner = &view->head;
-    if (layer < shape->layers) {
-        owner = &view->layers[layer][part];
-        snprintf(tensor->name, sizeof tensor->name, "layers/%d/%s/%s", layer, part_names[part],
-                 leaf);
-    } else if (layer == shape->layers && part == 0) {
-        snprintf(tensor->name, sizeof tensor->name, "head/%s", leaf);
+    assert(index >= 0 && view->embeddings);
+    const model_shape shape = view->shape;
+    float *of_positions = view->embeddings + (size_t)shape.vocabulary * shape.dim;
+    // The layers come after the first LEADING of these. The list ends at the first entry with no
+    // rows, which leaves out the conditions' tensors unless the model is conditional.
+    enum { LEADING = 2 };
+    const model_tensor others[] = {
+        {"token_embedding", view->embeddings, shape.vocabulary, shape.dim},
+        {"position_embedding", of_positions, shape.positions, shape.dim},
+        {"head/weight", view->head.weight, shape.vocabulary, shape.dim},
+        {"head/bias", view->head.bias, shape.vocabulary, 0},
+        {"condition_embedding", view->condition_embeddings, shape.conditions * CONDITION_KNOTS,
+         shape.dim},
+        {"condition_range", view->condition_ranges, shape.conditions, 2},
+        {""}};
+    const int in_layers = 2 * shape.layers * LAYER_PARTS;
+    if (index >= LEADING && index < LEADING + in_layers) {
+        *tensor = layer_tensor(view, index - LEADING);
     } else {
-        return layer == shape->layers && part == 1 && condition_tensor(view, is_bias, tensor);
+        *tensor =
+            others[index < LEADING ? index : min_int(index - in_layers, COUNT_OF(others) - 1)];
     }
-    tensor->values = is_bias ? owner->bias : owner->weight;
-    tensor->rows = owner->outputs;
-    tensor->columns = is_bias ? 0 : owner->inputs;
-    return true;
+    return tensor->rows > 0;
 }
 
 static void fill_uniform(float *values, size_t count, float bound, random_stream *random) {

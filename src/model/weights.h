@@ -1,27 +1,28 @@
-// The Transformer's parameters: one flat array of floats, and named views into it. Gradients and
-// optimiser moments are arrays of the same layout.
+// The Transformer's parameters are one flat array of floats, and a model_view names its parts.
+// Gradients and optimiser moments are arrays of the same layout, so the optimiser needs no view.
 #pragma once
 
 #include "base/context.h"
 
 typedef uint16_t token;
 
-/// A sequence is TOKEN_START and then each symbol plus FIRST_SYMBOL_TOKEN.
-enum { TOKEN_MASK, TOKEN_START, FIRST_SYMBOL_TOKEN };
+/// A sequence is TOKEN_START followed by each symbol of a level plus FIRST_SYMBOL_TOKEN. TOKEN_MASK
+/// marks a free tile of a template. Model files depend on these values.
+enum { TOKEN_MASK = 0, TOKEN_START = 1, FIRST_SYMBOL_TOKEN = 2 };
 
 enum { MAX_LAYERS = 32, MAX_WIDTH = 8192, MAX_POSITIONS = 4097, MAX_VOCABULARY = 1024 };
 
-/// The embeddings that each condition has; see conditions.h.
+/// Each condition has this many embeddings; see conditions.h.
 enum { CONDITION_KNOTS = 9 };
 
 typedef struct model_shape {
     int vocabulary;
-    int positions; ///< Tokens in a sequence, the start token included.
-    int dim;
-    int ffn;
+    int positions; ///< The tokens in a sequence, the start token included.
+    int dim;       ///< The width of the model. It is a multiple of `heads`.
+    int ffn;       ///< The width of the hidden layer in each feed-forward network.
     int layers;
     int heads;
-    int conditions; ///< 0 unless the model is conditional.
+    int conditions; ///< It is 0 unless the model is conditional.
 } model_shape;
 
 /// A dense layer, or a norm's scale and shift.
@@ -29,22 +30,23 @@ typedef struct affine {
     float *weight; ///< [outputs, inputs], or [outputs] for a norm.
     float *bias;   ///< [outputs]
     int outputs;
-    int inputs;     ///< 0 for a norm.
-    void *packed;   ///< A back end's own copy of a dense layer's weight.
-    bool sensitive; ///< Small, and easily harmed by rounding: the CPU keeps it in fp32.
+    int inputs;     ///< It is 0 for a norm.
+    void *packed;   ///< A back end's own copy of a dense layer's weight, as its products want it.
+    bool sensitive; ///< Rounding easily harms this small layer, so the CPU keeps it in fp32.
 } affine;
 
+/// The parts of a layer, in the order in which the forward pass uses them.
 enum { QKV, ATTENTION_OUT, ATTENTION_NORM, FFN_IN, FFN_OUT, FFN_NORM, LAYER_PARTS };
 
 typedef struct model_view {
     model_shape shape;
-    float *embeddings; ///< [vocabulary + positions, dim]
+    float *embeddings; ///< [vocabulary + positions, dim]: the tokens' rows, then the positions'.
     affine layers[MAX_LAYERS][LAYER_PARTS];
     affine head;
     float *condition_embeddings; ///< [conditions, CONDITION_KNOTS, dim]
-    float *condition_ranges;     ///< [conditions, 2]: what 0 and 1 stand for. It has no gradient.
-    size_t matrix_count;         ///< The dense layers' weights come first; only they decay.
-    size_t count;
+    float *condition_ranges;     ///< [conditions, 2]: what 0 and 1 stand for. It is not trained.
+    size_t matrix_count;         ///< The dense weights are the first so many. Only they decay.
+    size_t count;                ///< The floats in the whole array.
 } model_view;
 
 /// A tensor as a model file names it.
@@ -52,18 +54,21 @@ typedef struct model_tensor {
     char name[48];
     float *values;
     int rows;
-    int columns; ///< 0 for a vector.
+    int columns; ///< It is 0 for a vector.
 } model_tensor;
 
+/// Checks a shape that came from a user or a file. The rest of src/model relies on its limits.
 bool check_model_shape(mlqd_context *context, const model_shape *shape);
 
-/// With NULL for `flat`, the view has sizes and no pointers.
+/// Returns a view of `flat`. If that is NULL, the view has its sizes and no pointers.
 model_view model_view_of(const model_shape *shape, float *flat);
 size_t parameter_count(const model_shape *shape);
 
-/// False past the last tensor.
+/// Gives the tensors in turn for `index` from 0, and returns false after the last.
 bool model_tensor_at(const model_view *view, int index, model_tensor *tensor);
 
+/// Draws the embeddings of tokens and positions uniformly within 1 of zero, and dense weights
+/// within 1 / sqrt(inputs). The norms' scales start at 1, and everything else at 0.
 void initialize_weights(const model_shape *shape, float *flat, uint64_t seed);
 
 bool all_finite(const float *values, size_t count);

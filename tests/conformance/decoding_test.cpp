@@ -1,3 +1,5 @@
+// Holds a back end's decoder and sampler against the full forward pass, the reference model and the
+// odds that top-p should give.
 #include "conformance/target.h"
 
 extern "C" {
@@ -11,6 +13,8 @@ CONFORMANCE_SUITE(Decoding);
 
 namespace {
 
+// Checks the decoder's logits at each position: the first map's against the full pass, and the last
+// map's against the reference.
 void check_cached_logits(mlqd_context *context, const model_shape &shape, int maps) {
     std::vector<float> weights = noisy_weights(shape, 1);
     std::vector<token> sequences = random_sequences(shape, maps, 2);
@@ -50,7 +54,7 @@ void check_cached_logits(mlqd_context *context, const model_shape &shape, int ma
     }
 }
 
-// How often each token is drawn from a model that always gives these logits.
+// Counts how often each token is drawn from a model that always gives these logits.
 Row token_counts(mlqd_context *context, const std::vector<float> &logits,
                  const sampling_rule &rule) {
     const model_shape shape = {static_cast<int>(logits.size()), 6, 4, 4, 1, 1};
@@ -126,7 +130,8 @@ TEST_P(Decoding, ASequenceDependsOnlyOnItsNumber) {
     EXPECT_FALSE(std::equal(&all[0], &all[shape.positions], &all[shape.positions]));
 }
 
-// A large job on the CPU skips beginnings that it has seen, and soon whole sequences this short.
+// A large job on the CPU skips the prefixes that its tree has seen. These sequences are so short
+// that it soon skips whole ones.
 TEST_P(Decoding, SharedBeginningsChangeNothing) {
     if (GetParam().device != MLQD_DEVICE_CPU) {
         GTEST_SKIP() << "only the CPU shares them";

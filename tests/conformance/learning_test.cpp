@@ -1,3 +1,5 @@
+// Holds a back end's losses, gradients and optimiser steps against the reference model's finite
+// differences, and against PyTorch.
 #include "conformance/target.h"
 
 extern "C" {
@@ -13,7 +15,7 @@ CONFORMANCE_SUITE(Learning);
 
 namespace {
 
-// Vocabulary, positions, dim, ffn, layers, heads.
+// The fields are vocabulary, positions, dim, ffn, layers and heads.
 const model_shape paper_shape = {6, 65, 256, 256, 2, 2};
 
 struct Gradients {
@@ -32,7 +34,7 @@ Gradients differentiate(mlqd_context *context, const model_shape &shape,
     return {learner.take_loss(), learner.tensors(learner.workspaces[0].gradients)};
 }
 
-// The central difference along a direction in one tensor.
+// Returns the central difference of the reference's loss along a direction in one tensor.
 double slope(ReferenceModel &model, const std::string &name, const Row &direction,
              const std::vector<token> &sequences) {
     const double step = 1e-7;
@@ -48,7 +50,8 @@ double slope(ReferenceModel &model, const std::string &name, const Row &directio
     return difference / (2 * step);
 }
 
-// At sizes where each parameter would take too long, one random direction checks all of a tensor.
+// Checks each tensor along one random direction, for sizes at which checking each parameter would
+// take too long.
 void check_every_tensor(mlqd_context *context, const model_shape &shape, int maps,
                         float hidden_shift = 0) {
     std::vector<float> weights = noisy_weights(shape, 3);
@@ -127,7 +130,7 @@ TEST_P(Learning, ConditionsPassFiniteDifferences) {
     check_every_tensor(context, {6, 9, 21, 5, 2, 3, 4}, 35);
 }
 
-// The CPU has a backward pass of its own for this, at widths that fill its vectors.
+// The CPU takes sparse_backward when most hidden units are off and the width fills its vectors.
 TEST_P(Learning, MostlyIdleUnitsPassFiniteDifferences) {
     check_every_tensor(context, {6, 8, 128, 37, 1, 2}, 3, -0.8F);
 }

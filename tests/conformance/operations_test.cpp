@@ -1,5 +1,6 @@
-// Each operation alone against the reference, in buffers of exactly the right size. Backward
-// passes are held against the reference's finite differences.
+// Holds each operation of a back end alone against the reference, in buffers of exactly the right
+// size, so that the sanitizers catch overruns. Backward passes are held against the reference's
+// finite differences.
 #include "conformance/target.h"
 
 #include <bit>
@@ -44,7 +45,8 @@ class Operation : public TargetFixture {
         }
     }
 
-    // Exact in bf16, so that one tolerance serves products in either precision.
+    // Returns values that are exact in bf16, so that one tolerance serves products in either
+    // precision.
     Row noise(size_t count, float deviation = 1) {
         Row values(count);
         for (double &value : values) {
@@ -58,7 +60,8 @@ class Operation : public TargetFixture {
         return upload(device, Values(values.begin(), values.end()));
     }
 
-    // For an output, which must not depend on what was there.
+    // Returns an array for an output. It holds NaNs, which show if the result depends on what was
+    // there.
     float *blank(size_t count) {
         return put(Row(count, NAN));
     }
@@ -67,7 +70,8 @@ class Operation : public TargetFixture {
         EXPECT_LT(largest_gap(download(device, ours, expected.size()), expected), tolerance);
     }
 
-    // That each gradient, less what it started from, is that of d_out . function(inputs).
+    // Expects each gradient, less the value that it started from, to be that of
+    // d_out . function(inputs).
     void expect_gradients(const std::function<Row(const Inputs &)> &function, const Inputs &inputs,
                           const Row &d_out, const std::vector<const float *> &gradients,
                           const Row &started_from) {

@@ -16,7 +16,7 @@ struct Target {
     const char *name;
     mlqd_device device;
     instruction_set isa;
-    void (*prepare)();
+    void (*prepare)(); ///< It runs before each test, unless it is null.
 };
 
 std::vector<Target> targets();
@@ -48,6 +48,7 @@ std::vector<T> download(backend *device, const T *memory, size_t count) {
     return host;
 }
 
+/// A learner that closes itself, and throws if it cannot open. Sampler does the same for a sampler.
 struct Learner : learner {
     Learner(mlqd_context *context, const backend_plan &plan, const std::vector<float> &weights);
     Learner(const Learner &) = delete;
@@ -65,7 +66,8 @@ struct Sampler : sampler {
     std::vector<token> draw(const sampling_rule &rule, uint64_t first, size_t count);
 };
 
-/// The largest difference between two arrays of one size; infinite if either holds a NaN.
+/// Returns the largest difference between two arrays. It is infinite if their sizes differ or
+/// either holds a NaN.
 template <class A, class B>
 double largest_gap(const A &a, const B &b) {
     double gap = a.size() == b.size() ? 0 : INFINITY;

@@ -1,9 +1,15 @@
-// philox_block for a vector of streams, one to each element, of which only the low half counts.
+// Runs philox_block for a vector of streams at once, one stream to each 64-bit lane. Only the low
+// half of a lane holds a Philox word; the high half may hold anything.
 #include "base/random_group.h"
 
 #include "base/simd_words.h"
 
+#include <assert.h>
+
 enum { BLOCKS = WORDS_DRAWN_AHEAD / 4 };
+
+static_assert(WORDS_DRAWN_AHEAD % 4 == 0, "Philox gives four words at a time");
+static_assert(RANDOM_GROUP_SIZE % WORD_VEC_WIDTH == 0, "the last vector stays inside the group");
 
 ALWAYS_INLINE void philox_round(word_vec block[4], word_vec key_low, word_vec key_high) {
     word_vec first = words_multiply_low(block[0], words_splat(PHILOX_FIRST_FACTOR));
@@ -14,6 +20,7 @@ ALWAYS_INLINE void philox_round(word_vec block[4], word_vec key_low, word_vec ke
     block[3] = first;
 }
 
+// ahead[i, member] = word i of stream first_stream + member, for each member below `count`
 void SIMD_NAME(draw_ahead)(random_group *group, int count) {
     const word_vec seed = words_splat(group->seed);
     for (int first = 0; first < count; first += WORD_VEC_WIDTH) {

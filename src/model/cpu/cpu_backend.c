@@ -13,7 +13,7 @@
 enum { SEQUENCE_BLOCK_ROWS = 256, DECODING_BLOCK_MAPS = 24, DECODING_BLOCK_TOKENS = 1 << 14 };
 
 typedef struct cpu_backend {
-    backend base;
+    backend base; // It comes first, so that a pointer to it is a pointer to this.
     backend_ops ops;
     arena memory;
 } cpu_backend;
@@ -44,18 +44,6 @@ static bool download(worker *worker, mlqd_context *context, void *host, const vo
     return true;
 }
 
-static void start_download(worker *worker, int slot, token *tokens, size_t bytes) {
-    (void)slot;
-    (void)bytes;
-    worker->drawn = tokens;
-}
-
-static const token *await_download(worker *worker, mlqd_context *context, int slot) {
-    (void)context;
-    (void)slot;
-    return worker->drawn;
-}
-
 static int choose_block(const backend_plan *plan, int worker_count) {
     int length = plan->shape.positions - 1;
     int best = plan->job == JOB_DECODING
@@ -64,6 +52,7 @@ static int choose_block(const backend_plan *plan, int worker_count) {
     return (int)min_size(max_int(best, 1), divide_up(plan->maps, worker_count));
 }
 
+// Settles MLQD_PRECISION_AUTO as the fastest precision for the job, and writes the description.
 static void choose_precision(backend *backend) {
     instruction_set isa = backend->context->isa;
     backend_plan *plan = &backend->plan;
@@ -89,8 +78,6 @@ backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
                              .allocate = allocate_memory,
                              .upload = copy,
                              .download = download,
-                             .start_download = start_download,
-                             .await_download = await_download,
                              .zero = zero};
 
     int worker_count = (int)min_size(context->threads, plan->maps);
@@ -104,6 +91,7 @@ backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan) {
     choose_precision(backend);
     size_t scratch_size = FOR_ISA(install_cpu_kernels, context->isa)(&cpu->ops, &backend->plan);
 
+    // Each worker gets scratch of its own, so the kernels never allocate.
     backend->workers = backend_allocate(backend, worker_count, sizeof(worker *));
     worker *workers = backend_allocate(backend, worker_count, sizeof *workers);
     for (int i = 0; i < worker_count && !backend->out_of_memory; i++) {

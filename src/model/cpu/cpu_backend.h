@@ -1,20 +1,21 @@
-// The CPU back end: each thread is a worker and works through its own block of maps, so that the
-// block stays in that core's cache and no operation needs a barrier.
+// The CPU back end. Each thread is a worker and takes its own block of maps through the whole
+// model, so that the block stays in that core's cache and no operation needs a barrier. Operations
+// finish before they return, and the back end's memory is ordinary host memory.
 #pragma once
 
 #include "model/backend.h"
 #include "model/cpu/arithmetic.h"
 
 struct worker {
-    float *scratch;
+    float *scratch; ///< It is aligned to a cache line. Any operation may overwrite it.
     arithmetic arithmetic;
-    bool training;
+    bool training; ///< If so, `pack` also prepares the weights for the backward pass.
     bool calibrating;
-    const token *drawn;
 };
 
 backend *cpu_backend_open(mlqd_context *context, const backend_plan *plan);
 
-/// Fills in the arithmetic operations, and returns the floats of scratch that they need a worker.
+/// Fills in some of the operations, and returns the floats of scratch that they need in each
+/// worker. install_cpu_kernels does so for all the kernels of one instruction set.
 typedef size_t cpu_kernel_installer(backend_ops *ops, const backend_plan *plan);
 DECLARE_PER_ISA(cpu_kernel_installer, install_cpu_kernels);

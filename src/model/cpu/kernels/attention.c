@@ -1,20 +1,25 @@
-// Causal attention over whole sequences. The memo is each head's probabilities. Working in bands
-// of rows skips most of the masked half; within a band, masked probabilities are zero.
+// Causal attention over whole sequences, one head of one map at a time. The memo is the head's
+// probabilities, a square of [length, length rounded up to BAND]. The products go a band of rows at
+// a time and stop at the end of that band's diagonal, which skips most of the masked half. The
+// masked probabilities that they do read are zeros. Attention is in fp32 at every precision.
 #include "model/cpu/kernels/kernels.h"
 #include "model/cpu/kernels/matmul.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum { BAND = 16 };
 
-// Where one head of one map lies.
+static_assert(BAND % VEC_WIDTH == 0, "softmax pads a row to whole vectors");
+
+// Where one head of one map lies in the arrays.
 typedef struct head {
     int length;
     int size;
-    size_t dim;        // The row stride of the output.
-    size_t qkv_stride; // That of q, k and v.
-    size_t square;     // That of the probabilities.
-    size_t out, q, k, v, memo;
+    size_t dim;                // The row stride of the output.
+    size_t qkv_stride;         // The row stride of q, k and v.
+    size_t square;             // The row stride of the probabilities.
+    size_t out, q, k, v, memo; // The offset of the head's first row in each.
     float scale;
 } head;
 
@@ -40,7 +45,7 @@ static head head_at(attention_shape shape, int index) {
                   .scale = 1 / sqrtf((float)shape.head_size)};
 }
 
-// square[i, j] = left[i] . right[j], for j up to the end of i's band.
+// square[i, j] = left[i] . right[j], for j up to the end of i's band. Both are [length, size].
 static void pair_rows(const head *h, float *square, const float *left, size_t left_stride,
                       const float *right, float *scratch) {
     right_matrix columns =
@@ -57,7 +62,7 @@ static void pair_rows(const head *h, float *square, const float *left, size_t le
     }
 }
 
-// out[i] = the sum over j <= i of square[i, j] * rows[j]
+// out[i] = sum over j <= i of square[i, j] * rows[j], where out and rows are [length, size]
 static void mix_earlier(const head *h, float *out, size_t out_stride, const float *square,
                         const float *rows, float *scratch) {
     right_matrix mixed =
@@ -74,7 +79,7 @@ static void mix_earlier(const head *h, float *out, size_t out_stride, const floa
     }
 }
 
-// out[j] = the sum over i >= j of square[i, j] * rows[i]
+// out[j] = sum over i >= j of square[i, j] * rows[i], where out and rows are [length, size]
 static void mix_later(const head *h, float *out, const float *square, const float *rows,
                       size_t rows_stride, float *scratch) {
     right_matrix mixed =
@@ -91,8 +96,12 @@ static void mix_later(const head *h, float *out, const float *square, const floa
     }
 }
 
+// out[maps, length, dim] from qkv[maps, length, 3, dim]. For each head of each map:
+//   p = causal softmax of q * k' / sqrt(head_size), which stays in the memo
+//   out = p * v
 static void attention(worker *worker, float *out, float *memo, const float *qkv,
                       attention_shape shape) {
+    assert(shape.length > 0 && shape.heads > 0);
     for (int index = 0; index < shape.maps * shape.heads; index++) {
         head h = head_at(shape, index);
         float *probabilities = memo + h.memo;
@@ -104,7 +113,8 @@ static void attention(worker *worker, float *out, float *memo, const float *qkv,
     }
 }
 
-// From the gradient of a row of probabilities to that of its scores, in place.
+// Turns the gradient of a row of probabilities p into that of its scores, in place:
+//   gradient[j] = p[j] * (gradient[j] - p . gradient) * scale
 static void softmax_backward(float *gradient, const float *probabilities, int count, float scale) {
     vec expected = {0};
     for (int j = 0; j < count; j += VEC_WIDTH) {
@@ -119,9 +129,15 @@ static void softmax_backward(float *gradient, const float *probabilities, int co
     }
 }
 
+// d_qkv[maps, length, 3, dim] from d_out[maps, length, dim]. For each head of each map:
+//   d_v = p' * d_out
+//   d_scores = softmax_backward(d_out * v')
+//   d_q = d_scores * k
+//   d_k = d_scores' * q
 static void attention_backward(worker *worker, float *d_qkv, const float *d_out, const float *out,
                                const float *memo, const float *qkv, attention_shape shape) {
     (void)out;
+    assert(worker->training); // Otherwise the scratch has no room for d_scores.
     float *d_scores = worker->scratch;
     float *scratch = d_scores + memo_size(shape.length);
     for (int index = 0; index < shape.maps * shape.heads; index++) {

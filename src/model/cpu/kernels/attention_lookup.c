@@ -1,16 +1,20 @@
 // The first layer's attention at one position, from the tables of first_layer.h. Vocabularies are
-// small, so it goes over the positions once for each token and never gathers.
+// small, so it goes over the positions once for each token with a mask, and needs no gathers.
 #include "model/cpu/kernels/kernels.h"
 
 #include "model/first_layer.h"
 
+#include <assert.h>
+
+// The tokens of one map so far, widened so that each fills a lane.
 typedef struct history {
     const vec_mask *tokens;
     int length;
     int vocabulary;
 } history;
 
-// From one head's rows of the table for the query's token and for its position.
+// With row = of_token + of_position, one head's rows of the table for the query's two embeddings:
+//   scores[j] = row[token j] + row[vocabulary + j]
 static void look_up_scores(vec *scores, const float *of_token, const float *of_position,
                            history seen) {
     for (int j = 0, column = seen.vocabulary; j * VEC_WIDTH < seen.length;
@@ -25,7 +29,9 @@ static void look_up_scores(vec *scores, const float *of_token, const float *of_p
     }
 }
 
-static void share_out(float *shares, size_t stride, const vec *weights, history seen) {
+// shares[kind] = sum of weights[j] over the positions j that hold that token
+// shares[vocabulary + j] = weights[j]
+static void sum_by_embedding(float *shares, size_t stride, const vec *weights, history seen) {
     for (int kind = 0; kind < seen.vocabulary; kind++, shares += stride) {
         vec total = {0};
         for (int j = 0; j * VEC_WIDTH < seen.length; j++) {
@@ -39,8 +45,12 @@ static void share_out(float *shares, size_t stride, const vec *weights, history 
     }
 }
 
+// shares[maps, lookup_columns, heads] from scores[vocabulary + positions, heads, lookup_columns].
+// For each head of each map: shares = sum_by_embedding(softmax(look_up_scores)).
 static void attention_lookup(worker *worker, float *shares, const float *scores,
                              const token_block *block, int position, int heads) {
+    assert(position >= 0 && position < block->positions);
+    assert(IS_VECTOR_ALIGNED(worker->scratch));
     const int length = position + 1;
     const int padded = (int)round_up(length, VEC_WIDTH);
     const size_t columns = (size_t)lookup_columns(block->vocabulary, block->positions);
@@ -59,7 +69,7 @@ static void attention_lookup(worker *worker, float *shares, const float *scores,
             look_up_scores((vec *)weights, of_head + width * tokens[position],
                            of_head + width * (block->vocabulary + position), seen);
             softmax(weights, length, padded, 1);
-            share_out(shares + head, heads, (const vec *)weights, seen);
+            sum_by_embedding(shares + head, heads, (const vec *)weights, seen);
         }
     }
 }

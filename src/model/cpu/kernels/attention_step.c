@@ -1,11 +1,13 @@
-// Attention for one new position. Over the cache it is bound by memory, so each head's keys and
-// then its values lie in one run: [maps, heads, 2, capacity, head_size].
+// Attention for one new position, over an fp32 cache. Its speed is bound by reading the cache, so
+// each head's keys and then its values lie in one run: [maps, heads, 2, capacity, head_size].
 #include "model/cpu/kernels/kernels.h"
 
-// GROUP vectors of the output are summed at once.
+#include <assert.h>
+
+// mix_values keeps up to GROUP vectors of the output in registers.
 enum { GROUP = 8 };
 
-// Also fetches the same stretch `ahead` floats on.
+// Returns a vector whose lanes add up to query . key, and prefetches the floats `ahead` of the key.
 ALWAYS_INLINE vec partial_dot(const float *query, const float *key, int count, size_t ahead) {
     vec sum = {0};
     for (int i = 0; i < count; i += VEC_WIDTH) {
@@ -15,6 +17,7 @@ ALWAYS_INLINE vec partial_dot(const float *query, const float *key, int count, s
     return sum;
 }
 
+// out = weights[length] * values[length, size], for `vectors` vectors of columns, each `width` wide
 ALWAYS_INLINE void mix_values(float *out, const float *weights, const float *values, int size,
                               int length, size_t ahead, int vectors, int width) {
     vec sums[GROUP];
@@ -33,7 +36,9 @@ ALWAYS_INLINE void mix_values(float *out, const float *weights, const float *val
     }
 }
 
-// Reading the keys fetches the values, and reading those fetches the next head's keys.
+// out[size] = softmax(keys[length, size] * query / sqrt(size)) * values[length, size]
+// The values lie `run` floats after the keys. Reading the keys prefetches the values, and reading
+// the values prefetches the next head's keys.
 static void attend(float *out, float *weights, const float *query, const float *keys, size_t run,
                    int length, int size, bool is_last) {
     for (int first = 0; first < length; first += VEC_WIDTH) {
@@ -59,9 +64,11 @@ static void attend(float *out, float *weights, const float *query, const float *
     }
 }
 
+// Copies each head's key and value from qkv[maps, 3, dim] to row shape.length - 1 of its cache.
 static void attention_append(worker *worker, float *cache, int capacity, const float *qkv,
                              attention_shape shape) {
     (void)worker;
+    assert(shape.length > 0 && shape.length <= capacity);
     size_t size = (size_t)shape.head_size;
     size_t dim = shape.heads * size;
     size_t run = capacity * size;
@@ -72,6 +79,8 @@ static void attention_append(worker *worker, float *cache, int capacity, const f
     }
 }
 
+// out[maps, dim] from qkv[maps, 3, dim]. For each head of each map, over the cache with this
+// position added: out = softmax(keys * q / sqrt(head_size)) * values.
 static void attention_step(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape) {
     size_t size = (size_t)shape.head_size;

@@ -1,24 +1,30 @@
-// Attention for one new position over an int8 cache, a quarter the size of the fp32 one. Each
-// element of a vector follows a different head of the block, so nothing is summed across a vector
-// and the cache is read in one run.
+// Attention for one new position over an int8 cache, a quarter the size of the fp32 one. The heads
+// of a block are taken in groups of VEC_WIDTH, and each lane of a vector follows a different head.
+// So nothing is summed across a vector, and the cache is read in one run. Each key and each value
+// has a scale of its own. In this file, an array's shape counts vectors, not floats.
 #include "model/cpu/kernels/kernels.h"
 #include "model/cpu/kernels/words.h"
 
-// Probabilities take all eight bits, so the values that they multiply have seven. Each SPAN of them
-// has its own scale, or one large probability would round a long tail of small ones to zero.
+#include <assert.h>
+
+// Probabilities take all eight bits, so the values that they multiply have seven. Each SPAN of
+// probabilities has its own scale; otherwise one large one would round many small ones to zero.
 enum { LARGEST_VALUE = 63, SPAN = 64 };
 
+static_assert(SPAN % 4 == 0, "a span is a whole number of words");
+
+// The loops prefetch the cache a page ahead.
 enum { FETCH_AHEAD = 4096 / sizeof(vec) };
 
-// For VEC_WIDTH heads.
+// The cache of one group of heads. `size` is padded_size.
 typedef struct group_cache {
     vec *key_scales;   // [capacity]
     vec *value_scales; // [capacity]
-    vec *keys;         // [capacity, size / 4], plus INT8_OFFSET
+    vec *keys;         // [capacity, size / 4]: each byte has INT8_OFFSET added.
     vec *values;       // [capacity / 4, size]: a word holds one column of four positions.
 } group_cache;
 
-// Heads are padded to a whole number of vectors.
+// Returns the head size, padded so that `gather` can transpose whole squares.
 static size_t padded_size(attention_shape shape) {
     return round_up(shape.head_size, VEC_WIDTH);
 }
@@ -32,7 +38,8 @@ static size_t cache_size(attention_shape shape) {
            group_vectors(shape.length, padded_size(shape));
 }
 
-// Transposes the heads' rows into `columns`, and returns the scales that fit them to a range.
+// Transposes `size` floats from `offset` on in each head's row into columns[size]. Returns each
+// head's scale: its largest magnitude divided by `range`.
 static vec gather(vec *columns, const float *const *rows, size_t offset, int size, float range) {
     vec largest = {0};
     for (int first = 0; first < size; first += VEC_WIDTH) {
@@ -49,6 +56,7 @@ static vec gather(vec *columns, const float *const *rows, size_t offset, int siz
     return largest / range + SMALLEST_INT8_SCALE;
 }
 
+// Undoes gather: out[heads, size] from columns[size], for at most VEC_WIDTH heads.
 static void scatter(float *out, int heads, int size, const vec *columns) {
     for (int first = 0; first < size; first += VEC_WIDTH) {
         vec square[VEC_WIDTH];
@@ -64,7 +72,8 @@ static void scatter(float *out, int heads, int size, const vec *columns) {
     }
 }
 
-// Four values to a word; `words` may be `values`.
+// Rounds values[count] / scale + offset to bytes, and packs four neighbours to a word. `words` may
+// be `values`.
 static void to_words(vec *words, const vec *values, size_t count, vec scale, int offset) {
     const vec factor = 1 / scale;
     for (size_t k = 0; k < count / 4; k++) {
@@ -76,6 +85,7 @@ static void to_words(vec *words, const vec *values, size_t count, vec scale, int
     }
 }
 
+// Rounds value[size] to bytes, and puts each in this position's byte of its column's word.
 static void append_value(group_cache cache, int position, const vec *value, size_t size) {
     const vec factor = 1 / cache.value_scales[position];
     const int shift = position % 4 * 8;
@@ -86,9 +96,11 @@ static void append_value(group_cache cache, int position, const vec *value, size
     }
 }
 
-// Fills `weights` with each position's probability times its value's scale, and zeros after them.
-static void weigh(vec *weights, const vec *query, vec scale, group_cache cache, int length,
-                  size_t words) {
+// weights[j] = softmax over j of (query . key j * scale * key_scales[j]) * value_scales[j]
+// Zeros follow, up to a whole word of positions.
+static void weigh_positions(vec *weights, const vec *query, vec scale, group_cache cache,
+                            int length, size_t words) {
+    // Each dot product starts from minus what the keys' INT8_OFFSET will add to it.
     vec_mask start = {0};
     for (size_t k = 0; k < words; k++) {
         start -= add_byte_products((vec_mask){0}, offset_words(), query[k]);
@@ -116,7 +128,7 @@ static void weigh(vec *weights, const vec *query, vec scale, group_cache cache, 
     }
 }
 
-// mixed += weights[count] * values[count, size], which uses up the weights and `sums`.
+// mixed[size] += weights[count] * values[count, size]. It overwrites `weights` and `sums`.
 static void mix_span(vec *mixed, vec_mask *sums, vec *weights, const vec *values, size_t count,
                      size_t size) {
     vec scale = {0};
@@ -139,7 +151,7 @@ static void mix_span(vec *mixed, vec_mask *sums, vec *weights, const vec *values
     }
 }
 
-// VEC_WIDTH heads from `first`, the last repeated if need be.
+// The VEC_WIDTH heads from number `first` on. If too few are left, the last fills the spare lanes.
 typedef struct head_group {
     const float *queries[VEC_WIDTH];
     group_cache cache;
@@ -157,8 +169,12 @@ static head_group group_at(float *cache, int capacity, const float *qkv, attenti
     return group;
 }
 
+// Rounds each head's key and value from qkv[maps, 3, dim], and stores them with their scales at
+// position shape.length - 1 of the cache.
 static void attention_append(worker *worker, float *caches, int capacity, const float *qkv,
                              attention_shape shape) {
+    assert(shape.length > 0 && shape.length <= capacity);
+    assert(IS_VECTOR_ALIGNED(caches) && IS_VECTOR_ALIGNED(worker->scratch));
     const size_t dim = (size_t)shape.heads * shape.head_size;
     const size_t size = padded_size(shape);
     const int last = shape.length - 1;
@@ -175,6 +191,8 @@ static void attention_append(worker *worker, float *caches, int capacity, const 
     }
 }
 
+// out[maps, dim] from qkv[maps, 3, dim]. For each head of each map, over the cache with this
+// position added: out = softmax(keys * q / sqrt(head_size)) * values. Both products are in int8.
 static void attention_step(worker *worker, float *out, float *caches, int capacity,
                            const float *qkv, attention_shape shape) {
     const size_t size = padded_size(shape);
@@ -188,8 +206,8 @@ static void attention_step(worker *worker, float *out, float *caches, int capaci
         const head_group group = group_at(caches, capacity, qkv, shape, first);
         vec scale = gather(columns, group.queries, 0, shape.head_size, INT8_MAX);
         to_words(columns, columns, size, scale, 0);
-        weigh(weights, columns, scale / sqrtf((float)shape.head_size), group.cache, shape.length,
-              size / 4);
+        weigh_positions(weights, columns, scale / sqrtf((float)shape.head_size), group.cache,
+                        shape.length, size / 4);
         memset(columns, 0, size * sizeof *columns);
         for (size_t j = 0; j < positions; j += SPAN) {
             mix_span(columns, sums, weights + j, group.cache.values + j / 4 * size,
@@ -201,9 +219,7 @@ static void attention_step(worker *worker, float *out, float *caches, int capaci
 }
 
 size_t SIMD_NAME(install_attention_step_int8)(backend_ops *ops, const backend_plan *plan) {
-    if (plan->precision != MLQD_PRECISION_INT8) {
-        return 0;
-    }
+    assert(plan->precision == MLQD_PRECISION_INT8);
     ops->attention_cache_size = cache_size;
     ops->attention_step = attention_step;
     ops->attention_append = attention_append;

@@ -1,20 +1,29 @@
-// A layer's packed weight is the panels of its transpose, cut into blocks of DEPTH_BLOCK that are
-// multiplied in turn. For training its own panels follow, and in int8 its calibration.
+// Dense layers, forward and backward, on the product of matmul.h.
+//
+// A layer's `packed` holds its weight's transpose as the right side of a product (see operands.h),
+// cut along the depth into blocks of DEPTH_BLOCK that are multiplied in turn. For training, the
+// weight itself follows in the same form, for the backward pass. In int8, which is never trained,
+// the calibration follows instead.
 #include "model/cpu/kernels/kernels.h"
 #include "model/cpu/kernels/matmul.h"
 #include "model/cpu/kernels/relu_backward.h"
 
-// The weight's gradient is summed for this many outputs at a time: a whole number of tiles and of
-// vectors.
+#include <assert.h>
+
+// The weight's gradient is summed for a strip of this many outputs at a time.
 enum { GRADIENT_STRIP = 48, STRIP_SIZE = GRADIENT_STRIP * DEPTH_BLOCK };
 
+static_assert(GRADIENT_STRIP % TILE_ROWS == 0 && GRADIENT_STRIP % VEC_WIDTH == 0,
+              "a strip is a whole number of tiles and of vectors");
+
+// add_column_sums adds this many rows in registers before it touches the sums in memory.
 enum { SUMMED_ROWS = 8 };
 
 static arithmetic arithmetic_of(const worker *worker, const affine *layer) {
     return layer->sensitive ? ARITHMETIC_FP32 : worker->arithmetic;
 }
 
-// The floats in the blocks that hold the first `depth` rows.
+// Returns the floats in the blocks that hold the first `depth` rows of a packed matrix.
 static size_t blocks_size(arithmetic kind, int depth, int columns) {
     int rest = depth % DEPTH_BLOCK;
     return depth / DEPTH_BLOCK * packed_size(kind, DEPTH_BLOCK, columns) +
@@ -25,6 +34,7 @@ static float *backward_panels(arithmetic kind, const affine *layer) {
     return (float *)layer->packed + blocks_size(kind, layer->inputs, layer->outputs);
 }
 
+// sums[columns] += sum over rows of values[rows, columns]
 static void add_column_sums(float *sums, const float *values, int rows, int columns) {
     for (int first = 0; first < rows; first += SUMMED_ROWS) {
         for (int i = 0; i < columns; i += VEC_WIDTH) {
@@ -37,12 +47,13 @@ static void add_column_sums(float *sums, const float *values, int rows, int colu
     }
 }
 
-// Most of an input is the same from token to token, so rounded weights would shift every output
-// the same way, and with it the count of rare tiles. The bias takes up that shift.
+// Most of an input is the same from token to token, so rounding the weights to int8 shifts each
+// output the same way every time, which changes how often rare tiles are drawn. The calibration
+// records the mean input, and holds a bias that cancels that shift.
 typedef struct calibration {
     float *bias;       // [outputs]
     float *input_sums; // [inputs]
-    float *count;
+    float *count;      // The number of rows in input_sums.
 } calibration;
 
 static calibration calibration_of(const affine *layer) {
@@ -56,6 +67,7 @@ static void note_inputs(const affine *layer, const float *in, int rows) {
     *seen.count += (float)rows;
 }
 
+// calibrated bias = bias + (weight - rounded weight) * mean input
 static void correct_bias(const affine *layer) {
     calibration seen = calibration_of(layer);
     for (int output = 0; output < layer->outputs; output++) {
@@ -82,8 +94,13 @@ static size_t packed_bytes(const backend *backend, const affine *layer) {
     return (blocks_size(kind, layer->inputs, layer->outputs) + rest) * sizeof(float);
 }
 
+// Packs weight'[inputs, outputs] for the forward pass, and when training weight[outputs, inputs]
+// for the backward pass.
 static void pack(worker *worker, const affine *layer) {
     arithmetic kind = arithmetic_of(worker, layer);
+    assert(layer->inputs > 0 && layer->packed);
+    assert(
+        !(worker->training && is_int8(kind))); // Both would use the space after the first panels.
     int inputs = layer->inputs;
     int outputs = layer->outputs;
     for (int first = 0; first < inputs; first += DEPTH_BLOCK) {
@@ -101,7 +118,8 @@ static void pack(worker *worker, const affine *layer) {
     }
 }
 
-// Leaves out the zeros that end every row, as the first layer's shares of later positions do.
+// Returns the depth without the zeros that end every row of A. The first layer's shares have many,
+// as they are zero for the positions still to come.
 static int depth_in_use(const product *p) {
     int used = 1;
     for (int row = 0; row < p->rows && used < p->depth; row++) {
@@ -114,7 +132,8 @@ static int depth_in_use(const product *p) {
     return used;
 }
 
-// The product of any size whose A is `left`, with no gaps, and whose B is `blocks`.
+// Computes a product of any size, in parts that `multiply` can take. A is left[rows, depth] in
+// fp32, with no gaps between its rows, and B is the packed `blocks`.
 static void multiply_blocks(worker *worker, product whole, const float *left, const float *blocks) {
     arithmetic kind = whole.kind;
     for (int row = 0; row < whole.rows; row += DEPTH_BLOCK) {
@@ -136,8 +155,10 @@ static void multiply_blocks(worker *worker, product whole, const float *left, co
     }
 }
 
+// out[rows, outputs] = in[rows, inputs] * weight' + bias, or as `mode` varies that
 static void dense(worker *worker, float *out, const float *in, const affine *layer, int rows,
                   dense_mode mode) {
+    assert(layer->inputs > 0 && layer->packed && out != in);
     arithmetic kind = arithmetic_of(worker, layer);
     const float *bias = is_int8(kind) ? calibration_of(layer).bias : layer->bias;
     if (is_int8(kind) && worker->calibrating) {
@@ -155,9 +176,10 @@ static void dense(worker *worker, float *out, const float *in, const affine *lay
                     in, layer->packed);
 }
 
-// d_weight += d_out' * in, for at most DEPTH_BLOCK rows.
+// d_weight[outputs, inputs] += d_out[rows, outputs]' * in[rows, inputs]
 static void add_weight_gradient(worker *worker, const affine *d_layer, const float *d_out,
                                 const float *in, int rows) {
+    assert(rows <= DEPTH_BLOCK);
     arithmetic kind = arithmetic_of(worker, d_layer);
     int inputs = d_layer->inputs;
     int outputs = d_layer->outputs;
@@ -179,6 +201,7 @@ static void add_weight_gradient(worker *worker, const affine *d_layer, const flo
     }
 }
 
+// Does dense_backward for at most DEPTH_BLOCK rows.
 static void backward_block(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
     arithmetic kind = arithmetic_of(worker, layer);
@@ -205,8 +228,13 @@ static void backward_block(worker *worker, float *d_in, const affine *d_layer, c
     }
 }
 
+// d_in[rows, inputs] = d_out[rows, outputs] * weight, written as `mode` says
+// d_weight[outputs, inputs] += d_out' * in[rows, inputs]
+// d_bias[outputs] += sum over rows of d_out
 static void dense_backward(worker *worker, float *d_in, const affine *d_layer, const float *d_out,
                            const float *in, const affine *layer, int rows, gradient_mode mode) {
+    assert(worker->training && layer->packed);
+    assert(d_layer->inputs == layer->inputs && d_layer->outputs == layer->outputs);
     for (int row = 0; row < rows; row += DEPTH_BLOCK) {
         size_t at = (size_t)row * layer->inputs;
         backward_block(worker, d_in + at, d_layer, d_out + (size_t)row * layer->outputs, in + at,

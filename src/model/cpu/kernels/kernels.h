@@ -1,5 +1,6 @@
-// The sources in this folder are compiled once for each instruction set. Each installs its own
-// operations and returns the floats of scratch that they need.
+// What the CPU's kernels share. The sources in this folder are compiled once for each instruction
+// set. Each has an installer, which puts its operations in the back end's table and returns the
+// floats of scratch that they need. model/backend.h defines the words in their shapes and formulas.
 #pragma once
 
 #include "base/numbers.h"
@@ -19,8 +20,11 @@ cpu_kernel_installer SIMD_NAME(install_optimizer);
 cpu_kernel_installer SIMD_NAME(install_peak);
 cpu_kernel_installer SIMD_NAME(install_tokens);
 
-/// Replaces `count` scores with the softmax of scale * score, followed by zeros up to `padded`,
-/// which is a whole number of vectors.
+/// The kernels that use memory as arrays of `vec`, without vec_load, assert this of it.
+#define IS_VECTOR_ALIGNED(pointer) ((uintptr_t)(pointer) % sizeof(vec) == 0)
+
+/// scores[i] = exp(scale * scores[i]) / sum over j of exp(scale * scores[j]), for i below `count`.
+/// Zeros follow up to `padded`, which must be a whole number of vectors.
 static inline void softmax(float *scores, int count, int padded, float scale) {
     vec highest = vec_splat(scores[0]);
     for (int i = 0; i < count; i += VEC_WIDTH) {
@@ -41,11 +45,13 @@ static inline void softmax(float *scores, int count, int padded, float scale) {
     }
 }
 
-/// Of head number `index` in qkv[maps, 3 * dim]. Its key and value follow at steps of dim.
+/// Returns the query of head number `index`, counted through all maps, in qkv[maps, 3, dim]. Its
+/// key and value follow at steps of dim.
 static inline const float *query_of(const float *qkv, attention_shape shape, int index) {
     return qkv + (size_t)(index / shape.heads * 2 * shape.heads + index) * shape.head_size;
 }
 
+/// total[count] += row[count]
 static inline void add_row(float *total, const float *row, int count) {
     for (int i = 0; i < count; i += VEC_WIDTH) {
         vec_add_to(total + i, vec_load(row + i, count - i), count - i);

@@ -1,10 +1,11 @@
 #include "model/cpu/kernels/matmul.h"
 
+#include <assert.h>
 #include <math.h>
 
-// After a trained ReLU about nine values in ten are zero. Below one non-zero word in SPARSE_RATIO,
-// or twice that in int8, it pays to take a row at a time and skip the zeros, which leaves every sum
-// as it was.
+// After a trained ReLU about nine values in ten are zero. If fewer than one word of A in
+// SPARSE_RATIO is non-zero, or twice that share in int8, it is faster to take a row at a time and
+// skip the zeros. Skipping them changes no sum, so a row's result does not depend on the choice.
 enum {
     SPARSE_RATIO = 4,
     SPARSE_VECTORS = 4 * TILE_VECTORS,
@@ -15,7 +16,9 @@ ALWAYS_INLINE const float *column_of(right_matrix b, int column) {
     return b.words + column / PANEL * b.panel_stride + column % PANEL;
 }
 
-// Turns sums[rows, vectors] into the result. `width` is the floats left in a row of it.
+// Writes sums[rows, vectors] to C at (row, column). `width` is the floats left in a row of C.
+//   C = max(sum + bias + C, 0), with each of the last three only if the product asks for it
+// In int8 the sum is first corrected: (sum - excess of A's offset) * A's scale * B's scale.
 ALWAYS_INLINE void finish(arithmetic kind, const product *p, const vec *sums, int row, int column,
                           int rows, int vectors, int width) {
     const int words = words_for(kind, p->depth);
@@ -51,8 +54,8 @@ ALWAYS_INLINE void finish(arithmetic kind, const product *p, const vec *sums, in
     }
 }
 
-// The micro-kernel. It is inlined with constant `kind`, `rows` and `vectors`, so the sums stay in
-// registers.
+// The micro-kernel: a tile of C[rows, vectors * VEC_WIDTH] = A[rows, depth] * one panel of B. It is
+// inlined with constant `kind`, `rows` and `vectors`, so that the sums stay in registers.
 ALWAYS_INLINE void multiply_tile(arithmetic kind, const product *p, int row, int column, int rows,
                                  int vectors) {
     const size_t a_row = p->a.row_stride;
@@ -69,7 +72,8 @@ ALWAYS_INLINE void multiply_tile(arithmetic kind, const product *p, int row, int
             __builtin_prefetch(p->c + (row + i) * p->c_stride + column + j * VEC_WIDTH, 1);
         }
     }
-    // The weights outgrow the core's cache, so the first tiles share out fetching the next panel.
+    // The weights outgrow the core's cache, so the first tiles each prefetch part of the next
+    // panel.
     const float *ahead = b;
     if (row < TILE_ROWS * TILE_VECTORS && column + PANEL < p->columns) {
         ahead += p->b.panel_stride + (size_t)(row / TILE_ROWS) * words * VEC_WIDTH;
@@ -91,6 +95,7 @@ ALWAYS_INLINE void multiply_tile(arithmetic kind, const product *p, int row, int
            vectors > 1 ? vectors * VEC_WIDTH : p->columns - column);
 }
 
+// Computes `vectors` vectors of columns of C in every row, with the tallest tiles that fit.
 ALWAYS_INLINE void multiply_strip(arithmetic kind, const product *p, int column, int vectors) {
     int row = 0;
     for (; row + TILE_ROWS <= p->rows; row += TILE_ROWS) {
@@ -113,6 +118,7 @@ static int find_nonzeros(const product *p, int row, uint8_t places[DEPTH_BLOCK])
     return list_nonzeros(places, p->a.words + row * p->a.row_stride, words_for(p->kind, p->depth));
 }
 
+// Guesses from the first and last rows of A whether skipping zeros will be faster.
 static bool looks_sparse(const product *p) {
     if (p->columns < SPARSE_SPAN || p->depth > DEPTH_BLOCK || p->a.word_stride != 1) {
         return false;
@@ -123,6 +129,8 @@ static bool looks_sparse(const product *p) {
            2 * words_for(p->kind, p->depth);
 }
 
+// C[row, j] = sum over the non-zero words k of A[row, k] * B[k, j], for j below `columns`, which is
+// a multiple of SPARSE_SPAN
 ALWAYS_INLINE void multiply_sparse_row(arithmetic kind, const product *p, int row, int columns) {
     const float *a = p->a.words + row * p->a.row_stride;
     uint8_t places[DEPTH_BLOCK];
@@ -167,6 +175,7 @@ ALWAYS_INLINE void multiply_in(arithmetic kind, const product *p) {
     }
 }
 
+// Each arithmetic gets its own copy of the inlined code, in which `kind` is a constant.
 #define SPECIALISED(kind)                                                                          \
     static void multiply_##kind(const product *p) {                                                \
         multiply_in(kind, p);                                                                      \
@@ -176,5 +185,7 @@ EACH_ARITHMETIC(SPECIALISED)
 void multiply(const product *p) {
 #define ENTRY(kind) [kind] = multiply_##kind,
     static void (*const kernels[])(const product *) = {EACH_ARITHMETIC(ENTRY)};
+    assert(p->kind < COUNT_OF(kernels) && kernels[p->kind]);
+    assert(p->rows > 0 && p->depth > 0 && (p->kind == ARITHMETIC_FP32 || p->depth <= DEPTH_BLOCK));
     kernels[p->kind](p);
 }

@@ -1,11 +1,13 @@
-// The one matrix product behind the dense layers and the attention, in every precision.
+// The one matrix product behind the dense layers and the attention, in every precision. It computes
+// C a tile at a time, with the tile's sums in registers. operands.h prepares A and B.
 #pragma once
 
 #include "model/cpu/kernels/operands.h"
 
 #define multiply SIMD_NAME(multiply)
 
-/// C[rows, columns] = A[rows, depth] * B[depth, columns], and then what the last fields ask for.
+/// C[rows, columns] = A[rows, depth] * B[depth, columns], followed by what the last three fields
+/// ask for.
 typedef struct product {
     arithmetic kind;
     float *c;
@@ -15,11 +17,10 @@ typedef struct product {
     int rows;
     int columns;
     int depth;
-    bool accumulate;   ///< Add what C held.
-    const float *bias; ///< Add this to each row.
-    bool relu;
-
+    bool accumulate;   ///< Adds what C held before.
+    const float *bias; ///< [columns]: added to each row, unless it is NULL.
+    bool relu;         ///< Replaces negative results with zero.
 } product;
 
-/// Each element is summed in one fixed order, whatever the number of rows.
+/// Computes the product. Each element is summed in the same order, whatever the number of rows.
 void multiply(const product *p);

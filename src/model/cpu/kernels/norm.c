@@ -1,8 +1,12 @@
+// The residual sum and the layer norm that follows it, forward and backward.
 #include "model/cpu/kernels/kernels.h"
 
-// A row is one long chain of dependencies, so a few go through together.
+#include <assert.h>
+
+// Each step of a row waits for the one before, so a few rows go through together to fill the core.
 enum { ROWS_TOGETHER = 4 };
 
+// Does add_norm for `rows` rows, a constant of at most ROWS_TOGETHER. `x` is memo.normalized.
 ALWAYS_INLINE void add_norm_rows(float *out, const float *residual, float *x, float *inverses,
                                  const affine *norm, int rows) {
     const int dim = norm->outputs;
@@ -45,26 +49,34 @@ ALWAYS_INLINE void add_norm_rows(float *out, const float *residual, float *x, fl
     }
 }
 
+// All arrays are [rows, dim]. For each row, with x = residual + memo.normalized:
+//   memo.inverse_deviation = 1 / sqrt(variance(x) + NORM_EPSILON)
+//   memo.normalized = (x - mean(x)) * memo.inverse_deviation
+//   out = memo.normalized * weight + bias
 static void add_norm(worker *worker, float *out, const float *residual, norm_memo memo,
                      const affine *norm, int rows) {
     (void)worker;
-    for (int row = 0; row < rows;) {
-        size_t at = (size_t)row * norm->outputs;
-        float *inverses = memo.inverse_deviation + row;
-        if (row + ROWS_TOGETHER <= rows) {
-            add_norm_rows(out + at, residual + at, memo.normalized + at, inverses, norm,
-                          ROWS_TOGETHER);
-            row += ROWS_TOGETHER;
-        } else {
-            add_norm_rows(out + at, residual + at, memo.normalized + at, inverses, norm, 1);
-            row++;
-        }
+    assert(norm->inputs == 0 && out != memo.normalized);
+    const size_t dim = (size_t)norm->outputs;
+    int row = 0;
+    for (; row + ROWS_TOGETHER <= rows; row += ROWS_TOGETHER) {
+        add_norm_rows(out + row * dim, residual + row * dim, memo.normalized + row * dim,
+                      memo.inverse_deviation + row, norm, ROWS_TOGETHER);
+    }
+    for (; row < rows; row++) {
+        add_norm_rows(out + row * dim, residual + row * dim, memo.normalized + row * dim,
+                      memo.inverse_deviation + row, norm, 1);
     }
 }
 
+// Turns gradient[rows, dim] from d_out into d_x. For each row, with n = memo.normalized and
+// d_n = d_out * weight:
+//   d_x = (d_n - mean(d_n) - n * mean(d_n * n)) * memo.inverse_deviation
+//   d_weight += d_out * n, d_bias += d_out
 static void add_norm_backward(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows) {
     (void)worker;
+    assert(norm->inputs == 0 && d_norm->outputs == norm->outputs);
     const int dim = norm->outputs;
     const float *scale = norm->weight;
     float *d_scale = d_norm->weight;

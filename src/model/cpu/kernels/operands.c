@@ -1,23 +1,32 @@
 #include "model/cpu/kernels/operands.h"
 
+#include <assert.h>
 #include <math.h>
 
-// Without VNNI, each half of a product is summed in 16 bits. By Cauchy-Schwarz that cannot overflow
-// if the lengths of its two half rows, which rounding can raise by 5.7, multiply to less than 2^15.
-// The weights get the larger share, as their errors repeat for every token.
+// Without VNNI, the products of each half of the depth are summed in 16 bits. By Cauchy-Schwarz,
+// that sum cannot overflow if the Euclidean lengths of the two half rows multiply to less than
+// 2^15. So each side is scaled to at most the length below, to which rounding can add 5.7. The
+// weights, on the right, get the larger share, as their errors repeat for every token.
 enum { LONGEST_LEFT = 87, LONGEST_RIGHT = 347 };
 
-// What goes into words k onward as their value number `part`.
+static_assert((10 * LONGEST_LEFT + 57) * (10 * LONGEST_RIGHT + 57) < 100 << 15 &&
+                  DEPTH_BLOCK <= 256,
+              "an int8 sum fits 16 bits; 5.7 is half the square root of DEPTH_BLOCK / 2");
+
+// Loads the values that become value number `part` of the words from k on; see words_for.
 ALWAYS_INLINE vec load_part(const float *row, int depth, int words, int k, int part) {
     int count = min_int(words - k, depth - k - part * words);
     return count > 0 ? vec_load(row + part * words + k, count) : (vec){0};
 }
 
+// A value is stored as the byte round(value / scale) + offset.
 typedef struct int8_rounding {
     float scale;
     int offset;
 } int8_rounding;
 
+// Chooses the finest scale at which both the row's largest value and its length are within limits.
+// Only a row of A that has a negative value needs an offset.
 ALWAYS_INLINE int8_rounding choose_rounding(const float *row, int depth, bool is_left) {
     int words = words_for(ARITHMETIC_INT8, depth);
     vec largest = {0};
@@ -50,6 +59,7 @@ float int8_shortfall(const float *column, const float *row, int depth) {
     return vec_sum(lost);
 }
 
+// Encodes row[depth] as bf16 or int8, in encoded_size words.
 ALWAYS_INLINE void encode_row(arithmetic kind, float *to, const float *row, int depth,
                               bool is_left) {
     int words = words_for(kind, depth);
@@ -79,9 +89,10 @@ static left_matrix encode_side(arithmetic kind, float *scratch, const float *fro
     if (kind == ARITHMETIC_FP32) {
         return (left_matrix){from, stride, 1};
     }
+    assert(depth <= DEPTH_BLOCK);
     size_t size = encoded_size(kind, depth);
     for (int row = 0; row < rows; row++) {
-        if (depth == DEPTH_BLOCK) { // As a constant, it leaves no edges to test for.
+        if (depth == DEPTH_BLOCK) { // With a constant depth, the compiler drops the edge tests.
             encode_row(kind, scratch + row * size, from + row * stride, DEPTH_BLOCK, is_left);
         } else {
             encode_row(kind, scratch + row * size, from + row * stride, depth, is_left);
@@ -101,6 +112,7 @@ static float *column_at(float *panels, size_t size, int column) {
 
 right_matrix pack_panels(arithmetic kind, float *panels, const float *from, size_t stride,
                          int depth, int columns) {
+    assert(!is_int8(kind));
     int words = words_for(kind, depth);
     for (int k = 0; k < words; k++) {
         for (int column = 0; column < columns; column += VEC_WIDTH) {
@@ -133,6 +145,7 @@ ALWAYS_INLINE void transpose_square(float *to, size_t to_stride, const float *fr
 
 void transpose(float *to, size_t to_stride, const float *from, size_t from_stride, int rows,
                int columns) {
+    assert(to_stride >= round_up(rows, VEC_WIDTH));
     for (int row = 0; row < rows; row += VEC_WIDTH) {
         for (int column = 0; column < columns; column += VEC_WIDTH) {
             float *corner = to + column * to_stride + row;
@@ -147,8 +160,8 @@ void transpose(float *to, size_t to_stride, const float *from, size_t from_strid
     }
 }
 
+// Stores, for a vector of int8 columns of B, what INT8_OFFSET in a row of A adds to their sums.
 static void sum_excess(arithmetic kind, float *columns, int words) {
-
     vec excess = {0};
     for (int k = 0; k < words; k++) {
         excess = dot_words(kind, excess, offset_words(), vec_load(columns + k * PANEL, VEC_WIDTH));

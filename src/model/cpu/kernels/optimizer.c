@@ -1,14 +1,20 @@
+// The optimiser's passes over a flat slice of the parameters.
 #include "model/cpu/kernels/kernels.h"
 
-// A float sum stays accurate over this many terms.
+#include <assert.h>
+
+// sum_squares adds this many values in floats, which stay accurate that long, and the runs' sums in
+// a double.
 enum { SUM_RUN = 4096 };
 
 static int remaining(size_t count, size_t done) {
     return (int)min_size(VEC_WIDTH, count - done);
 }
 
+// total[count] += part[count], and then part = 0
 static void collect(worker *worker, float *total, float *part, size_t count) {
     (void)worker;
+    assert(total != part);
     for (size_t i = 0; i < count; i += VEC_WIDTH) {
         int width = remaining(count, i);
         vec_add_to(total + i, vec_load(part + i, width), width);
@@ -16,6 +22,7 @@ static void collect(worker *worker, float *total, float *part, size_t count) {
     }
 }
 
+// *sum = values[count] . values[count]
 static void sum_squares(worker *worker, double *sum, const float *values, size_t count) {
     (void)worker;
     double total = 0;
@@ -30,13 +37,20 @@ static void sum_squares(worker *worker, double *sum, const float *values, size_t
     *sum = total;
 }
 
-// The moments of an unused weight decay into denormals, which are very slow.
+// Replaces values near zero with zero. The moments of an unused weight would otherwise decay into
+// denormals, which are very slow.
 ALWAYS_INLINE vec flush_tiny(vec value) {
     return vec_keep(~((value < 1e-30F) & (value > -1e-30F)), value);
 }
 
+// For each of slice->count parameters, with g = gradient * clipping_factor:
+//   first = beta1 * first + (1 - beta1) * g
+//   second = beta2 * second + (1 - beta2) * g^2
+//   change = first * first_correction / (sqrt(second * second_correction) + epsilon)
+//   weight -= learning_rate * (change + weight_decay * weight), and gradient = 0
 static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step *step) {
     (void)worker;
+    assert(slice->decayed_count <= slice->count);
     const optimizer_slice s = *slice;
     const adamw_step h = *step;
     const float clip = clipping_factor(step);

@@ -1,9 +1,11 @@
-// The micro-kernel's arithmetic with no operands to fetch: the most that a core can do.
+// Runs the micro-kernel's arithmetic with no operands to fetch. That is the most that a core can
+// do, and the benchmark gives the real kernels' speed as a share of it.
 #include "model/cpu/kernels/kernels.h"
 #include "model/cpu/kernels/operands.h"
 
+// sums[TILE_ROWS, TILE_VECTORS] += left * right, `rounds` times
 ALWAYS_INLINE void spin_in(arithmetic kind, float *scratch, size_t rounds) {
-    // Volatile, or the products would be worked out once.
+    // The operands are volatile, or the compiler would compute the products only once.
     const volatile vec_bits left = {0};
     const volatile vec zero = {0};
     vec right[TILE_VECTORS];

@@ -1,10 +1,14 @@
-// Both gradients involve a unit only in the rows where it is on. So the work goes a unit at a time,
-// with its weights and their gradients in registers, and reads each of those rows once for both.
+// A unit is one input of the layer, and is "on" in the rows where the ReLU left it non-zero. Both
+// gradients involve a unit only in those rows. So the work goes a unit at a time, with its weights
+// and their gradients in registers, and reads each such row of d_out once for both.
 #include "model/cpu/kernels/relu_backward.h"
 
 #include "model/cpu/kernels/operands.h"
 
-// A unit's outputs are taken SPAN_VECTORS at a time. It pays below one input in SPARSE_RATIO.
+#include <assert.h>
+
+// A unit's outputs are taken SPAN_VECTORS vectors at a time. This is faster than the dense products
+// if fewer than one input in SPARSE_RATIO is on.
 enum { SPAN_VECTORS = 2 * TILE_VECTORS, SPAN = SPAN_VECTORS * VEC_WIDTH, SPARSE_RATIO = 4 };
 
 typedef struct unit {
@@ -12,10 +16,13 @@ typedef struct unit {
     const float *weights; // [outputs]
     float *d_weights;     // [outputs]
     uint8_t rows_on[DEPTH_BLOCK];
-    int count;
+    int count; // The number of rows_on.
 } unit;
 
-// Sets a span of the unit's d_weights, and adds that span's share of its d_in in each row.
+// For the SPAN outputs j from `first` on, where r is rows_on[i]:
+//   d_weights[j] = sum over i of inputs[r] * d_out[r, j]
+//   the lanes of d_in[i] += sum over j of weights[j] * d_out[r, j], starting from 0 in the first
+//   span
 static void backward_span(const unit *unit, vec *d_in, const float *d_out, size_t outputs,
                           size_t first) {
     vec weights[SPAN_VECTORS];
@@ -40,7 +47,9 @@ static void backward_span(const unit *unit, vec *d_in, const float *d_out, size_
     }
 }
 
-static bool pays(const float *in, const affine *layer, int rows) {
+// Estimates the share of inputs that are on from every 37th row, a prime step so that the sample
+// does not fall on the same position of each map.
+static bool is_worth_skipping_zeros(const float *in, const affine *layer, int rows) {
     uint8_t places[DEPTH_BLOCK];
     int width = min_int(DEPTH_BLOCK, layer->inputs);
     int on = 0;
@@ -57,7 +66,8 @@ size_t sparse_backward_scratch(int outputs) {
 
 bool sparse_backward(float *scratch, float *d_in, float *d_weight, const float *d_out,
                      const float *in, const affine *layer, int rows) {
-    if (!pays(in, layer, rows)) {
+    assert(rows <= DEPTH_BLOCK && IS_VECTOR_ALIGNED(scratch));
+    if (!is_worth_skipping_zeros(in, layer, rows)) {
         return false;
     }
     const size_t inputs = (size_t)layer->inputs;

@@ -4,9 +4,14 @@
 #include "base/random.h"
 #include "model/top_p.h"
 
+#include <assert.h>
+
+// out[maps, count, width] from table[vocabulary + positions, width], with p = first + i:
+//   out[m, i] = table[token p of map m] + table[vocabulary + p]
 static void embed(worker *worker, float *out, const float *table, int width,
                   const token_block *block, int first, int count) {
     (void)worker;
+    assert(first >= 0 && first + count <= block->positions);
     for (int map = 0; map < block->maps; map++) {
         const token *tokens = sequence_of(block, map);
         for (int position = first; position < first + count; position++, out += width) {
@@ -20,6 +25,9 @@ static void embed(worker *worker, float *out, const float *table, int width,
     }
 }
 
+// d_table[vocabulary + positions, width] from d_out[maps, length, width]:
+//   d_table[token p of map m] += d_out[m, p]
+//   d_table[vocabulary + p] += d_out[m, p]
 static void embed_backward(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block) {
     (void)worker;
@@ -32,6 +40,9 @@ static void embed_backward(worker *worker, float *d_table, const float *d_out, i
     }
 }
 
+// For each row of logits[maps, length, vocabulary], with p its softmax and t the next token:
+//   *loss_sum += -log p[t]
+//   logits[i] = (p[i] - (i == t)) * scale
 static void cross_entropy(worker *worker, double *loss_sum, float *logits, const token_block *block,
                           float scale) {
     const int vocabulary = block->vocabulary;
@@ -46,7 +57,8 @@ static void cross_entropy(worker *worker, double *loss_sum, float *logits, const
                 likeliest = logits[i] > logits[likeliest] ? i : likeliest;
             }
             softmax(probabilities, vocabulary, (int)round_up(vocabulary, VEC_WIDTH), 1);
-            // By way of the likeliest token, whose probability cannot underflow.
+            // The target's probability could underflow, so its logarithm is found from that of the
+            // likeliest token.
             total += logits[likeliest] - logits[tokens[position]] - logf(probabilities[likeliest]);
             for (int i = 0; i < vocabulary; i++) {
                 logits[i] = (probabilities[i] - (float)(i == tokens[position])) * scale;
@@ -56,17 +68,21 @@ static void cross_entropy(worker *worker, double *loss_sum, float *logits, const
     *loss_sum += total;
 }
 
+// Applies mask_logits to each row of logits[maps, vocabulary].
 static void mask_tokens(worker *worker, const token_block *block, int position, float *logits,
                         const token_mask *mask) {
     (void)worker;
+    assert(position > 0 && position < block->positions && mask->states);
     for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
         mask_logits(logits, block->vocabulary, sequence_of(block, map), position, mask, map);
     }
 }
 
+// token `position` of map m = draw_top_p(row m of logits[maps, vocabulary])
 static void draw_tokens(worker *worker, const token_block *block, int position, float *logits,
                         uint64_t first_item, const sampling_rule *rule) {
     (void)worker;
+    assert(position > 0 && position < block->positions);
     for (int map = 0; map < block->maps; map++, logits += block->vocabulary) {
         random_stream random =
             random_open(rule->seed, RANDOM_SAMPLING, first_item + place_of(block, map));
