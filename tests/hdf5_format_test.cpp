@@ -2,14 +2,41 @@
 
 #include <hdf5.h>
 
+#include <fcntl.h>
+#include <linux/filter.h>
+#include <linux/seccomp.h>
+#include <sys/file.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
 #include <array>
 #include <random>
+#include <thread>
 
 using testing::HasSubstr;
 
 namespace {
 
 const std::string format1 = TEST_DATA "/format1/";
+const std::string h5py = TEST_DATA "/h5py/"; // tools/fixtures/h5py_files.py writes these.
+
+// Makes flock, and locking through fcntl, fail with `code` on this thread and those that it starts.
+bool forbid_locks(int code) {
+    const uint32_t refusal = SECCOMP_RET_ERRNO | static_cast<uint32_t>(code);
+    std::array<sock_filter, 7> filter{{
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, nr)),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_flock, 3, 0),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, SYS_fcntl, 0, 3),
+        BPF_STMT(BPF_LD | BPF_W | BPF_ABS, offsetof(seccomp_data, args[1])),
+        BPF_JUMP(BPF_JMP | BPF_JEQ | BPF_K, F_OFD_SETLK, 0, 1),
+        BPF_STMT(BPF_RET | BPF_K, refusal),
+        BPF_STMT(BPF_RET | BPF_K, SECCOMP_RET_ALLOW),
+    }};
+    sock_fprog program{filter.size(), filter.data()};
+    return prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) == 0 &&
+           prctl(PR_SET_SECCOMP, SECCOMP_MODE_FILTER, &program) == 0;
+}
 
 class Hdf5Format : public Fixture {
   protected:
@@ -34,6 +61,16 @@ class Hdf5Format : public Fixture {
         H5Aclose(attribute);
         H5Fclose(file);
         return copy;
+    }
+
+    std::string refusal(const std::string &file) {
+        return load(file.c_str()).empty() ? error() : "accepted";
+    }
+
+    Levels first_four() {
+        Levels levels = load((format1 + "dataset.h5").c_str());
+        levels.resize(4);
+        return levels;
     }
 
     std::string describe(const char *file) {
@@ -121,6 +158,92 @@ TEST_F(Hdf5Format, DamageIsReportedOrHarmless) {
         }
         EXPECT_GT(reported, 75);
     }
+}
+
+TEST_F(Hdf5Format, FilesAreReadAndWrittenWhereLocksAreMissing) {
+    const Levels expected = first_four();
+    const int cray_not_supported = 524;
+    for (int code : {ENOSYS, ENOLCK, EOPNOTSUPP, cray_not_supported}) {
+        // A filter cannot be removed, so each has a thread of its own and ends with it.
+        std::thread([&] {
+            SCOPED_TRACE(code);
+            if (!forbid_locks(code)) {
+                GTEST_SKIP() << "this system has no seccomp filters";
+            }
+            ASSERT_TRUE(flock(STDERR_FILENO, LOCK_UN) != 0 && errno == code);
+            Levels written = evolve("data.h5", 10);
+            EXPECT_EQ(load(path("data.h5")), written) << error();
+            for (const char *name : {"link.h5", "virtual.h5"}) {
+                EXPECT_EQ(load((h5py + name).c_str()), expected) << error();
+            }
+            EXPECT_TRUE(Model(mlqd_model_load(context, (h5py + "model.h5").c_str()))) << error();
+        }).join();
+    }
+}
+
+TEST_F(Hdf5Format, AWritersLockIsStillRespected) {
+    evolve("data.h5", 10);
+    int writer = open(path("data.h5"), O_RDWR | O_CLOEXEC);
+    ASSERT_EQ(flock(writer, LOCK_EX), 0);
+    EXPECT_THAT(refusal(path("data.h5")), HasSubstr("another program has it open for writing"));
+    close(writer);
+}
+
+TEST_F(Hdf5Format, SoundFilesFromH5pyAreRead) {
+    const Levels expected = first_four();
+    for (const char *name : {"filters.h5", "latest.h5", "latest-chunked.h5", "swmr.h5", "link.h5",
+                             "virtual.h5", "virtual-stacked.h5"}) {
+        EXPECT_EQ(load((h5py + name).c_str()), expected) << name << ": " << error();
+    }
+    Model model(mlqd_model_load(context, (h5py + "model.h5").c_str()));
+    double loss = 0;
+    ASSERT_TRUE(model && mlqd_score(context, model.get(), (format1 + "dataset.h5").c_str(), &loss))
+        << error();
+    EXPECT_NEAR(loss, 0.859729, 1e-5);
+}
+
+// Whether these can be read depends on the installed HDF5 and its plugins.
+TEST_F(Hdf5Format, NewerFormatsAreReadOrNamed) {
+    const Levels expected = first_four();
+    for (std::string name :
+         {"latest-gzip.h5", "latest-boolean.h5", "virtual-latest.h5", "lzf.h5"}) {
+        if (load((h5py + name).c_str()) != expected) {
+            EXPECT_THAT(error(), HasSubstr(name == "lzf.h5" ? "save it with gzip or none"
+                                                            : "without libver=\"latest\""));
+            EXPECT_THAT(error(), testing::Not(HasSubstr("corrupt")));
+        }
+    }
+}
+
+TEST_F(Hdf5Format, MissingValuesAreNamedAndNeverFilledIn) {
+    const std::vector<std::pair<std::string, std::string>> causes = {
+        {"virtual-missing-file.h5", "virtual array /tiles: missing.h5: No such file"},
+        {"virtual-missing-array.h5", "it has no /missing"},
+        {"virtual-short.h5", "/short does not have the shape"},
+        {"virtual-unwritten.h5", "/unwritten holds no data"},
+        {"virtual-gap.h5", "part of it has no source"},
+        {"virtual-loop.h5", "/tiles is virtual too"},
+        {"link-missing.h5", "links to a file or an array that is missing"},
+        {"swmr-unclosed.h5", "ended without closing it"}};
+    for (const auto &[name, cause] : causes) {
+        EXPECT_THAT(refusal(h5py + name), HasSubstr(cause));
+    }
+    EXPECT_FALSE(Model(mlqd_model_load(context, (h5py + "model-missing.h5").c_str())));
+    EXPECT_THAT(error(), HasSubstr("virtual array /head/bias: missing.h5: No such file"));
+}
+
+TEST_F(Hdf5Format, DamagedFilesFromH5pyAreStillCalledDamaged) {
+    std::string bytes = read_bytes(h5py + "latest-gzip.h5");
+    EXPECT_THAT(refusal(write("cut.h5", bytes.substr(0, bytes.size() - 1))),
+                HasSubstr("truncated"));
+    bytes[bytes.rfind("OHDR") + 12] ^= 1; // This is in the header of /tiles.
+    EXPECT_THAT(refusal(write("bad.h5", bytes)), HasSubstr("a checksum does not match"));
+
+    bytes = read_bytes(h5py + "filters.h5");
+    bytes[bytes.rfind("\x78\x5e") + 8] ^= 1; // This is in the compressed tiles.
+    write("filters.h5", bytes);
+    EXPECT_THAT(refusal(write("virtual.h5", read_bytes(h5py + "virtual.h5"))),
+                HasSubstr("filters.h5: cannot read /tiles: the file is corrupt"));
 }
 
 // Files of every released format version stay in tests/data, and must open for ever.

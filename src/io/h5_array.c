@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "io/fletcher32.h"
+#include "io/h5_virtual.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -10,11 +11,11 @@ enum { CHUNK_BYTES = 1 << 18 };
 
 static void begin(h5_array *array, const char *name) {
     *array = (h5_array){0};
-    snprintf(array->name, sizeof array->name, "/%s", name);
+    snprintf(array->name, sizeof array->name, "/%s", name + (*name == '/'));
 }
 
 bool h5_exists(h5_file *file, const char *name, bool *exists) {
-    htri_t found = H5Lexists(file->id, name, H5P_DEFAULT);
+    htri_t found = H5Lexists(file->id, name, file->link_access);
     *exists = found > 0;
     return h5_check(file, found, "the list of contents");
 }
@@ -34,16 +35,26 @@ static bool check_present(h5_file *file, const char *name) {
     return exists || H5_REJECT(file, "it has no %s", name);
 }
 
-bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t kind, int rank) {
+bool h5_array_open_any(h5_array *array, h5_file *file, const char *name) {
     begin(array, name);
     if (!check_present(file, array->name)) {
         return false;
     }
-    array->id = H5Dopen2(file->id, array->name, H5P_DEFAULT);
+    array->id = H5Dopen2(file->id, array->name, file->link_access);
     if (!h5_check(file, array->id, array->name)) {
         return false;
     }
     array->file = file;
+    hid_t creation = H5Dget_create_plist(array->id);
+    array->is_virtual = H5Pget_layout(creation) == H5D_VIRTUAL;
+    H5Pclose(creation);
+    return true;
+}
+
+bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t kind, int rank) {
+    if (!h5_array_open_any(array, file, name)) {
+        return false;
+    }
     hid_t type = H5Dget_type(array->id);
     hid_t space = H5Dget_space(array->id);
     bool fits = H5Tget_class(type) == kind && H5Sget_simple_extent_ndims(space) == rank;
@@ -55,6 +66,12 @@ bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t
     H5Sclose(space);
     return fits || H5_REJECT(file, "%s must be a %d-dimensional array of %s", array->name, rank,
                              kind == H5T_INTEGER ? "integers" : "floating-point numbers");
+}
+
+bool h5_array_check_written(const h5_array *array) {
+    return array->is_virtual || H5Dget_storage_size(array->id) > 0 ||
+           H5_REJECT(array->file, "%s holds no data: it was never written, or the file is corrupt",
+                     array->name);
 }
 
 size_t h5_chunk_rows(size_t row_bytes) {
@@ -124,9 +141,14 @@ static bool transfer(h5_array *array, hid_t type, size_t first, size_t rows, voi
     hid_t in_memory = H5Screate_simple(part.rank, part.sizes, NULL);
     hid_t in_file = H5Dget_space(array->id);
     H5Sselect_hyperslab(in_file, H5S_SELECT_SET, start, NULL, part.sizes, NULL);
-    herr_t status = to ? H5Dread(array->id, type, in_memory, in_file, H5P_DEFAULT, to)
-                       : H5Dwrite(array->id, type, in_memory, in_file, H5P_DEFAULT, from);
-    bool ok = check_rows(array, status, first, rows);
+    bool ok = false;
+    if (array->is_virtual) {
+        ok = h5_read_virtual(array, type, in_memory, in_file, to);
+    } else {
+        herr_t status = to ? H5Dread(array->id, type, in_memory, in_file, H5P_DEFAULT, to)
+                           : H5Dwrite(array->id, type, in_memory, in_file, H5P_DEFAULT, from);
+        ok = check_rows(array, status, first, rows);
+    }
     H5Sclose(in_file);
     H5Sclose(in_memory);
     return ok;

@@ -13,19 +13,25 @@ typedef struct h5_array {
     char name[96];
     hid_t id;
     h5_shape shape;
-    bool is_bytes; ///< Stored as uint8.
+    bool is_bytes;   ///< Whether it is stored as uint8.
+    bool is_virtual; ///< Whether its values are in other arrays (h5_virtual.h).
 } h5_array;
 
 /// Sets *exists for a name at the root.
 bool h5_exists(h5_file *file, const char *name, bool *exists);
 
-/// Fails unless the array has that class of element and that rank.
+/// Opens an array of any type and rank, and leaves `shape` and `is_bytes` zero.
+bool h5_array_open_any(h5_array *array, h5_file *file, const char *name);
+/// Opens an array to read, and fails unless it has that class of element and that rank.
 bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t kind, int rank);
 /// With checksums. Nothing is cached, so write whole chunks.
 bool h5_array_create(h5_array *array, h5_file *file, const char *name, hid_t type, h5_shape shape,
                      size_t chunk_rows);
 /// Returns `ok`, or false if closing fails. Safe on a zeroed struct.
 bool h5_array_close(h5_array *array, bool ok);
+
+/// Fails for an array that was created and never written, which HDF5 would read as fill values.
+bool h5_array_check_written(const h5_array *array);
 
 /// How many rows of this size make a chunk.
 size_t h5_chunk_rows(size_t row_bytes);

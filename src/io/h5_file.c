@@ -1,11 +1,13 @@
 #include "io/h5_file.h"
 
+#include "base/numbers.h"
 #include "io/h5_attributes.h"
 #include "io/input_file.h"
 
 #include <errno.h>
 #include <stdarg.h>
 #include <string.h>
+#include <sys/file.h>
 
 enum { METADATA_ALLOWANCE = 1 << 18 };
 
@@ -32,21 +34,36 @@ void h5_set_error(h5_file *file, const char *format, ...) {
     set_error(file->context, MLQD_BAD_INPUT, "%s: %s", file->path, cause);
 }
 
-// HDF5's own words are for its developers; these are the causes that users can act on.
+static const char newer_format[] =
+    "it is in a newer format than the HDF5 " H5_VERSION " in this mlqd reads; save it again, in "
+    "h5py without libver=\"latest\"";
+
+// HDF5's own messages are meant for its developers. This table turns those that users can act on
+// into plain words.
+static const struct {
+    const char *symptom;
+    const char *cause;
+} known_causes[] = {
+    {"truncated file", "the file is truncated"},
+    {"checksum", "the file is corrupt (a checksum does not match)"},
+    {"signature not found", "not an HDF5 file"},
+    {"unable to lock", "another program has it open for writing"},
+    {"already open for write", "another program has it open for writing, or ended without closing "
+                               "it; in that case, run h5clear -s on it"},
+    {"is not registered",
+     "it uses a compression filter that HDF5 lacks here; save it with gzip or none"},
+    {"special link traversal", "it links to a file or an array that is missing or unreadable"},
+    {"external raw data file", "its values are in another file, which is missing or unreadable"},
+    {"bad version", newer_format},
+};
+
+// The error stack is walked from the outermost call inward, so the deepest known cause wins.
 static herr_t recognise_cause(unsigned depth, const H5E_error2_t *error, void *user) {
     (void)depth;
-    const char **cause = user;
-    const char *text = error->desc ? error->desc : "";
-    if (error->min_num == H5E_TRUNCATED) {
-        *cause = "the file is truncated";
-    } else if (strstr(text, "checksum")) {
-        *cause = "the file is corrupt (a checksum does not match)";
-    } else if (strstr(text, "signature not found")) {
-        *cause = "not an HDF5 file";
-    } else if (strstr(text, "unable to lock")) {
-        *cause = "another program has it open for writing";
-    } else if (strstr(text, "is not registered")) {
-        *cause = "it uses a compression filter that HDF5 lacks here; save it with gzip or none";
+    for (size_t i = 0; error->desc && i < COUNT_OF(known_causes); i++) {
+        if (strstr(error->desc, known_causes[i].symptom)) {
+            *(const char **)user = known_causes[i].cause;
+        }
     }
     return 0;
 }
@@ -62,10 +79,15 @@ void h5_set_library_error(h5_file *file, const char *object) {
     }
     const char *cause = "the file is corrupt";
     H5Ewalk2(H5E_DEFAULT, H5E_WALK_DOWNWARD, recognise_cause, &cause);
+    // Before superblock version 2, metadata has no checksums, so damage can change a version too.
+    H5F_info2_t info;
+    bool is_doubtful =
+        cause == newer_format && (H5Fget_info2(file->id, &info) < 0 || info.super.version < 2);
+    const char *doubt = is_doubtful ? "the file is corrupt, or else " : "";
     if (object) {
-        h5_set_error(file, "cannot read %s: %s", object, cause);
+        h5_set_error(file, "cannot read %s: %s%s", object, doubt, cause);
     } else {
-        h5_set_error(file, "%s", cause);
+        h5_set_error(file, "%s%s", doubt, cause);
     }
 }
 
@@ -114,9 +136,18 @@ bool h5_open(h5_file *file, mlqd_context *context, const char *path, const char 
     if (!probe) {
         return false;
     }
+    // HDF5 refuses a file that it cannot lock, and many cluster file systems have no flock. So it
+    // is asked to lock only where flock works, and never a linked file, which may be anywhere.
+    bool has_flock = flock(fileno(probe), LOCK_SH | LOCK_NB) == 0 || errno == EWOULDBLOCK;
     fclose(probe);
-    file->id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
-    return h5_check(file, file->id, NULL) && h5_read_attributes(file) && check_stamp(file, format);
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    file->link_access = H5Pcreate(H5P_DATASET_ACCESS);
+    H5Pset_file_locking(access, false, true);
+    H5Pset_elink_fapl(file->link_access, access);
+    file->id = H5Fopen(path, H5F_ACC_RDONLY, has_flock ? H5P_DEFAULT : access);
+    bool ok = h5_check(file, file->id, NULL);
+    H5Pclose(access);
+    return ok && h5_read_attributes(file) && check_stamp(file, format);
 }
 
 bool h5_create(h5_file *file, mlqd_context *context, const char *path, const char *format,
@@ -148,6 +179,7 @@ bool h5_close(h5_file *file, bool ok) {
     if (file->output.partial) {
         ok = atomic_file_close(&file->output, ok);
     }
+    H5Pclose(file->link_access); // It is H5P_DEFAULT, which needs no closing, in a new file.
     json_decref(file->attributes);
     H5Eset_auto2(H5E_DEFAULT, file->error_printer, file->error_printer_data);
     return ok;

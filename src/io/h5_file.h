@@ -16,6 +16,7 @@ typedef struct h5_file {
     mlqd_context *context;
     const char *path;
     hid_t id;
+    hid_t link_access;  ///< When reading: the properties with which to follow links to other files.
     json_t *attributes; ///< When reading: the root's numbers and strings.
     atomic_file output;
     H5E_auto2_t error_printer; ///< The host program's, which is silenced while the file is open.

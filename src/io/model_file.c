@@ -71,7 +71,8 @@ static bool read_shape(h5_file *file, model_shape *shape) {
     if (!h5_shape_of(file, "token_embedding", 2, &tokens) ||
         !h5_shape_of(file, "position_embedding", 2, &positions) ||
         !h5_shape_of(file, "layers/0/ffn_in/weight", 2, &ffn) ||
-        !h5_check(file, H5Gget_info_by_name(file->id, "layers", &layers, H5P_DEFAULT), "/layers")) {
+        !h5_check(file, H5Gget_info_by_name(file->id, "layers", &layers, file->link_access),
+                  "/layers")) {
         return false;
     }
     json_t *heads = json_object_get(file->attributes, "heads");

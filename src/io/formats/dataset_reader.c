@@ -34,13 +34,10 @@ static bool open_arrays(dataset *data) {
     if (count > MLQD_MAX_LEVELS) {
         return H5_REJECT(file, "%s has %zu levels; the limit is %d", name, count, MLQD_MAX_LEVELS);
     }
-    if (count > 0 && H5Dget_storage_size(data->tiles.id) == 0) {
-        return H5_REJECT(file, "%s holds no data: it was never written, or the file is corrupt",
-                         name);
-    }
-    return !has_split || data->split.shape.sizes[0] == count ||
-           H5_REJECT(file, "/split has %zu entries for %zu levels",
-                     (size_t)data->split.shape.sizes[0], count);
+    return (count == 0 || h5_array_check_written(&data->tiles)) &&
+           (!has_split || data->split.shape.sizes[0] == count ||
+            H5_REJECT(file, "/split has %zu entries for %zu levels",
+                      (size_t)data->split.shape.sizes[0], count));
 }
 
 // Levels come under the reader's own rules and tiles, if it has any.
