@@ -14,7 +14,6 @@
 static bool evolve(const bench *bench, mlqd_evolve_options options, uint64_t count,
                    uint64_t offset) {
     options.algorithm = mlqd_default_evolve_options().algorithm;
-
     options.count = count;
     options.seed = (bench->options->seed + offset) & INT64_MAX;
     mlqd_yield yield;
@@ -84,7 +83,6 @@ typedef struct evaluation_job {
 static bool evaluate_once(void *job, uint64_t maps) {
     (void)maps;
     evaluation_job *files = job;
-
     mlqd_metrics metrics;
     return mlqd_eval(files->bench->context, files->paths[MEASURED_FILE],
                      files->paths[TRAINING_FILE], &files->options, &metrics);

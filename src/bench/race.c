@@ -52,23 +52,14 @@ static bool keep_hits(void *user, const mlqd_domain *domain, const uint8_t *leve
 }
 
 // Each method runs until keep_hits or a failure stops it.
-static void draw(race *race, bool polished) {
+static void draw(race *race) {
     mlqd_sample_options options = race->options;
-    options.keep_infeasible = !polished;
     mlqd_yield yield;
     random_stream seeds = random_open(options.seed, RANDOM_SAMPLING, 0);
     do {
         options.count = max_size(FEWEST_DRAWN, RACE_LEVELS - race->found);
         options.seed = random_word(&seeds);
     } while (mlqd_sampler_draw(race->sampler, &options, &yield));
-}
-
-static void draw_plainly(race *race) {
-    draw(race, false);
-}
-
-static void draw_and_polish(race *race) {
-    draw(race, true);
 }
 
 static void filter_evolution(race *race) {
@@ -163,8 +154,9 @@ bool race_to_targets(const bench *bench, mlqd_sampler *sampler, const mlqd_targe
     static const struct {
         const char *name;
         void (*run)(race *race);
-    } entrants[] = {{"model", draw_plainly},
-                    {"polished", draw_and_polish},
+        bool is_raw; // Whether the sampler hands over what it draws, with no filter or polish.
+    } entrants[] = {{"model", draw, true},
+                    {"polished", draw},
                     {"evolution", filter_evolution},
                     {"local_search", search_locally}};
     race race = {bench->context, sampler->model->domain, sampler,
@@ -177,6 +169,7 @@ bool race_to_targets(const bench *bench, mlqd_sampler *sampler, const mlqd_targe
         race.levels && goal_from_targets(&race.goal, race.context, race.domain, targets, count);
     for (size_t i = 0; ok && i < COUNT_OF(entrants); i++) {
         json_t *result = json_object();
+        race.options.keep_infeasible = entrants[i].is_raw;
         ok = time_method(bench, race, entrants[i].run, result);
         json_object_set_new(methods, entrants[i].name, result);
     }

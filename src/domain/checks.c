@@ -1,4 +1,6 @@
 // Holding what users give against a domain, and saying what is wrong.
+#include "domain/checks.h"
+
 #include "domain/domain.h"
 
 #include <stdarg.h>
@@ -31,19 +33,23 @@ bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const cha
                      domain->name);
 }
 
-bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
-                  int *feature) {
+bool find_choice(mlqd_context *context, const char *what, const char *name,
+                 const char *const *names, int count, int *index) {
     char choices[MESSAGE_CAPACITY * 3 / 4] = "";
-    for (*feature = 0; *feature < domain->feature_count; ++*feature) {
-        const char *known = domain->feature_names[*feature];
-        if (name && strcmp(name, known) == 0) {
+    for (*index = 0; *index < count; ++*index) {
+        if (name && strcmp(name, names[*index]) == 0) {
             return true;
         }
-        size_t used = strlen(choices);
-        snprintf(choices + used, sizeof choices - used, "%s%s", used ? ", " : "", known);
+        add_line(choices, sizeof choices, "%s%s", *index ? ", " : "", names[*index]);
     }
-    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown feature '%.64s'; choose from: %s",
+    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown %s '%.64s'; choose from: %s", what,
                      name ? name : "", choices);
+}
+
+bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
+                  int *feature) {
+    return find_choice(context, "feature", name, domain->feature_names, domain->feature_count,
+                       feature);
 }
 
 bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,

@@ -11,44 +11,38 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { GRID_ARRAYS = 5, LEVELS_ARRAY = 0, NAME_CAPACITY = 48 };
+enum { NAME_CAPACITY = 48 };
 
 #define INFEASIBLE_FOLDER "infeasible/"
 
-typedef struct stored_array {
-    char name[NAME_CAPACITY];
-    hid_t type;
-    h5_shape shape;
-    void *values;
-} stored_array;
-
-static void list_arrays(const elite_grid *grid, const char *folder, size_t count,
-                        stored_array arrays[GRID_ARRAYS]) {
+// Saves or loads the first `count` rows of each of a grid's arrays.
+static bool transfer_rows(h5_file *file, const elite_grid *grid, const char *folder, size_t count,
+                          bool saves) {
     const mlqd_domain *domain = grid->domain;
-    const char *const names[] = {levels_name(domain), "cell", "fitness", "features", "objectives"};
-    const stored_array all[GRID_ARRAYS] = {
-        {"", H5T_NATIVE_UINT8, levels_shape(domain, count), grid->genomes},
-        {"", H5T_NATIVE_INT, {1, {count}}, grid->cells},
-        {"", H5T_NATIVE_DOUBLE, {1, {count}}, grid->fitness},
-        {"", H5T_NATIVE_DOUBLE, {2, {count, domain->feature_count}}, grid->features},
-        {"",
-         H5T_NATIVE_DOUBLE,
-         {3, {count, RECENT_ELITES, grid->objective_count}},
-         grid->objectives}};
-    for (int i = 0; i < GRID_ARRAYS; i++) {
-        arrays[i] = all[i];
-        snprintf(arrays[i].name, NAME_CAPACITY, "%s%s", folder, names[i]);
+    const h5_shape objectives = {3, {count, RECENT_ELITES, grid->objective_count}};
+    const struct {
+        const char *name;
+        hid_t type;
+        h5_shape shape;
+        void *values;
+    } arrays[] = {
+        {levels_name(domain), H5T_NATIVE_UINT8, levels_shape(domain, count), grid->genomes},
+        {"cell", H5T_NATIVE_INT, {1, {count}}, grid->cells},
+        {"fitness", H5T_NATIVE_DOUBLE, {1, {count}}, grid->fitness},
+        {"features", H5T_NATIVE_DOUBLE, {2, {count, domain->feature_count}}, grid->features},
+        {"objectives", H5T_NATIVE_DOUBLE, objectives, grid->objectives}};
+    bool ok = true;
+    for (size_t i = 0; ok && i < COUNT_OF(arrays); i++) {
+        char name[NAME_CAPACITY];
+        snprintf(name, sizeof name, "%s%s", folder, arrays[i].name);
+        ok = saves ? h5_save(file, name, arrays[i].type, arrays[i].shape, arrays[i].values)
+                   : h5_load(file, name, arrays[i].type, arrays[i].shape, arrays[i].values);
     }
+    return ok;
 }
 
 static bool save_grid(h5_file *file, const elite_grid *grid, const char *folder) {
-    stored_array arrays[GRID_ARRAYS];
-    list_arrays(grid, folder, grid->count, arrays);
-    bool ok = true;
-    for (const stored_array *array = arrays; ok && array < arrays + GRID_ARRAYS; array++) {
-        ok = h5_save(file, array->name, array->type, array->shape, array->values);
-    }
-    return ok;
+    return transfer_rows(file, grid, folder, grid->count, true);
 }
 
 static json_t *as_text(json_t *value) {
@@ -106,15 +100,12 @@ static bool count_levels(h5_file *file, const char *name, const mlqd_domain *dom
 }
 
 static bool load_grid(h5_file *file, elite_grid *grid, const char *folder) {
-    stored_array arrays[GRID_ARRAYS];
-    list_arrays(grid, folder, 0, arrays);
+    char levels[NAME_CAPACITY];
+    snprintf(levels, sizeof levels, "%s%s", folder, levels_name(grid->domain));
     int cells = cell_count(grid->shape);
     size_t count = 0;
-    bool ok = count_levels(file, arrays[LEVELS_ARRAY].name, grid->domain, cells, &count);
-    list_arrays(grid, folder, count, arrays);
-    for (const stored_array *array = arrays; ok && array < arrays + GRID_ARRAYS; array++) {
-        ok = h5_load(file, array->name, array->type, array->shape, array->values);
-    }
+    bool ok = count_levels(file, levels, grid->domain, cells, &count) &&
+              transfer_rows(file, grid, folder, count, false);
     for (; ok && (size_t)grid->count < count; grid->count++) {
         int cell = grid->cells[grid->count];
         if (cell < 0 || cell >= cells || grid->rows[cell] != NO_ROW) {
@@ -126,8 +117,7 @@ static bool load_grid(h5_file *file, elite_grid *grid, const char *folder) {
         }
         grid->rows[cell] = grid->count;
     }
-    return ok && check_stored_levels(file, arrays[LEVELS_ARRAY].name, grid->domain, grid->genomes,
-                                     0, count);
+    return ok && check_stored_levels(file, levels, grid->domain, grid->genomes, 0, count);
 }
 
 static bool load_history(h5_file *file, mlqd_archive *archive) {

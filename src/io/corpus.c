@@ -7,7 +7,6 @@
 
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
 
 // A model learns more from many windows of this side than from a few larger levels.
 enum { WINDOW_SIDE = 16 };

@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "io/level_files.h"
-#include "io/split.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -58,7 +57,12 @@ static level_reader *open_collector(collector *collector, level_set *set, mlqd_c
     return &collector->reader;
 }
 
-static bool read_into(level_set *set, level_reader *reader, const char *path) {
+static bool load(level_set *set, mlqd_context *context, const char *path, const mlqd_domain *domain,
+                 size_t limit, size_rule sizes) {
+    collector collector;
+    level_reader *reader = open_collector(&collector, set, context, domain);
+    reader->limit = limit;
+    reader->sizes = sizes;
     bool ok = read_levels(reader, path);
     set->discarded = reader->discarded;
     return ok;
@@ -66,17 +70,13 @@ static bool read_into(level_set *set, level_reader *reader, const char *path) {
 
 bool level_set_load(level_set *set, mlqd_context *context, const char *path,
                     const mlqd_domain *domain, size_t limit) {
-    collector collector;
-    open_collector(&collector, set, context, domain)->limit = limit;
-    return read_into(set, &collector.reader, path);
+    return load(set, context, path, domain, limit, SIZES_AS_DEFINED);
 }
 
 bool level_set_load_like(level_set *set, mlqd_context *context, const char *path,
                          const mlqd_domain *domain) {
-    collector collector;
-    open_collector(&collector, set, context, domain)->sizes =
-        domain->has_no_constraints ? SIZES_CUT : SIZES_EXACT;
-    return read_into(set, &collector.reader, path);
+    return load(set, context, path, domain, 0,
+                domain->has_no_constraints ? SIZES_CUT : SIZES_EXACT);
 }
 
 bool level_set_load_corpus(level_set *set, mlqd_context *context, const corpus *corpus,

@@ -92,13 +92,6 @@ static bool read_shape(h5_file *file, model_shape *shape) {
     return true;
 }
 
-static bool find_conditions(h5_file *file, mlqd_model *model) {
-    bool conditional = false;
-    bool ok = is_conditional_model(file, &conditional);
-    model->shape.conditions = conditional ? model->domain->feature_count : 0;
-    return ok;
-}
-
 // A model from another program may name no domain; it is then taken to be for square grids.
 static bool find_domain(h5_file *file, mlqd_model *model) {
     if (!h5_read_domain(file, NULL, &model->domain)) {
@@ -121,8 +114,10 @@ static bool find_domain(h5_file *file, mlqd_model *model) {
 
 mlqd_model *read_model(h5_file *file) {
     mlqd_model *model = allocate(file->context, 1, sizeof *model);
+    bool conditional = false;
     if (model && read_shape(file, &model->shape) && find_domain(file, model) &&
-        find_conditions(file, model)) {
+        is_conditional_model(file, &conditional)) {
+        model->shape.conditions = conditional ? model->domain->feature_count : 0;
         model->weights = allocate(file->context, parameter_count(&model->shape), sizeof(float));
         if (model->weights && read_tensors(file, "", &model->shape, model->weights)) {
             return model;

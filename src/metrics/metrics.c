@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/group/group.h"
-
 #include "metrics/level_table.h"
 
 #include <math.h>

@@ -1,7 +1,6 @@
 // Where two sets of levels lie in the space of features.
 #include "report/sections.h"
 
-#include "base/memory.h"
 #include "base/numbers.h"
 #include "io/level_set.h"
 #include "metrics/metrics.h"

@@ -7,7 +7,6 @@
 
 #include <stdarg.h>
 #include <stdlib.h>
-#include <string.h>
 
 static const char style[] =
     ":root{color-scheme:light dark;--ink:#26231f;--soft:#67625a;--rule:#ddd8ce;--paper:#fdfcf9;"
@@ -53,8 +52,7 @@ bool page_open(page *page, mlqd_context *context, const char *title) {
 bool page_close(page *page, const char *path, bool ok) {
     page_html(page, "<p><small>Written by mlqd %s.</small>\n</html>\n", mlqd_version());
     bool whole = fclose(page->stream) == 0;
-    ok = ok && check_allocated(page->context, whole ? page->text : NULL) &&
-         save_text(page->context, path, page->text, "");
+    ok = ok && save_text(page->context, path, whole ? page->text : NULL, "");
     free(page->text);
     return ok;
 }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/checks.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -21,16 +22,11 @@ static int first_given(int own, int of_domain, int otherwise) {
 
 static bool choose_algorithm(mlqd_archive *archive, mlqd_context *context, const char *name) {
     name = name ? name : archive->domain->illumination.algorithm;
-    for (size_t i = 0; i < COUNT_OF(algorithm_names); i++) {
-        if (!name || strcmp(name, algorithm_names[i]) == 0) {
-            archive->algorithm = (illumination_algorithm)i;
-            return true;
-        }
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION,
-                     "unknown algorithm '%.64s'; choose from: map-elites, fi-map-elites, t-domino, "
-                     "uc-me",
-                     name);
+    int index = MAP_ELITES;
+    bool ok = !name || find_choice(context, "algorithm", name, algorithm_names,
+                                   COUNT_OF(algorithm_names), &index);
+    archive->algorithm = (illumination_algorithm)index;
+    return ok;
 }
 
 static bool add_axis(mlqd_archive *archive, mlqd_context *context, mlqd_axis given) {
@@ -84,16 +80,12 @@ static const char *objective_name(const mlqd_domain *domain, int index) {
 
 static bool find_objective(mlqd_context *context, const mlqd_domain *domain, const char *name,
                            int *index) {
-    char choices[MESSAGE_CAPACITY * 3 / 4] = "";
-    for (*index = 0; *index < domain->objective_count + domain->feature_count; ++*index) {
-        if (name && strcmp(name, objective_name(domain, *index)) == 0) {
-            return true;
-        }
-        add_line(choices, sizeof choices, "%s%s", *index ? ", " : "",
-                 objective_name(domain, *index));
+    const char *names[MLQD_MAX_OBJECTIVES + MLQD_MAX_FEATURES];
+    int count = domain->objective_count + domain->feature_count;
+    for (int i = 0; i < count; i++) {
+        names[i] = objective_name(domain, i);
     }
-    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown objective '%.64s'; choose from: %s",
-                     name ? name : "", choices);
+    return find_choice(context, "objective", name, names, count, index);
 }
 
 static bool choose_objectives(mlqd_archive *archive, mlqd_context *context,

@@ -11,7 +11,6 @@
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { ARCHIVE_CAPACITY = 3000, ARCHIVED_EACH_GENERATION = 5 };
 

@@ -2,13 +2,6 @@
 #include "search/illumination.h"
 #include "search/search.h"
 
-static bool check_archive_headway(mlqd_context *context, const mlqd_archive *archive,
-                                  const mlqd_yield *yield) {
-    return archive->infeasible.count == 0 ||
-           check_headway(context, archive->domain, yield,
-                         fittest_elite(&archive->infeasible).level);
-}
-
 bool recorded_elites(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     mlqd_archive *archive = archive_create(
         context, job->domain, &(mlqd_archive_options){.keep_history = true, .seed = job->seed});
@@ -22,7 +15,9 @@ bool recorded_elites(mlqd_context *context, const search_job *job, mlqd_yield *y
                                                 archive->history_count));
         yield->feasible += archive->history_count;
         yield->generated = archive->evaluations;
-        ok = ok && check_archive_headway(context, archive, yield);
+        ok = ok && (archive->infeasible.count == 0 ||
+                    check_headway(context, archive->domain, yield,
+                                  fittest_elite(&archive->infeasible).level));
     }
     mlqd_archive_destroy(archive);
     return ok;

@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
+#include "domain/checks.h"
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum { CELLS_PER_SEED_ELITE = 100, MEDOID_ROUNDS = 16 };
 
@@ -20,15 +20,11 @@ typedef struct spot {
 } spot;
 
 bool find_offer_method(mlqd_context *context, const char *name, offer_method *method) {
-    for (*method = 0; name && *method < OFFER_METHODS; ++*method) {
-        if (strcmp(name, offer_method_names[*method]) == 0) {
-            return true;
-        }
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION,
-                     "unknown way to offer alternatives, '%.64s'; choose from: random, quadrants, "
-                     "squares, edges, corners, medoids",
-                     name ? name : "");
+    int index = 0;
+    bool ok = find_choice(context, "way to offer alternatives,", name, offer_method_names,
+                          OFFER_METHODS, &index);
+    *method = (offer_method)index;
+    return ok;
 }
 
 void open_window_if_due(mlqd_archive *archive) {

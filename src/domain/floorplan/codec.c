@@ -15,13 +15,12 @@ static bool check(mlqd_context *context, const mlqd_domain *domain, const uint8_
     plan_unpack(&plan, domain, genome);
     const floorplan_domain *spec = plan.spec;
     for (int cell = 0; cell < spec->cell_count; cell++) {
-        int columns = spec->lattice.columns;
-        bool is_fixed = is_in_ring(&spec->lattice, cell % columns, cell / columns);
-        int reach = is_fixed ? 0 : MAX_OFFSET;
+        bool in_ring = is_ring_cell(&spec->lattice, cell);
+        int reach = in_ring ? 0 : MAX_OFFSET;
         if (abs(plan.offsets[cell].x) > reach || abs(plan.offsets[cell].y) > reach) {
             return FAIL_WITH(context, MLQD_BAD_INPUT, "point %d is too far from its place", cell);
         }
-        if (plan.owners[cell] > (is_fixed ? NO_ROOM : spec->room_count)) {
+        if (plan.owners[cell] > (in_ring ? NO_ROOM : spec->room_count)) {
             return FAIL_WITH(context, MLQD_BAD_INPUT, "cell %d cannot belong to room %d", cell,
                              plan.owners[cell]);
         }

@@ -34,15 +34,11 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     return &spec->base;
 }
 
-static bool has_symbols(const lattice *lattice, int cell) {
-    return !is_in_ring(lattice, cell % lattice->columns, cell / lattice->columns);
-}
-
 static void to_symbols(const mlqd_domain *domain, const uint8_t *genome, uint16_t *symbols) {
     plan plan;
     plan_unpack(&plan, domain, genome);
     for (int cell = 0; cell < plan.spec->cell_count; cell++) {
-        if (has_symbols(&plan.spec->lattice, cell)) {
+        if (!is_ring_cell(&plan.spec->lattice, cell)) {
             *symbols++ = plan.owners[cell];
             *symbols++ = plan.offsets[cell].x + MAX_OFFSET;
             *symbols++ = plan.offsets[cell].y + MAX_OFFSET;
@@ -55,7 +51,7 @@ static void from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uin
     plan plan;
     plan_unpack(&plan, domain, NULL);
     for (int cell = 0; cell < plan.spec->cell_count; cell++) {
-        if (has_symbols(&plan.spec->lattice, cell)) {
+        if (!is_ring_cell(&plan.spec->lattice, cell)) {
             plan.owners[cell] = symbols[0] <= plan.spec->room_count ? symbols[0] : NO_ROOM;
             plan.offsets[cell] = (offset){(int8_t)min_int(symbols[1] - MAX_OFFSET, MAX_OFFSET),
                                           (int8_t)min_int(symbols[2] - MAX_OFFSET, MAX_OFFSET)};

@@ -58,9 +58,6 @@ static inline room_set only_room(int room) {
 /// It adds the defaults to the definition, and refuses what cannot be built.
 bool read_specification(floorplan_domain *spec, mlqd_context *context, json_t *definition);
 
-/// NO_ROOM, with an error, unless the value is a room's name.
-int find_room(mlqd_context *context, const floorplan_domain *spec, const json_t *name);
-
 /// Fails with the reason if no plan could meet the specification.
 bool check_buildable(mlqd_context *context, const floorplan_domain *spec);
 

@@ -118,7 +118,10 @@ static void inspect_tessellation(inspection *report) {
     }
 }
 
-static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t *genome) {
+static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t *genome,
+                    char *problems, size_t capacity) {
+    report->problems = problems;
+    report->capacity = capacity;
     plan_open(&report->plan, domain, genome);
     memset(report->met, 0, sizeof report->met);
     memset(report->tested, 0, sizeof report->tested);
@@ -167,8 +170,7 @@ static double orthogonality(const plan *plan) {
 
 void evaluate_plan(const mlqd_domain *domain, const uint8_t *genome, evaluation *result) {
     inspection report;
-    report.problems = NULL;
-    inspect(&report, domain, genome);
+    inspect(&report, domain, genome, NULL, 0);
     double score = 0;
     for (int i = 0; i < CONSTRAINTS; i++) {
         score += report.tested[i] ? report.met[i] / report.tested[i] : 1;
@@ -182,8 +184,6 @@ void evaluate_plan(const mlqd_domain *domain, const uint8_t *genome, evaluation 
 
 void explain_plan(const mlqd_domain *domain, const uint8_t *genome, char *text, size_t capacity) {
     inspection report;
-    report.problems = text;
-    report.capacity = capacity;
     *text = '\0';
-    inspect(&report, domain, genome);
+    inspect(&report, domain, genome, text, capacity);
 }

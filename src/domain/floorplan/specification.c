@@ -49,7 +49,8 @@ static int room_called(const floorplan_domain *spec, const char *name) {
     return room;
 }
 
-int find_room(mlqd_context *context, const floorplan_domain *spec, const json_t *name) {
+// Returns NO_ROOM, and sets the error, unless the value is the name of a room.
+static int find_room(mlqd_context *context, const floorplan_domain *spec, const json_t *name) {
     const char *text = json_is_string(name) ? json_string_value(name) : "";
     int room = room_called(spec, text);
     if (room == NO_ROOM) {

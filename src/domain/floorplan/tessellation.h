@@ -50,6 +50,10 @@ static inline bool is_in_ring(const lattice *lattice, int column, int row) {
     return column <= 0 || row <= 0 || column >= lattice->columns - 1 || row >= lattice->rows - 1;
 }
 
+static inline bool is_ring_cell(const lattice *lattice, int cell) {
+    return is_in_ring(lattice, cell % lattice->columns, cell / lattice->columns);
+}
+
 // NOLINTBEGIN(bugprone-macro-parentheses): a declaration cannot have them.
 #define FOR_EACH_SIDE(side, tessellation, cell)                                                    \
     for (const cell_side *side = (tessellation)->sides + (tessellation)->first_side[cell];         \

@@ -37,7 +37,7 @@ static void shift_points(plan *plan, random_stream *random) {
     int count = plan->spec->cell_count;
     for (int i = 0; i < count; i++) {
         int cell = step > 0 ? count - 1 - i : i;
-        if (!is_in_ring(lattice, cell % lattice->columns, cell / lattice->columns)) {
+        if (!is_ring_cell(lattice, cell)) {
             plan->owners[cell] = plan->owners[cell - step];
             plan->offsets[cell] = plan->offsets[cell - step];
         }

@@ -2,7 +2,6 @@
 // Learning of Quality Diversity", 2025, section 4.1). docs/sketch.md has the definitions.
 #pragma once
 
-#include "domain/domain.h"
 #include "domain/sketch/survey.h"
 
 enum { SKETCH_BASES = 2, SKETCH_MIN_RESOURCES = 4, SKETCH_MAX_RESOURCES = 10 };

@@ -5,8 +5,6 @@
 #include "base/isa.h"
 #include "domain/grid.h"
 
-#include <stdint.h>
-
 enum { SKETCH_FLOOR, SKETCH_WALL, SKETCH_RESOURCE, SKETCH_BASE };
 enum { SKETCH_MIN_SIDE = 6, SKETCH_MAX_SIDE = 32, BITBOARD_SIDE = 8 };
 enum { SKETCH_MAX_TILES = SKETCH_MAX_SIDE * SKETCH_MAX_SIDE };

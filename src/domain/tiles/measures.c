@@ -6,8 +6,6 @@
 
 #include <limits.h>
 #include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 static int route_length(const measure *route, grid_view grid) {
     int total = 0;

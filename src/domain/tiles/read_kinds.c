@@ -49,7 +49,9 @@ static bool check_distinct(const tiles_domain *tiles, mlqd_context *context, int
            FAIL_WITH(context, MLQD_BAD_OPTION, "the name \"passable\" stands for all such tiles");
 }
 
-static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry, int index) {
+static bool read_kind(void *user, mlqd_context *context, json_t *entry) {
+    tiles_domain *tiles = user;
+    int index = tiles->base.tile_kind_count++;
     char glyph = 0;
     bool passable = true;
     if (!check_keys(context, entry, "name, glyph, passable, colour, color, shape, id") ||
@@ -67,20 +69,12 @@ static bool read_kind(tiles_domain *tiles, mlqd_context *context, json_t *entry,
 }
 
 bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
-    const json_t *list = json_object_get(definition, "tiles");
-    size_t count = json_array_size(list);
+    size_t count = json_array_size(json_object_get(definition, "tiles"));
     if (count < 1 || count > MAX_TILE_KINDS) {
         return FAIL_WITH(context, MLQD_BAD_OPTION,
                          "it needs \"tiles\", a list of 1 to %d such as {\"name\": \"wall\", "
                          "\"glyph\": \"#\", \"passable\": false}",
                          MAX_TILE_KINDS);
     }
-    tiles->base.tile_kind_count = (int)count;
-    for (size_t i = 0; i < count; i++) {
-        if (!read_kind(tiles, context, json_array_get(list, i), (int)i)) {
-            locate_error(context, "tiles[%zu]", i);
-            return false;
-        }
-    }
-    return true;
+    return read_each(context, definition, "tiles", 1, MAX_TILE_KINDS, read_kind, tiles);
 }

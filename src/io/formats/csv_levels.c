@@ -5,7 +5,6 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "base/path.h"
-#include "io/line_reader.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -77,6 +76,10 @@ static void split_cells(csv_parser *parser) {
     }
 }
 
+static int kind_of_cell(const legend *legend, const cell *cell) {
+    return cell->is_number ? kind_of_id(legend, cell->value) : kind_of_glyph(legend, cell->value);
+}
+
 static bool heads_an_index(const csv_parser *parser) {
     bool counts = parser->cell_count > 1 && parser->cells[0].length == 0;
     for (int i = 1; counts && i < parser->cell_count; i++) {
@@ -98,9 +101,7 @@ static bool is_title(const csv_parser *parser) {
         words += cells[i].length > 1 && !cells[i].is_number;
         filled += cells[i].length > 0;
         counts &= cells[i].value == cells->value + i;
-        has_stray =
-            has_stray || (cells[i].is_number ? kind_of_id(legend, cells[i].value)
-                                             : kind_of_glyph(legend, cells[i].value)) == NOT_A_TILE;
+        has_stray = has_stray || kind_of_cell(legend, &cells[i]) == NOT_A_TILE;
     }
     return 2 * words >= filled || (counts && has_stray);
 }
@@ -108,9 +109,7 @@ static bool is_title(const csv_parser *parser) {
 static bool take_cell(csv_parser *parser, const cell *cell, uint8_t *tile) {
     const legend *legend = &parser->source.legend;
     mlqd_context *context = parser->lines.context;
-    int kind = cell->is_number     ? kind_of_id(legend, cell->value)
-               : cell->length == 1 ? kind_of_glyph(legend, cell->value)
-                                   : NOT_A_TILE;
+    int kind = cell->is_number || cell->length == 1 ? kind_of_cell(legend, cell) : NOT_A_TILE;
     *tile = (uint8_t)kind;
     if (kind != NOT_A_TILE) {
         return true;

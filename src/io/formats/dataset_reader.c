@@ -4,7 +4,6 @@
 #include "base/numbers.h"
 #include "io/h5_attributes.h"
 #include "io/h5_levels.h"
-#include "io/split.h"
 
 #include <inttypes.h>
 #include <limits.h>
@@ -132,9 +131,11 @@ static bool stream_levels(dataset *data, level_reader *reader) {
 }
 
 bool read_dataset(level_reader *reader, const char *path) {
+    // A dataset adds nothing to a census: it names its own tiles, or has only their places in a
+    // list.
     if (reader->census) {
         return true;
-    } // It knows its own tiles, or else has only numbers for them.
+    }
     dataset data = {0};
     bool ok = h5_open(&data.file, reader->context, path, DATASET_FORMAT) &&
               h5_read_domain(&data.file, reader->domain, &data.domain) && open_arrays(&data) &&

@@ -2,7 +2,6 @@
 #include "io/formats/printed_file.h"
 
 #include "base/memory.h"
-#include "io/line_reader.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,6 @@
 
 #include "base/memory.h"
 
-#include <errno.h>
 #include <resolv.h>
 #include <stdlib.h>
 #include <string.h>
