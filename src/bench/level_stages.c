@@ -74,6 +74,9 @@ enum { LEVELS_PER_RERUN = 1000 };
 
 enum { TRAINING_FILE, MEASURED_FILE, FILES };
 
+static_assert(TRAINING_FILE == 0 && MEASURED_FILE == 1,
+              "these are also the offsets of the files' seeds");
+
 typedef struct evaluation_job {
     const bench *bench;
     mlqd_eval_options options;
@@ -96,7 +99,8 @@ bool time_evaluation(const bench *bench, json_t *result) {
     bool made = folder && (mkdtemp(folder) || FAIL_WITH(bench->context, MLQD_SYSTEM_ERROR,
                                                         "%s: cannot make a folder there: %s",
                                                         parent, strerror(errno)));
-    const uint64_t counts[FILES] = {bench->options->count, bench->options->count * 4 / 5};
+    const uint64_t counts[FILES] = {
+        [TRAINING_FILE] = bench->options->count, [MEASURED_FILE] = bench->options->count * 4 / 5};
     evaluation_job job = {bench, mlqd_default_eval_options()};
     job.options.reruns =
         (int)min_size(job.options.reruns, bench->options->count / LEVELS_PER_RERUN);

@@ -18,77 +18,77 @@ grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kin
     return rules;
 }
 
-typedef struct inquiry {
+typedef struct template_check {
     mlqd_context *context;
     const mlqd_domain *domain;
     const uint8_t *level;
     const char *name;
     template_state state;
-} inquiry;
+} template_check;
 
-static void locate_tile(const inquiry *asked, int tile, char text[PHRASE_CAPACITY]) {
-    const mlqd_domain *domain = asked->domain;
+static void locate_tile(const template_check *check, int tile, char text[PHRASE_CAPACITY]) {
+    const mlqd_domain *domain = check->domain;
     snprintf(text, PHRASE_CAPACITY, "the %s in row %d, column %d",
-             domain->tile_kinds[asked->level[tile]].name, tile / domain->width + 1,
+             domain->tile_kinds[check->level[tile]].name, tile / domain->width + 1,
              tile % domain->width + 1);
 }
 
-static bool check_counts(inquiry *asked) {
-    const grid_rules *rules = asked->domain->rules;
-    template_clear(&asked->state, rules);
+static bool check_counts(template_check *check) {
+    const grid_rules *rules = check->domain->rules;
+    template_clear(&check->state, rules);
     for (int tile = 0; tile < rules->tiles; tile++) {
-        int kind = asked->level[tile];
+        int kind = check->level[tile];
         if (kind == MLQD_ANY_TILE) {
             continue;
         }
-        template_decide(&asked->state, rules, tile, kind);
-        if (asked->state.counts[kind] > rules->kinds[kind].most) {
+        template_decide(&check->state, rules, tile, kind);
+        if (check->state.counts[kind] > rules->kinds[kind].most) {
             char extra[PHRASE_CAPACITY];
-            locate_tile(asked, tile, extra);
-            return FAIL_WITH(asked->context, MLQD_BAD_INPUT,
-                             "%s: %s is one too many; a level has at most %d", asked->name, extra,
+            locate_tile(check, tile, extra);
+            return FAIL_WITH(check->context, MLQD_BAD_INPUT,
+                             "%s: %s is one too many; a level has at most %d", check->name, extra,
                              rules->kinds[kind].most);
         }
     }
     return true;
 }
 
-static bool refuse_split(inquiry *asked) {
-    const grid_rules *rules = asked->domain->rules;
-    template_state *state = &asked->state;
+static bool refuse_split(template_check *check) {
+    const grid_rules *rules = check->domain->rules;
+    template_state *state = &check->state;
     char ends[2][PHRASE_CAPACITY];
     memset(state->reached, 0, sizeof state->reached);
     for (int tile = 0, found = 0; found < 2; tile++) {
         if (has_tile(state->linked, tile) && !has_tile(state->reached, tile)) {
-            locate_tile(asked, tile, ends[found++]);
+            locate_tile(check, tile, ends[found++]);
             put_tile(state->reached, tile, true);
             template_spread(state, rules);
         }
     }
-    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: no path can join %s to %s", asked->name,
+    return FAIL_WITH(check->context, MLQD_BAD_INPUT, "%s: no path can join %s to %s", check->name,
                      ends[0], ends[1]);
 }
 
-static bool refuse_crowded(const inquiry *asked, int room, bool of_linked) {
-    const grid_rules *rules = asked->domain->rules;
+static bool refuse_crowded(const template_check *check, int room, bool of_linked) {
+    const grid_rules *rules = check->domain->rules;
     char owed[MESSAGE_CAPACITY / 2] = "";
     for (int kind = 0; kind < rules->kind_count; kind++) {
-        int lacking = rules->kinds[kind].fewest - asked->state.counts[kind];
+        int lacking = rules->kinds[kind].fewest - check->state.counts[kind];
         size_t used = strlen(owed);
         if (lacking > 0 && (!of_linked || rules->kinds[kind].role == TILE_LINKED)) {
             snprintf(owed + used, sizeof owed - used, "%s%d more %s tile%s", used ? " and " : "",
-                     lacking, asked->domain->tile_kinds[kind].name, lacking > 1 ? "s" : "");
+                     lacking, check->domain->tile_kinds[kind].name, lacking > 1 ? "s" : "");
         }
     }
-    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: it needs %s, but has room for %d%s",
-                     asked->name, owed, room, of_linked ? " within reach" : "");
+    return FAIL_WITH(check->context, MLQD_BAD_INPUT, "%s: it needs %s, but has room for %d%s",
+                     check->name, owed, room, of_linked ? " within reach" : "");
 }
 
 // For the constraints that the rules leave out.
-static bool refuse_infeasible(const inquiry *asked) {
+static bool refuse_infeasible(const template_check *check) {
     char problems[MESSAGE_CAPACITY / 2];
-    asked->domain->ops->explain(asked->domain, asked->level, problems, sizeof problems);
-    return FAIL_WITH(asked->context, MLQD_BAD_INPUT, "%s: %.*s", asked->name,
+    check->domain->ops->explain(check->domain, check->level, problems, sizeof problems);
+    return FAIL_WITH(check->context, MLQD_BAD_INPUT, "%s: %.*s", check->name,
                      (int)strcspn(problems, "\n"), problems);
 }
 
@@ -105,20 +105,20 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
                              "%s: tile %zu is %d, which is no kind of tile", name, i, level[i]);
         }
     }
-    inquiry asked = {context, domain, level, name};
-    if (!check_counts(&asked)) {
+    template_check check = {context, domain, level, name};
+    if (!check_counts(&check)) {
         return false;
     }
-    int room = template_room(&asked.state, domain->rules);
+    int room = template_room(&check.state, domain->rules);
     if (room == TEMPLATE_IS_SPLIT) {
-        return refuse_split(&asked);
+        return refuse_split(&check);
     }
-    template_debt owed = template_owed(&asked.state, domain->rules);
-    int undecided = asked.state.undecided_count;
+    template_debt owed = template_owed(&check.state, domain->rules);
+    int undecided = check.state.undecided_count;
     if (room < owed.linked || undecided < owed.all) {
-        return refuse_crowded(&asked, room < owed.linked ? room : undecided, room < owed.linked);
+        return refuse_crowded(&check, room < owed.linked ? room : undecided, room < owed.linked);
     }
-    return undecided > 0 || domain_feasible(domain, level) || refuse_infeasible(&asked);
+    return undecided > 0 || domain_feasible(domain, level) || refuse_infeasible(&check);
 }
 
 void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {

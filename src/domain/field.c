@@ -5,6 +5,11 @@
 #include <limits.h>
 #include <string.h>
 
+static_assert(UNREACHED < 0 && BLOCKED < 0,
+              "a distance of 0 or more means that a tile was reached");
+static_assert(MAX_CELLS <= UINT16_MAX && MAX_GRID_TILES - 1 <= INT16_MAX,
+              "cells and distances are stored in 16 bits");
+
 static size_t cell_count(grid_view grid) {
     return (size_t)(grid.width + 2) * (grid.height + 2);
 }
@@ -91,34 +96,34 @@ int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set 
 }
 
 // What searches so far have shown of how far each cell can see.
-typedef struct sight {
+typedef struct eccentricity_bounds {
     int cells;
     int longest;
     uint16_t least[MAX_CELLS];
     uint16_t most[MAX_CELLS]; // 0 for a blocked cell.
-} sight;
+} eccentricity_bounds;
 
 // Narrows the bounds by the triangle inequality. It returns the region's most central cell that is
 // still in doubt, or 0 if no cell there can see farther than the longest path so far.
-static int look_from(sight *sight, const field *open, int cell) {
+static int search_and_narrow(eccentricity_bounds *bounds, const field *open, int cell) {
     field field;
     field.grid = open->grid;
-    memcpy(field.distance, open->distance, sight->cells * sizeof *open->distance);
+    memcpy(field.distance, open->distance, bounds->cells * sizeof *open->distance);
     uint16_t queue[MAX_GRID_TILES];
     queue[0] = (uint16_t)cell;
     field.distance[cell] = 0;
     int reached = 1;
     int farthest = search(&field, queue, &reached);
-    sight->longest = max_int(sight->longest, farthest);
+    bounds->longest = max_int(bounds->longest, farthest);
     int centre = 0;
     bool promising = false;
     for (int i = 0, lowest = INT_MAX; i < reached; i++) {
         int distance = field.distance[queue[i]];
-        int least = max_int(sight->least[queue[i]], max_int(distance, farthest - distance));
-        int most = min_int(sight->most[queue[i]], farthest + distance);
-        sight->least[queue[i]] = (uint16_t)least;
-        sight->most[queue[i]] = (uint16_t)most;
-        promising |= most > sight->longest;
+        int least = max_int(bounds->least[queue[i]], max_int(distance, farthest - distance));
+        int most = min_int(bounds->most[queue[i]], farthest + distance);
+        bounds->least[queue[i]] = (uint16_t)least;
+        bounds->most[queue[i]] = (uint16_t)most;
+        promising |= most > bounds->longest;
         if (least < lowest && least < most) {
             lowest = least;
             centre = queue[i];
@@ -132,26 +137,26 @@ static int look_from(sight *sight, const field *open, int cell) {
 int longest_path(grid_view grid, kind_set walkable, int enough) {
     field open;
     field_open(&open, grid, walkable);
-    sight sight;
-    sight.cells = (int)cell_count(grid);
-    sight.longest = 0;
-    for (int cell = 0; cell < sight.cells; cell++) {
-        sight.least[cell] = 0;
-        sight.most[cell] = open.distance[cell] == BLOCKED ? 0 : UINT16_MAX;
+    eccentricity_bounds bounds;
+    bounds.cells = (int)cell_count(grid);
+    bounds.longest = 0;
+    for (int cell = 0; cell < bounds.cells; cell++) {
+        bounds.least[cell] = 0;
+        bounds.most[cell] = open.distance[cell] == BLOCKED ? 0 : UINT16_MAX;
     }
-    while (sight.longest < enough) {
+    while (bounds.longest < enough) {
         int outermost = 0;
-        for (int cell = 1, most = sight.longest; cell < sight.cells; cell++) {
-            outermost = sight.most[cell] > most ? cell : outermost;
-            most = max_int(most, sight.most[cell]);
+        for (int cell = 1, most = bounds.longest; cell < bounds.cells; cell++) {
+            outermost = bounds.most[cell] > most ? cell : outermost;
+            most = max_int(most, bounds.most[cell]);
         }
         if (outermost == 0) {
             break;
         }
-        int centre = look_from(&sight, &open, outermost);
-        if (centre > 0 && sight.longest < enough) {
-            look_from(&sight, &open, centre);
+        int centre = search_and_narrow(&bounds, &open, outermost);
+        if (centre > 0 && bounds.longest < enough) {
+            search_and_narrow(&bounds, &open, centre);
         }
     }
-    return sight.longest;
+    return bounds.longest;
 }

@@ -12,6 +12,8 @@
 
 enum { HISTORY_COLUMNS = sizeof(validation_record) / sizeof(double), MAX_HISTORY = 1 << 24 };
 
+static_assert(HISTORY_COLUMNS == 3, "/history stores each validation_record as three doubles");
+
 static const char first_moments[] = "checkpoint/first_moments/";
 static const char second_moments[] = "checkpoint/second_moments/";
 static const char best_weights[] = "checkpoint/best_weights/";
@@ -39,6 +41,10 @@ static json_t *to_json(const run_attribute *attribute) {
     }
     return json_integer(attribute->small ? *attribute->small : (json_int_t)*attribute->large);
 }
+
+static_assert(MLQD_PRECISION_FP32 == MLQD_PRECISION_AUTO + 1 &&
+                  MLQD_PRECISION_BF16 == MLQD_PRECISION_AUTO + 2,
+              "from_json counts through the precisions of training");
 
 static void from_json(const run_attribute *attribute, const json_t *value) {
     if (attribute->small) {

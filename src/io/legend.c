@@ -5,6 +5,9 @@
 #include <stdio.h>
 #include <string.h>
 
+static_assert(NOT_A_TILE == -1, "legend_open fills its tables with memset");
+static_assert(EMPTY_CELL_ID == -1, "of_id[0] is the empty cell, and files store that number");
+
 // Later passes win, so a glyph is never taken for a digit or for another glyph's other case.
 void legend_open(legend *legend, const mlqd_domain *domain, bool of_templates, census *census) {
     const tile_kind *kinds = domain->tile_kinds;

@@ -1,5 +1,8 @@
 #include "io/split.h"
 
+static_assert(SPLIT_TRAIN == 0 && SPLIT_VALIDATION == 1 && SPLIT_TEST == 2,
+              "files store these values, and the functions below rely on their order");
+
 splitter splitter_open(uint64_t seed, size_t count) {
     uint32_t validation = (uint32_t)((count * 15 + 50) / 100);
     uint32_t test = (uint32_t)((count * 5 + 50) / 100);

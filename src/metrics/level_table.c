@@ -14,6 +14,8 @@ typedef struct level_slot {
     _Atomic uint64_t entry;
 } level_slot;
 
+static_assert(MLQD_MAX_LEVELS < INT32_MAX, "an index plus one must fit number_mask");
+
 static const uint64_t hash_mask = 0xFFFFFFFF00000000U;
 static const uint64_t repeated_flag = 0x80000000U;
 static const uint64_t number_mask = 0x7FFFFFFFU;

@@ -120,6 +120,7 @@ static bool draw_slice(overview *all, int across, int up) {
     if (!slice.rows) {
         return false;
     }
+    static_assert(NO_ROW == -1, "memset can fill an int only with equal bytes");
     memset(slice.rows, NO_ROW, places * sizeof(int));
     for (int row = 0; row < grid->count; row++) {
         mlqd_elite elite = elite_in_row(grid, row);

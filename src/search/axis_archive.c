@@ -5,6 +5,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+static_assert(AXIS_BINS <= UINT8_MAX && ARCHIVE_SLOTS <= UINT16_MAX,
+              "bins and slots are stored in 8 and 16 bits");
+
 bool axis_archive_open(axis_archive *archive, mlqd_context *context, int axis_count,
                        size_t genome_size) {
     *archive = (axis_archive){

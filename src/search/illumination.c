@@ -21,21 +21,21 @@ typedef struct child {
     int parents_cell; // A random one if it has no parent.
 } child;
 
-typedef struct brood {
+typedef struct offspring {
     mlqd_archive *archive;
     parent_pool pools[2]; // The feasible and the infeasible.
     size_t count;
     child *children;
     uint8_t *genomes;
     int *scratch; // Room for every row of both grids.
-} brood;
+} offspring;
 
-static void gather_parents(brood *brood) {
-    const mlqd_archive *archive = brood->archive;
-    int *rows = brood->scratch;
+static void gather_parents(offspring *offspring) {
+    const mlqd_archive *archive = offspring->archive;
+    int *rows = offspring->scratch;
     for (int side = 0; side < 2; side++) {
         const elite_grid *grid = side ? &archive->infeasible : &archive->feasible;
-        parent_pool *pool = &brood->pools[side];
+        parent_pool *pool = &offspring->pools[side];
         *pool = (parent_pool){grid, NULL, grid->count};
         if (archive->window_centre != NO_CELL) {
             pool->count = rows_near(grid, archive->window_centre, archive->window / 2, rows);
@@ -47,9 +47,10 @@ static void gather_parents(brood *brood) {
 
 // With two archives, they take turns. With one, an infeasible genome holds its cell only until a
 // feasible one comes.
-static mlqd_elite choose_parent(const brood *brood, uint64_t number, random_stream *random) {
-    const parent_pool *pools = brood->pools;
-    illumination_algorithm algorithm = brood->archive->algorithm;
+static mlqd_elite choose_parent(const offspring *offspring, uint64_t number,
+                                random_stream *random) {
+    const parent_pool *pools = offspring->pools;
+    illumination_algorithm algorithm = offspring->archive->algorithm;
     if (algorithm == FI_MAP_ELITES || algorithm == UC_ME) {
         const parent_pool *pool = &pools[pools[number % 2].count > 0 ? number % 2 : 1 - number % 2];
         int pick = (int)random_below(random, pool->count);
@@ -67,34 +68,36 @@ static mlqd_elite choose_parent(const brood *brood, uint64_t number, random_stre
     }
 }
 
-static void breed(const brood *brood, size_t index) {
-    const mlqd_archive *archive = brood->archive;
+static void breed(const offspring *offspring, size_t index) {
+    const mlqd_archive *archive = offspring->archive;
     const mlqd_domain *domain = archive->domain;
     uint64_t number = archive->evaluations + index;
     random_stream random = random_open(archive->seed, RANDOM_ILLUMINATION, number);
-    uint8_t *genome = brood->genomes + index * domain->genome_size;
-    child *child = &brood->children[index];
-    if (number < (uint64_t)archive->initial || brood->pools[0].count + brood->pools[1].count == 0) {
+    uint8_t *genome = offspring->genomes + index * domain->genome_size;
+    child *child = &offspring->children[index];
+    if (number < (uint64_t)archive->initial ||
+        offspring->pools[0].count + offspring->pools[1].count == 0) {
         child->parents_cell = (int)random_below(&random, cell_count(&archive->shape));
         domain->ops->randomize(domain, genome, &random);
     } else {
-        mlqd_elite parent = choose_parent(brood, number, &random);
+        mlqd_elite parent = choose_parent(offspring, number, &random);
         child->parents_cell = parent.cell;
         domain->ops->mutate(domain, memcpy(genome, parent.level, domain->genome_size), &random);
     }
     child->evaluation = evaluate_genome(domain, genome);
 }
 
-static bool breed_all(mlqd_context *context, const brood *brood, const mlqd_progress *progress) {
-    const mlqd_archive *archive = brood->archive;
-    for (size_t first = 0; first < brood->count; first += archive->batch) {
+static bool breed_all(mlqd_context *context, const offspring *offspring,
+                      const mlqd_progress *progress) {
+    const mlqd_archive *archive = offspring->archive;
+    for (size_t first = 0; first < offspring->count; first += archive->batch) {
         if (!report_progress(context, progress->stage, progress->done + first, progress->total)) {
             return false;
         }
-        size_t end = min_size(brood->count, first + archive->batch);
+        size_t end = min_size(offspring->count, first + archive->batch);
 #pragma omp parallel for num_threads(context->threads) schedule(dynamic)
         for (size_t i = first; i < end; i++) {
-            breed(brood, i);
+            breed(offspring, i);
         }
     }
     return true;
@@ -108,10 +111,11 @@ static bool lacks_a_range(const grid_shape *shape) {
     return lacks;
 }
 
-static void measure_range(const brood *brood, grid_axis *axis) {
+static void measure_range(const offspring *offspring, grid_axis *axis) {
     double low = INFINITY;
     double high = -INFINITY;
-    for (const child *child = brood->children; child < brood->children + brood->count; child++) {
+    for (const child *child = offspring->children; child < offspring->children + offspring->count;
+         child++) {
         if (child->evaluation.has_features) {
             low = fmin(low, child->evaluation.features[axis->feature]);
             high = fmax(high, child->evaluation.features[axis->feature]);
@@ -127,8 +131,8 @@ static double fitness_in(const elite_grid *grid, int cell) {
 
 // A tie goes to a feasible newcomer, so that a search without objectives keeps moving. An
 // infeasible one may be in its parent's cell, and must not drift away from what that stands for.
-static void insert(const brood *brood, const child *child, const uint8_t *genome) {
-    mlqd_archive *archive = brood->archive;
+static void insert(const offspring *offspring, const child *child, const uint8_t *genome) {
+    mlqd_archive *archive = offspring->archive;
     const mlqd_domain *domain = archive->domain;
     const evaluation *found = &child->evaluation;
     int cell = found->has_features ? cell_for_features(&archive->shape, found->features)
@@ -150,7 +154,7 @@ static void insert(const brood *brood, const child *child, const uint8_t *genome
     }
     elite_grid *grid = &archive->feasible;
     if (archive->algorithm == T_DOMINO && grid->rows[cell] != NO_ROW
-            ? wins_tournament(grid, cell, objectives, brood->scratch)
+            ? wins_tournament(grid, cell, objectives, offspring->scratch)
             : entry.fitness >= fitness_in(grid, cell)) {
         elite_grid_place(grid, cell, &entry);
     }
@@ -160,18 +164,19 @@ static void insert(const brood *brood, const child *child, const uint8_t *genome
     }
 }
 
-static void insert_all(const brood *brood) {
-    mlqd_archive *archive = brood->archive;
+static void insert_all(const offspring *offspring) {
+    mlqd_archive *archive = offspring->archive;
     for (int i = 0; i < archive->shape.axis_count; i++) {
         if (archive->shape.axes[i].low == archive->shape.axes[i].high) {
-            measure_range(brood, &archive->shape.axes[i]);
+            measure_range(offspring, &archive->shape.axes[i]);
         }
     }
-    for (size_t i = 0; i < brood->count; i++) {
-        insert(brood, &brood->children[i], brood->genomes + i * archive->domain->genome_size);
+    for (size_t i = 0; i < offspring->count; i++) {
+        insert(offspring, &offspring->children[i],
+               offspring->genomes + i * archive->domain->genome_size);
     }
-    archive->evaluations += brood->count;
-    archive->unfinished -= brood->count;
+    archive->evaluations += offspring->count;
+    archive->unfinished -= offspring->count;
     open_window_if_due(archive);
 }
 
@@ -195,22 +200,22 @@ bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, const mlqd_p
     size_t wanted = lacks_a_range(&archive->shape) ? archive->initial : archive->batch;
     size_t count = min_size(wanted, archive->unfinished);
     size_t most_rows = archive->feasible.count + archive->infeasible.count + count;
-    brood brood = {.archive = archive,
-                   .count = count,
-                   .children = allocate(context, count, sizeof(child)),
-                   .genomes = allocate(context, count, archive->domain->genome_size),
-                   .scratch = reallocate(context, NULL, most_rows, sizeof(int))};
-    bool ok = brood.children && brood.genomes && brood.scratch &&
+    offspring offspring = {.archive = archive,
+                           .count = count,
+                           .children = allocate(context, count, sizeof(child)),
+                           .genomes = allocate(context, count, archive->domain->genome_size),
+                           .scratch = reallocate(context, NULL, most_rows, sizeof(int))};
+    bool ok = offspring.children && offspring.genomes && offspring.scratch &&
               (!archive->keeps_history || archive_reserve_history(context, archive, count));
     if (ok) {
-        gather_parents(&brood);
-        ok = breed_all(context, &brood, progress);
+        gather_parents(&offspring);
+        ok = breed_all(context, &offspring, progress);
     }
     if (ok) {
-        insert_all(&brood);
+        insert_all(&offspring);
     }
-    free(brood.children);
-    free(brood.genomes);
-    free(brood.scratch);
+    free(offspring.children);
+    free(offspring.genomes);
+    free(offspring.scratch);
     return ok;
 }

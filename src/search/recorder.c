@@ -8,12 +8,12 @@
 #include <string.h>
 
 // Every thread must stop for a turn, which is slow when cores are short, so turns are few.
-enum { BYTES_BETWEEN_TURNS = 1 << 20 };
-static const double seconds_between_turns = 0.05;
+enum { BYTES_BETWEEN_SWAPS = 1 << 20 };
+static const double seconds_between_swaps = 0.05;
 
 bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch) {
     size_t size = job->domain->genome_size;
-    size_t due_count = min_size(job->count, divide_up(BYTES_BETWEEN_TURNS, size));
+    size_t due_count = min_size(job->count, divide_up(BYTES_BETWEEN_SWAPS, size));
     *recorder = (struct recorder){
         .context = context,
         .job = job,
@@ -21,7 +21,7 @@ bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *
         .full.genomes = allocate(context, due_count + batch, size),
         .due_count = due_count,
     };
-    recorder_turn(recorder);
+    recorder_swap(recorder);
     return recorder->filling.genomes && recorder->full.genomes;
 }
 
@@ -43,11 +43,11 @@ bool recorder_is_due(const recorder *recorder) {
     return recorder->filling.count >= recorder->due_count || omp_get_wtime() > recorder->due_time;
 }
 
-void recorder_turn(recorder *recorder) {
+void recorder_swap(recorder *recorder) {
     record_buffer emptied = {recorder->full.genomes, 0};
     recorder->full = recorder->filling;
     recorder->filling = emptied;
-    recorder->due_time = omp_get_wtime() + seconds_between_turns;
+    recorder->due_time = omp_get_wtime() + seconds_between_swaps;
 }
 
 bool recorder_hand_over(recorder *recorder) {

@@ -54,7 +54,7 @@ bool run_rounds(const round_plan *plan, int threads) {
 #pragma omp parallel num_threads(threads)
     {
 #pragma omp master
-        ok = plan->errand(plan->user);
+        ok = plan->side_task(plan->user);
         work(plan, &counts);
     }
     return ok;

@@ -46,6 +46,9 @@ static int spin_wheel(const population *side, uint32_t word) {
     return first;
 }
 
+static_assert(FEASIBLE == 0 && INFEASIBLE == 1 && SIDES == 2,
+              "a child's number modulo 2 is the side of its parent");
+
 // Parents come from the two sides in turn, unless one is empty.
 static void breed_group(search_state *search, int offset, int count) {
     const mlqd_domain *domain = search->job->domain;
@@ -122,7 +125,7 @@ static bool run_generations(search_state *search, fitness_fn *judge, void *user)
         feasible_side members = replace(search, count);
         bool done = search->yield->feasible == search->job->count;
         if (done || recorder_is_due(&search->recorder)) {
-            recorder_turn(&search->recorder);
+            recorder_swap(&search->recorder);
             if (!recorder_hand_over(&search->recorder) ||
                 !check_headway(search->context, domain, search->yield,
                                search->sides[INFEASIBLE].genomes)) {

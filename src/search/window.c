@@ -9,8 +9,9 @@
 
 enum { CELLS_PER_SEED_ELITE = 100, MEDOID_ROUNDS = 16 };
 
-const char *const offer_method_names[OFFER_METHODS] = {"random", "quadrants", "squares",
-                                                       "edges",  "corners",   "medoids"};
+const char *const offer_method_names[OFFER_METHODS] = {
+    [OFFER_RANDOM] = "random", [OFFER_QUADRANTS] = "quadrants", [OFFER_SQUARES] = "squares",
+    [OFFER_EDGES] = "edges",   [OFFER_CORNERS] = "corners",     [OFFER_MEDOIDS] = "medoids"};
 
 // An elite of the window, placed from its centre.
 typedef struct spot {
@@ -50,6 +51,8 @@ void open_window_if_due(mlqd_archive *archive) {
         }
     }
 }
+
+static_assert(MLQD_ALTERNATIVES == 4, "each place is a quarter turn from the last");
 
 // How badly a spot suits one of the four places, where 0 is a match. Each place is the one before,
 // turned by a quarter.

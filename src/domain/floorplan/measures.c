@@ -80,7 +80,8 @@ static void inspect_openings(inspection *report) {
     for (int i = 0; i < spec->opening_count; i++) {
         const opening *wanted = &spec->openings[i];
         if (record(report, OPENED, is_well_placed(&report->plan, i, outside))) {
-            const char *const kinds[] = {"its door to ", "an entrance", "a window"};
+            const char *const kinds[] = {
+                [DOOR] = "its door to ", [ENTRANCE] = "an entrance", [WINDOW] = "a window"};
             add_line(report->problems, report->capacity, "%s lacks %s%s\n",
                      spec->rooms[wanted->room].name, kinds[wanted->kind],
                      spec->rooms[wanted->other].name);

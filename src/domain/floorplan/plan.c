@@ -3,6 +3,12 @@
 #include <endian.h>
 #include <string.h>
 
+static_assert(NO_ROOM == 0, "rooms count from 1, and saved genomes have 0 for an empty cell");
+static_assert(MAX_ROOMS < 8 * sizeof(room_set),
+              "a room_set has a bit for each room and for NO_ROOM");
+static_assert(sizeof(offset) == 2 && sizeof(wall) == 4,
+              "saved genomes hold these structs byte for byte");
+
 size_t plan_genome_size(const floorplan_domain *spec) {
     return spec->cell_count * (sizeof(offset) + 1) + spec->opening_count * sizeof(wall);
 }

@@ -17,9 +17,9 @@ typedef struct triangulation {
     int edge_count;
     uint16_t origin[MAX_SIDES];
     uint16_t twin[MAX_SIDES];
-    uint16_t doubtful[MAX_SIDES]; // Half-edges that may need a flip.
-    bool is_doubtful[MAX_SIDES];
-    int doubtful_count;
+    uint16_t queued[MAX_SIDES]; // Half-edges that may need a flip.
+    bool is_queued[MAX_SIDES];
+    int queued_count;
 } triangulation;
 
 static int next_edge(int edge) {
@@ -45,10 +45,10 @@ static bool is_in_circle(site a, site b, site c, site tested) {
            0;
 }
 
-static void doubt(triangulation *mesh, int edge) {
-    if (!mesh->is_doubtful[edge]) {
-        mesh->is_doubtful[edge] = true;
-        mesh->doubtful[mesh->doubtful_count++] = (uint16_t)edge;
+static void queue_edge(triangulation *mesh, int edge) {
+    if (!mesh->is_queued[edge]) {
+        mesh->is_queued[edge] = true;
+        mesh->queued[mesh->queued_count++] = (uint16_t)edge;
     }
 }
 
@@ -56,9 +56,14 @@ static void join(triangulation *mesh, int edge, int twin) {
     mesh->twin[edge] = (uint16_t)twin;
     if (twin != ON_HULL) {
         mesh->twin[twin] = (uint16_t)edge;
-        doubt(mesh, edge);
+        queue_edge(mesh, edge);
     }
 }
+
+static_assert(TOP == 0 && RIGHT == 1 && BOTTOM == 2 && LEFT == 3,
+              "add_quadrilateral lists the sides clockwise from the top");
+static_assert((int)MAX_SIDES < ON_HULL, "half-edges are stored in 16 bits");
+static_assert(2 * MAX_OFFSET < STEPS_PER_SQUARE, "a point must stay inside its own square");
 
 // Cuts the quadrilateral right of and below a point along its better diagonal, and gives the
 // half-edges of its sides.
@@ -101,8 +106,8 @@ static void flip_if_needed(triangulation *mesh, int edge) {
     join(mesh, twin, outer);
     mesh->twin[before] = (uint16_t)before_twin;
     mesh->twin[before_twin] = (uint16_t)before;
-    doubt(mesh, next_edge(edge));
-    doubt(mesh, next_edge(twin));
+    queue_edge(mesh, next_edge(edge));
+    queue_edge(mesh, next_edge(twin));
 }
 
 static site site_of(const offset *offsets, int columns, int column, int row) {
@@ -118,8 +123,8 @@ static void triangulate(triangulation *mesh, const lattice *lattice, const offse
             mesh->sites[row * columns + column] = site_of(offsets, columns, column, row);
         }
     }
-    mesh->edge_count = mesh->doubtful_count = 0;
-    memset(mesh->is_doubtful, 0, (size_t)6 * columns * lattice->rows);
+    mesh->edge_count = mesh->queued_count = 0;
+    memset(mesh->is_queued, 0, (size_t)6 * columns * lattice->rows);
     int above[MAX_LATTICE_SIDE] = {0};
     for (int row = 0; row + 1 < lattice->rows; row++) {
         int on_the_left = ON_HULL;
@@ -132,9 +137,9 @@ static void triangulate(triangulation *mesh, const lattice *lattice, const offse
             on_the_left = sides[RIGHT];
         }
     }
-    while (mesh->doubtful_count > 0) {
-        int edge = mesh->doubtful[--mesh->doubtful_count];
-        mesh->is_doubtful[edge] = false;
+    while (mesh->queued_count > 0) {
+        int edge = mesh->queued[--mesh->queued_count];
+        mesh->is_queued[edge] = false;
         flip_if_needed(mesh, edge);
     }
 }

@@ -94,15 +94,17 @@ void mutate_plan(const mlqd_domain *domain, uint8_t *genome, random_stream *rand
     int count = 1 + (int)random_below(random, MOST_DAMAGES);
     for (int i = 0; i < count; i++) {
         damages[i] = (damage)random_below(random, DAMAGES);
-        if (damages[i] <= MOVE_POINTS) {
-            (damages[i] == SHIFT_POINTS ? shift_points : move_points)(&plan, random);
+        if (damages[i] == SHIFT_POINTS) {
+            shift_points(&plan, random);
+        } else if (damages[i] == MOVE_POINTS) {
+            move_points(&plan, random);
         }
     }
     plan_tessellate(&plan);
     for (int i = 0; i < count; i++) {
         if (damages[i] == DELETE_OPENINGS) {
             delete_openings(&plan, random);
-        } else if (damages[i] > MOVE_POINTS) {
+        } else if (damages[i] != SHIFT_POINTS && damages[i] != MOVE_POINTS) {
             damage_room(&plan, damages[i], random);
         }
     }

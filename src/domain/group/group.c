@@ -5,6 +5,8 @@
 // Small, so that costly genomes are shared out evenly.
 enum { DEFAULT_GROUP_SIZE = 8 };
 
+static_assert(MAX_GROUP_SIZE == 8 * sizeof(member_set), "a member_set has one bit for each genome");
+
 int domain_group_size(const mlqd_domain *domain) {
     return domain->group_size > 0 ? domain->group_size : DEFAULT_GROUP_SIZE;
 }

@@ -33,7 +33,7 @@ typedef struct wave {
     int emptied; // The tile of the latest contradiction.
 } wave;
 
-static void file_tile(wave *wave, int tile, kind_set options) {
+static void toggle_in_by_count(wave *wave, int tile, kind_set options) {
     wave->by_count[count_bits(options)][tile / 64] ^= (uint64_t)1 << tile % 64;
 }
 
@@ -45,11 +45,11 @@ static void open_wave(wave *wave, const site_domain *site) {
     memset(wave->is_changed, 0, site->tiles);
     memset(wave->is_pending, 0, site->tiles);
     for (int tile = 0; tile < site->tiles; tile++) {
-        file_tile(wave, tile, wave->options[tile]);
+        toggle_in_by_count(wave, tile, wave->options[tile]);
     }
 }
 
-static void announce(wave *wave, int tile) {
+static void mark_pending(wave *wave, int tile) {
     if (!wave->is_pending[tile]) {
         wave->is_pending[tile] = true;
         wave->pending[wave->pending_count++] = (uint16_t)tile;
@@ -68,7 +68,7 @@ static bool narrow(wave *wave, int tile, kind_set allowed) {
     }
     wave->options[tile] &= allowed;
     wave->emptied = tile;
-    announce(wave, tile);
+    mark_pending(wave, tile);
     return wave->options[tile] != 0;
 }
 
@@ -104,8 +104,8 @@ static bool try_narrowing(wave *wave, int tile, kind_set allowed) {
         change change = wave->changes[--wave->change_count];
         wave->is_changed[change.tile] = false;
         if (holds) {
-            file_tile(wave, change.tile, change.was);
-            file_tile(wave, change.tile, wave->options[change.tile]);
+            toggle_in_by_count(wave, change.tile, change.was);
+            toggle_in_by_count(wave, change.tile, wave->options[change.tile]);
         } else {
             wave->options[change.tile] = change.was;
         }
@@ -124,12 +124,12 @@ static int most_constrained(const wave *wave) {
     return NO_TILE;
 }
 
-static int draw_kind(kind_set options, const float *weights, float luck) {
+static int draw_kind(kind_set options, const float *weights, float chance) {
     float total = 0;
     for (kind_set rest = options; rest; rest &= rest - 1) {
         total += weights[__builtin_ctzll(rest)];
     }
-    for (float left = luck * total;; options &= options - 1) {
+    for (float left = chance * total;; options &= options - 1) {
         int kind = __builtin_ctzll(options);
         left -= weights[kind];
         if (left < 0 || options == only_kind(kind)) {
@@ -139,15 +139,15 @@ static int draw_kind(kind_set options, const float *weights, float luck) {
 }
 
 // Each tile has its own luck, so a small change to a genome leaves much of its layout alone.
-static bool attempt(wave *wave, const uint8_t *layout, const float *weights, random_stream luck) {
+static bool attempt(wave *wave, const uint8_t *layout, const float *weights, random_stream random) {
     for (int tile = 0; tile < wave->site->tiles; tile++) {
         if (layout[tile] & FIXED && !try_narrowing(wave, tile, only_kind(kind_in(layout, tile)))) {
             return false;
         }
     }
     for (int tile = most_constrained(wave); tile != NO_TILE; tile = most_constrained(wave)) {
-        random_seek(&luck, tile);
-        kind_set choice = only_kind(draw_kind(wave->options[tile], weights, random_unit(&luck)));
+        random_seek(&random, tile);
+        kind_set choice = only_kind(draw_kind(wave->options[tile], weights, random_unit(&random)));
         if (!try_narrowing(wave, tile, choice) && !try_narrowing(wave, tile, ~choice)) {
             return false;
         }
@@ -204,7 +204,8 @@ static kind_set possible_at(const site_domain *site, int tile) {
         }
         possible |= fits ? only_kind(kind) : 0;
     }
-    return site->pins[tile] == MLQD_ANY_TILE ? possible : only_kind(site->pins[tile]);
+    return site->template_tiles[tile] == MLQD_ANY_TILE ? possible
+                                                       : only_kind(site->template_tiles[tile]);
 }
 
 bool prepare_collapse(site_domain *site, mlqd_context *context) {
@@ -215,7 +216,7 @@ bool prepare_collapse(site_domain *site, mlqd_context *context) {
     wave wave;
     open_wave(&wave, site);
     for (int tile = site->tiles; tile-- > 0;) {
-        announce(&wave, tile);
+        mark_pending(&wave, tile);
     }
     if (!propagate(&wave)) {
         return FAIL_WITH(context, MLQD_BAD_OPTION,

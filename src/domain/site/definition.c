@@ -8,10 +8,12 @@
 
 enum { MAX_EXAMPLES = 256, BINS = 10 };
 
-static const char *const role_names[SITE_ROLES] = {"road",   "outside",   "open",
-                                                   "facade", "apartment", "core"};
-static const uint32_t role_colours[SITE_ROLES] = {0x8A8780, 0xE4E0D8, 0xE2EDD3,
-                                                  0xD9C3A0, 0xF3E3C3, 0xC2410C};
+static const char *const role_names[SITE_ROLES] = {
+    [ROAD] = "road",     [OUTSIDE] = "outside",     [OPEN] = "open",
+    [FACADE] = "facade", [APARTMENT] = "apartment", [CORE] = "core"};
+static const uint32_t role_colours[SITE_ROLES] = {
+    [ROAD] = 0x8A8780,   [OUTSIDE] = 0xE4E0D8,   [OPEN] = 0xE2EDD3,
+    [FACADE] = 0xD9C3A0, [APARTMENT] = 0xF3E3C3, [CORE] = 0xC2410C};
 static const double usual_road_noise = 58;
 
 static int kind_with_glyph(const site_domain *site, char glyph) {
@@ -54,7 +56,7 @@ static bool read_kind(void *user, mlqd_context *context, json_t *entry) {
             FAIL_WITH(context, MLQD_BAD_OPTION, "only a road makes noise"));
 }
 
-bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool has_gaps,
+bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool is_template,
                uint8_t *tiles, int *width, int *height) {
     size_t row_count = json_array_size(rows);
     size_t length = json_string_length(json_array_get(rows, 0));
@@ -67,8 +69,8 @@ bool read_rows(mlqd_context *context, const site_domain *site, const json_t *row
         const json_t *row = json_array_get(rows, y);
         for (size_t x = 0; x < length && x < json_string_length(row); x++) {
             char glyph = json_string_value(row)[x];
-            int kind =
-                has_gaps && glyph == ANY_TILE_GLYPH ? MLQD_ANY_TILE : kind_with_glyph(site, glyph);
+            int kind = is_template && glyph == ANY_TILE_GLYPH ? MLQD_ANY_TILE
+                                                              : kind_with_glyph(site, glyph);
             if (kind < 0) {
                 return FAIL_WITH(context, MLQD_BAD_OPTION,
                                  "row %zu, column %zu: this is no glyph of the catalogue", y + 1,
@@ -126,8 +128,9 @@ static bool check_roles(const site_domain *site, mlqd_context *context) {
 
 // A feature with no range gets that of the first, random layouts.
 static bool read_ranges(site_domain *site, mlqd_context *context, json_t *ranges) {
-    const feature_unit units[SITE_FEATURES] = {
-        {MOST_FACADE_PER_UNIT, "tiles"}, {site->tiles, "tiles"}, {MOST_BUILDINGS, ""}};
+    const feature_unit units[SITE_FEATURES] = {[FACADE_PER_UNIT] = {MOST_FACADE_PER_UNIT, "tiles"},
+                                               [OPEN_AREA] = {site->tiles, "tiles"},
+                                               [BUILDINGS] = {MOST_BUILDINGS, ""}};
     bool ok = !ranges || check_keys(context, ranges, "facade_per_unit, open_area, buildings");
     for (int i = 0; ok && i < SITE_FEATURES; i++) {
         json_t *range = json_object_get(ranges, site_feature_names[i]);
@@ -160,7 +163,7 @@ bool read_site(site_domain *site, mlqd_context *context, json_t *definition) {
         !check_roles(site, context)) {
         return false;
     }
-    if (!read_rows(context, site, json_object_get(definition, "site"), true, site->pins,
+    if (!read_rows(context, site, json_object_get(definition, "site"), true, site->template_tiles,
                    &site->width, &site->height)) {
         locate_error(context, "site");
         return false;

@@ -35,7 +35,7 @@ static void open_survey(survey *survey, const site_domain *site, const uint8_t *
     *survey = (struct survey){stride,
                               framed(site, 0, 0),
                               framed(site, site->width - 1, site->height - 1),
-                              {-stride, 1, stride, -1}};
+                              {[NORTH] = -stride, [EAST] = 1, [SOUTH] = stride, [WEST] = -1}};
     memset(survey->roles, OUTSIDE, sizeof survey->roles);
     for (int y = 0; y < site->height; y++) {
         for (int x = 0; x < site->width; x++) {

@@ -9,9 +9,13 @@
 
 enum { PIXELS_PER_TILE = 13, FIRST_WEIGHT_SPREAD = 40, WEIGHT_STEP = 8 };
 
-const char *const site_feature_names[SITE_FEATURES] = {"facade_per_unit", "open_area", "buildings"};
-static const char *const objective_names[SITE_OBJECTIVES] = {"ventilation", "carbon", "quiet",
-                                                             "units", "core_proximity"};
+const char *const site_feature_names[SITE_FEATURES] = {
+    [FACADE_PER_UNIT] = "facade_per_unit", [OPEN_AREA] = "open_area", [BUILDINGS] = "buildings"};
+static const char *const objective_names[SITE_OBJECTIVES] = {[VENTILATION] = "ventilation",
+                                                             [CARBON] = "carbon",
+                                                             [QUIET] = "quiet",
+                                                             [UNITS] = "units",
+                                                             [CORE_PROXIMITY] = "core_proximity"};
 
 static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     site_domain *site = allocate(context, 1, sizeof *site);
@@ -65,7 +69,7 @@ static void change_fixed_tiles(const site_domain *site, uint8_t *layout, random_
     uint32_t count = 0;
     for (int tile = 0; tile < site->tiles; tile++) {
         choices[count] = (uint16_t)tile;
-        count += (layout[tile] & FIXED) != wanted && site->pins[tile] == MLQD_ANY_TILE;
+        count += (layout[tile] & FIXED) != wanted && site->template_tiles[tile] == MLQD_ANY_TILE;
     }
     if (count > 0) {
         layout[choices[random_below(random, count)]] ^= FIXED;

@@ -22,6 +22,13 @@ typedef enum heading { NORTH, EAST, SOUTH, WEST, HEADINGS } heading;
 /// Roads and the outside stand only where the site pins them. The last three make up buildings.
 typedef enum site_role { ROAD, OUTSIDE, OPEN, FACADE, APARTMENT, CORE, SITE_ROLES } site_role;
 
+static_assert(NORTH == 0 && EAST == 1 && SOUTH == 2 && WEST == 3,
+              "headings go clockwise, and loops over them start at NORTH");
+static_assert(ROAD == 0 && OUTSIDE == 1 && OPEN == 2 && FACADE == 3 && APARTMENT == 4 && CORE == 5,
+              "role >= OPEN means land, and role >= FACADE means a building");
+static_assert((int)MAX_SITE_KINDS <= FIXED && MAX_SITE_KINDS <= 8 * sizeof(kind_set),
+              "a kind must fit below the FIXED bit and in a kind_set");
+
 typedef struct site_kind {
     char name[SITE_NAME_CAPACITY];
     char glyph;
@@ -40,9 +47,9 @@ typedef struct site_domain {
     int kind_count;
     site_kind kinds[MAX_SITE_KINDS];
     bool fixes_tiles;
-    uint8_t pins[MAX_SITE_TILES];         ///< MLQD_ANY_TILE where there is none.
-    kind_set possible[MAX_SITE_TILES];    ///< What the pins and the edges leave.
-    uint8_t first_layout[MAX_SITE_TILES]; ///< One that is known to fit.
+    uint8_t template_tiles[MAX_SITE_TILES]; ///< MLQD_ANY_TILE where there is none.
+    kind_set possible[MAX_SITE_TILES];      ///< What the pins and the edges leave.
+    uint8_t first_layout[MAX_SITE_TILES];   ///< One that is known to fit.
     /// The neighbours of all the kinds in one byte of a set.
     kind_set beside[HEADINGS][sizeof(kind_set)][UINT8_MAX + 1];
     mlqd_axis axes[SITE_FEATURES];
@@ -72,7 +79,7 @@ bool read_site(site_domain *site, mlqd_context *context, json_t *definition);
 
 /// Reads a list of equally long strings of glyphs, at most MAX_SITE_SIDE each way. With `has_gaps`,
 /// a '?' is MLQD_ANY_TILE.
-bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool has_gaps,
+bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool is_template,
                uint8_t *tiles, int *width, int *height);
 
 /// Works out `beside`, `possible` and `first_layout`, and fails if nothing fits the site.

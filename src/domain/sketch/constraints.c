@@ -44,9 +44,10 @@ void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, i
 typedef enum flaw { BASE_COUNT, RESOURCE_COUNT, BASES_APART, RESOURCES_APART, FLAWS } flaw;
 
 static bool has_flaw(sketch_links links, flaw flaw) {
-    const bool flaws[] = {links.bases != SKETCH_BASES, resource_miscount(links.resources),
-                          links.base_pairs < links.bases * (links.bases - 1),
-                          links.resource_pairs < links.bases * links.resources};
+    const bool flaws[] = {[BASE_COUNT] = links.bases != SKETCH_BASES,
+                          [RESOURCE_COUNT] = resource_miscount(links.resources),
+                          [BASES_APART] = links.base_pairs < links.bases * (links.bases - 1),
+                          [RESOURCES_APART] = links.resource_pairs < links.bases * links.resources};
     return flaws[flaw];
 }
 
@@ -70,6 +71,9 @@ void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text,
     }
 }
 
+static_assert(BASE_COUNT == 0 && RESOURCE_COUNT == 1 && BASES_APART == 2 && RESOURCES_APART == 3,
+              "sketch_blame counts flaws in the order of the lines of sketch_explain");
+
 void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed) {
     sketch_links links = links_of(domain, tiles);
     flaw flaw = BASE_COUNT;
@@ -79,7 +83,7 @@ void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, boo
     grid_view grid = {tiles, domain->width, domain->height};
     kind_set bases = only_kind(SKETCH_BASE);
     kind_set resources = only_kind(SKETCH_RESOURCE);
-    if (flaw < BASES_APART) {
+    if (flaw == BASE_COUNT || flaw == RESOURCE_COUNT) {
         blame_kinds(grid, flaw == BASE_COUNT ? bases : resources, blamed);
     } else if (flaw < FLAWS) {
         blame_stray_regions(grid, ~only_kind(SKETCH_WALL),

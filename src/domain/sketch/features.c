@@ -23,6 +23,16 @@ static const char *const names[SKETCH_FEATURES] = {
     "diameter",          "base_distance",       "resource_safety",       "resource_safety_balance",
     "base_safety",       "base_safety_balance", "exploration",           "exploration_balance"};
 
+static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1 && SKETCH_RESOURCE == 2,
+              "a ratio's index less FIRST_RATIO is its kind of tile");
+static_assert(MIRROR_LEFT_RIGHT == 0 && MIRROR_TOP_BOTTOM == 1 && MIRROR_DIAGONAL == 2 &&
+                  MIRROR_ANTIDIAGONAL == 3,
+              "a symmetry's index less FIRST_SYMMETRY is its mirror");
+static_assert(DIAMETER == 8 && BASE_DISTANCE == 9 && RESOURCE_SAFETY == 10 &&
+                  RESOURCE_SAFETY_BALANCE == 11 && BASE_SAFETY == 12 && BASE_SAFETY_BALANCE == 13 &&
+                  EXPLORATION == 14 && EXPLORATION_BALANCE == SKETCH_FEATURES - 1,
+              "`names` and saved files have the features in this order");
+
 void sketch_describe_features(sketch_domain *sketch) {
     double size = (double)sketch->base.genome_size;
     for (int index = 0; index < SKETCH_FEATURES; index++) {

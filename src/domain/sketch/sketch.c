@@ -5,6 +5,9 @@
 #include "domain/completion.h"
 #include "domain/grid.h"
 
+static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1 && SKETCH_RESOURCE == 2 && SKETCH_BASE == 3,
+              "datasets and models store these values");
+
 static const tile_kind sketch_tiles[] = {
     [SKETCH_FLOOR] = {'.', SKETCH_FLOOR, "floor", 0xEFE6D2, MARK_FILL},
     [SKETCH_WALL] = {'#', SKETCH_WALL, "wall", 0x4A4540, MARK_FILL},
@@ -18,9 +21,9 @@ static const kind_rule sketch_rules[] = {
     [SKETCH_RESOURCE] = {TILE_LINKED, SKETCH_MIN_RESOURCES, SKETCH_MAX_RESOURCES},
     [SKETCH_BASE] = {TILE_LINKED, SKETCH_BASES, SKETCH_BASES},
 };
-_Static_assert((int)SKETCH_MAX_TILES <= MAX_TEMPLATE_TILES &&
-                   (int)SKETCH_MAX_SIDE <= MAX_LINKED_WIDTH,
-               "a template must hold any sketch");
+static_assert((int)SKETCH_MAX_TILES <= MAX_TEMPLATE_TILES &&
+                  (int)SKETCH_MAX_SIDE <= MAX_LINKED_WIDTH,
+              "a template must hold any sketch");
 
 // The first two features would nearly decide each other.
 static const mlqd_axis axes[] = {{"wall_ratio", .high = 1}, {"horizontal_symmetry", .high = 1}};

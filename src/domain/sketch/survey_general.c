@@ -39,7 +39,8 @@ static sketch_links links_of(const uint8_t *tiles, int side) {
         int bases = -found.bases;
         int resources = -resources_seen;
         for (int tile = 0; tile < side * side; tile++) {
-            if (tiles[tile] >= SKETCH_RESOURCE && distance_to(&field, tile) >= 0) {
+            if ((tiles[tile] == SKETCH_BASE || tiles[tile] == SKETCH_RESOURCE) &&
+                distance_to(&field, tile) >= 0) {
                 bases += tiles[tile] == SKETCH_BASE;
                 resources += tiles[tile] == SKETCH_RESOURCE;
             }

@@ -58,6 +58,8 @@ void sketch_mutate(const mlqd_domain *domain, uint8_t *restrict tiles, random_st
         picked[tile / 64] |= bit;
         changes--;
 
+        static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1,
+                      "a flip toggles bit 0 of the two lowest kinds");
         // A flip is a swap of the tile with its own opposite, which avoids an unpredictable branch.
         uint32_t kind = tiles[tile];
         uint32_t flips = take_below(&word, 2) & (kind <= SKETCH_WALL);

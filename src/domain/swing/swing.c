@@ -12,21 +12,24 @@ enum { ANCHORS, GRAVITY_X, GRAVITY_Y, STIFFNESS, LOSS, SETTINGS };
 enum { DURATION, HEIGHT, FEATURES };
 enum { MOST_MUTATED = 4, MAX_TRIES = 1000, DIGIT = 16 };
 
+static_assert(ANCHORS == 0 && GRAVITY_X == 1 && GRAVITY_Y == 2 && STIFFNESS == 3 && LOSS == 4,
+              "saved genomes and a model's symbols have the settings in this order");
+
 // A byte counts steps from the low end. With 240 of them, both gravities can be exactly 0.
 static const struct setting {
     const char *name;
     double low;
     double high;
     int steps;
-} settings[SETTINGS] = {{"anchors", 5, 20, 15},
-                        {"gravity_x", -1, 1, 240},
-                        {"gravity_y", -1, 2, 240},
-                        {"stiffness", 0.005, 0.1, 240},
-                        {"loss", 0.99, 0.99999, 240}};
+} settings[SETTINGS] = {[ANCHORS] = {"anchors", 5, 20, 15},
+                        [GRAVITY_X] = {"gravity_x", -1, 1, 240},
+                        [GRAVITY_Y] = {"gravity_y", -1, 2, 240},
+                        [STIFFNESS] = {"stiffness", 0.005, 0.1, 240},
+                        [LOSS] = {"loss", 0.99, 0.99999, 240}};
 
-static const char *const feature_names[FEATURES] = {"duration", "height"};
-static const feature_unit feature_units[FEATURES] = {{MAX_TICKS, "ticks"},
-                                                     {CAVE_HEIGHT, "above the floor"}};
+static const char *const feature_names[FEATURES] = {[DURATION] = "duration", [HEIGHT] = "height"};
+static const feature_unit feature_units[FEATURES] = {
+    [DURATION] = {MAX_TICKS, "ticks"}, [HEIGHT] = {CAVE_HEIGHT, "above the floor"}};
 static const char *const objective_names[] = {"score"};
 static const mlqd_axis axes[] = {{"duration", 50, true}, {"height", 50, true}};
 

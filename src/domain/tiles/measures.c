@@ -89,7 +89,7 @@ static void blame_measure(const measure *bound, grid_view grid, bool low, bool *
                 blame_path(grid, bound->walkable, from, to, blamed);
             }
         }
-    } else if (bound->kind <= MEASURE_RATIO || low) {
+    } else if (counts_tiles(bound) || low) {
         blame_kinds(grid, bound->subject, blamed);
     } else {
         blame_stray_regions(grid, bound->walkable, bound->subject, blamed);
@@ -125,7 +125,7 @@ feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
 double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
     const measure *feature = &as_tiles(domain)->features[index];
     double value = value_of(domain, feature, level, INT_MAX);
-    bool is_share = feature->kind <= MEASURE_SYMMETRY;
+    bool is_share = counts_tiles(feature) || feature->kind == MEASURE_SYMMETRY;
     return value == UNREACHED ? 1
                               : value / (is_share ? (double)domain->genome_size
                                                   : domain->feature_units[index].scale);

@@ -10,8 +10,14 @@
 #include <string.h>
 
 static const char *const measure_keys[MEASURE_KINDS] = {
-    "count", "ratio", "symmetry", "regions", "connected", "diameter", "distance"};
-static const char *const axis_names[] = {"horizontal", "vertical", "diagonal", "antidiagonal"};
+    [MEASURE_COUNT] = "count",         [MEASURE_RATIO] = "ratio",
+    [MEASURE_SYMMETRY] = "symmetry",   [MEASURE_REGIONS] = "regions",
+    [MEASURE_CONNECTED] = "connected", [MEASURE_DIAMETER] = "diameter",
+    [MEASURE_DISTANCE] = "distance"};
+static const char *const axis_names[] = {[MIRROR_LEFT_RIGHT] = "horizontal",
+                                         [MIRROR_TOP_BOTTOM] = "vertical",
+                                         [MIRROR_DIAGONAL] = "diagonal",
+                                         [MIRROR_ANTIDIAGONAL] = "antidiagonal"};
 
 typedef struct measure_reader {
     const tiles_domain *tiles;
@@ -45,7 +51,7 @@ static bool read_kinds(const measure_reader *reader, const json_t *value, bool n
                        kind_set *kinds) {
     if (json_is_string(value) && strcmp(json_string_value(value), "passable") == 0) {
         *kinds = reader->tiles->passable;
-        if (named && reader->measure->kind <= MEASURE_RATIO) {
+        if (named && counts_tiles(reader->measure)) {
             extend_name(reader->measure, "passable");
         }
         return true;
@@ -65,6 +71,9 @@ static bool read_kinds(const measure_reader *reader, const json_t *value, bool n
 
 static bool read_axis(const measure_reader *reader) {
     const mlqd_domain *base = &reader->tiles->base;
+    static_assert(MIRROR_LEFT_RIGHT < MIRROR_DIAGONAL && MIRROR_TOP_BOTTOM < MIRROR_DIAGONAL &&
+                      MIRROR_DIAGONAL == 2,
+                  "the two mirrors that suit any grid come first");
     size_t choices = base->width == base->height ? COUNT_OF(axis_names) : MIRROR_DIAGONAL;
     for (size_t axis = 0; axis < choices; axis++) {
         if (strcmp(text_in(reader->entry, "symmetry"), axis_names[axis]) == 0) {

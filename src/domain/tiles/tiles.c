@@ -40,7 +40,7 @@ static void derive_rules(tiles_domain *tiles) {
         bool may_link = base->width <= MAX_LINKED_WIDTH;
         for (int i = 0; i < tiles->constraint_count; i++) {
             const measure *bound = &tiles->constraints[i];
-            if (bound->kind <= MEASURE_RATIO && has_kind(bound->subject, kind)) {
+            if (counts_tiles(bound) && has_kind(bound->subject, kind)) {
                 rule->most = min_int(rule->most, bound->most);
                 rule->fewest =
                     max_int(rule->fewest, bound->subject == only_kind(kind) ? bound->least : 0);

@@ -43,6 +43,11 @@ typedef struct tiles_domain {
     grid_rules rules;
 } tiles_domain;
 
+/// Returns whether the measure is the number of tiles of its `subject` kinds.
+static inline bool counts_tiles(const measure *measure) {
+    return measure->kind == MEASURE_COUNT || measure->kind == MEASURE_RATIO;
+}
+
 extern const domain_ops tiles_ops;
 
 static inline const tiles_domain *as_tiles(const mlqd_domain *domain) {

@@ -213,6 +213,9 @@ static bool begin_map(printed_file *file) {
     return true;
 }
 
+static_assert(EMPTY_CELL_ID + 1 == 0,
+              "Tiled writes a tile as its id plus one, and an empty cell as 0");
+
 static bool print_layer(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
     fprintf(file->stream,
             " <layer id=\"%zu\" name=\"level %zu\" width=\"%d\" height=\"%d\"%s>\n"

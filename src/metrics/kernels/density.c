@@ -8,6 +8,8 @@
 
 enum { GROUP = 8, POINT_BLOCK = 256 };
 
+static_assert(PROBE_STRIDE % (GROUP * VEC_WIDTH) == 0, "probes come in whole groups of vectors");
+
 static const float centre = 0.5F;
 static const float falloff = (float)(-0.5 / (DENSITY_BANDWIDTH * DENSITY_BANDWIDTH));
 

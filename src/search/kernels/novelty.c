@@ -17,6 +17,10 @@ typedef struct shortlist {
     int count;
 } shortlist;
 
+static_assert(POINT_GROUP % (2 * VEC_WIDTH) == 0, "distances are found two vectors at a time");
+static_assert(NEIGHBOURS <= POINT_GROUP && POINT_GROUP <= 32,
+              "one group must bound the neighbours, and its mask must fit 32 bits");
+
 static void consider(shortlist *list, float value) {
     if (list->count == NEIGHBOURS && !(value < list->values[NEIGHBOURS - 1])) {
         return;

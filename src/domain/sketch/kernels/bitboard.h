@@ -8,6 +8,10 @@ typedef uint64_t board;
 
 enum { TILES = BITBOARD_SIDE * BITBOARD_SIDE };
 
+static_assert((SKETCH_FLOOR | SKETCH_WALL | SKETCH_RESOURCE | SKETCH_BASE) == 3 &&
+                  SKETCH_FLOOR == 0,
+              "two planes must hold every kind, and empty planes must be floor");
+
 static const board left_column = 0x0101010101010101U;
 static const board right_column = 0x8080808080808080U;
 

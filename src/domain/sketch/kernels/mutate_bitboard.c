@@ -83,6 +83,9 @@ static void plan_moves(plan *restrict plan, const sketch_domain *sketch,
     }
 }
 
+static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1,
+              "a flip toggles plane 0 where plane 1 is clear");
+
 ALWAYS_INLINE void make_move(word_vec planes[2], const move *move, int first) {
     word_vec tile = words_single_bit(move->tile + first);
     word_vec flipped = tile & ~planes[1] & words_from_bytes(move->flips + first);

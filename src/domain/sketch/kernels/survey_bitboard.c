@@ -248,7 +248,7 @@ static real_vec resource_safety(const reach *reach, word_vec resources) {
     return sum;
 }
 
-static void share_out(const map_vec *maps, unsigned requests, sketch_territory *found) {
+static void measure_territories(const map_vec *maps, unsigned requests, sketch_territory *found) {
     const word_vec none = {0};
     word_vec passable = ~tiles_of_each(maps, SKETCH_WALL);
     word_vec bases = tiles_of_each(maps, SKETCH_BASE);
@@ -281,7 +281,7 @@ static void territory(const uint8_t *group, int side, member_set members, unsign
     (void)side;
     while (members) {
         map_vec maps = take_maps(group, &members);
-        share_out(&maps, requests, found);
+        measure_territories(&maps, requests, found);
     }
 }
 

@@ -9,6 +9,8 @@
 
 enum { VECTORS = (PLAYS + VEC_WIDTH - 1) / VEC_WIDTH, WORD_BITS = 32, TICKS_BETWEEN_CHECKS = 8 };
 
+static_assert(MAX_HORIZON % WORD_BITS == 0, "a plan is a whole number of words");
+
 static const float points_per_unit = 10;
 static const float points_for_the_outcome = 1000;
 
@@ -41,11 +43,11 @@ typedef struct match {
     swing_agent agent;
     int words;
     avatars now[VECTORS];
-    vec_bits luck[VECTORS];
+    vec_bits xorshift[VECTORS];
 } match;
 
 // Marsaglia's xorshift, since Philox would cost more than the game.
-ALWAYS_INLINE vec_bits next_luck(vec_bits *state) {
+ALWAYS_INLINE vec_bits next_xorshift(vec_bits *state) {
     *state ^= *state << 13;
     *state ^= *state >> 17;
     *state ^= *state << 5;
@@ -102,7 +104,7 @@ ALWAYS_INLINE bool is_anyone_playing(const avatars *all) {
     return vec_nonzero_bits((vec)playing) != 0;
 }
 
-static void foresee(const match *restrict match, const plans *plan, int ticks, vec *scores) {
+static void score_plans(const match *restrict match, const plans *plan, int ticks, vec *scores) {
     avatars future[VECTORS];
     memcpy(future, match->now, sizeof future);
     for (int t = 0; t < ticks && (t % TICKS_BETWEEN_CHECKS != 0 || is_anyone_playing(future));
@@ -122,7 +124,7 @@ static void mutate(match *match, const plans *plan, plans *mutant) {
         vec_bits flips[MAX_HORIZON / WORD_BITS] = {{0}};
         for (int i = 0; i < match->agent.mutations; i++) {
             vec_bits place =
-                (next_luck(&match->luck[v]) >> 16) * (uint32_t)match->agent.horizon >> 16;
+                (next_xorshift(&match->xorshift[v]) >> 16) * (uint32_t)match->agent.horizon >> 16;
             vec_bits bit = 1U << place % WORD_BITS;
             UNROLL for (uint32_t word = 0; word < MAX_HORIZON / WORD_BITS; word++) {
                 flips[word] |= bit & (vec_bits)(place / WORD_BITS == word);
@@ -137,12 +139,12 @@ static void mutate(match *match, const plans *plan, plans *mutant) {
 static void improve(match *match, plans *plan, int ticks_left) {
     int ticks = match->agent.horizon < ticks_left ? match->agent.horizon : ticks_left;
     vec best[VECTORS];
-    foresee(match, plan, ticks, best);
+    score_plans(match, plan, ticks, best);
     for (int i = 0; i < match->agent.tries; i++) {
         plans mutant;
         vec scores[VECTORS];
         mutate(match, plan, &mutant);
-        foresee(match, &mutant, ticks, scores);
+        score_plans(match, &mutant, ticks, scores);
         for (int v = 0; v < VECTORS; v++) {
             vec_mask better = scores[v] > best[v];
             best[v] = vec_select(better, scores[v], best[v]);
@@ -162,7 +164,7 @@ static void shift(match *match, plans *plan) {
             plan->words[word][v] = plan->words[word][v] >> 1 | plan->words[word + 1][v] << 31;
         }
         plan->words[last][v] =
-            plan->words[last][v] >> 1 | (next_luck(&match->luck[v]) >> 31)
+            plan->words[last][v] >> 1 | (next_xorshift(&match->xorshift[v]) >> 31)
                                             << (match->agent.horizon - 1) % WORD_BITS;
     }
 }
@@ -193,7 +195,7 @@ void SIMD_NAME(play_cave)(const cave *cave, const swing_agent *agent, random_str
                                  .playing = vec_first(PLAYS - v * VEC_WIDTH)};
     }
     for (int play = 0; play < PLAYS; play++) {
-        match.luck[play / VEC_WIDTH][play % VEC_WIDTH] = random_word(random) | 1;
+        match.xorshift[play / VEC_WIDTH][play % VEC_WIDTH] = random_word(random) | 1;
     }
     plans plan = {0};
     for (int i = 0; i < agent->horizon; i++) {
