@@ -192,7 +192,7 @@ TEST_F(Hdf5Format, AWritersLockIsStillRespected) {
 TEST_F(Hdf5Format, SoundFilesFromH5pyAreRead) {
     const Levels expected = first_four();
     for (const char *name : {"filters.h5", "latest.h5", "latest-chunked.h5", "swmr.h5", "link.h5",
-                             "virtual.h5", "virtual-stacked.h5"}) {
+                             "virtual.h5", "virtual-stacked.h5", "link-virtual.h5"}) {
         EXPECT_EQ(load((h5py + name).c_str()), expected) << name << ": " << error();
     }
     Model model(mlqd_model_load(context, (h5py + "model.h5").c_str()));

@@ -1,4 +1,5 @@
-// What sampling in the precision under test costs against fp32, in loss and in feasibility.
+// The benchmark's accuracy stage. It measures the loss and the share of feasible samples twice, in
+// the precision under test and in fp32, to show what the faster precision costs.
 #include "bench/stage.h"
 
 #include "api/sampler.h"
@@ -7,10 +8,11 @@
 
 #include <stdlib.h>
 
-// 20,000 levels at the default count. Those scored are spread over a whole search.
+// One in this many evolved levels is scored, so that those are spread over a whole search. That
+// makes 20,000 at the default count.
 enum { EVOLVED_PER_LEVEL = 50 };
 
-static double surprise(const float *logits, int vocabulary, token actual) {
+static double cross_entropy(const float *logits, int vocabulary, token actual) {
     double highest = logits[0];
     for (int i = 0; i < vocabulary; i++) {
         highest = fmax(highest, logits[i]);
@@ -36,8 +38,8 @@ static bool add_block_loss(sampler *sampler, token_block host, float *logits, do
             return false;
         }
         for (int map = 0; map < host.maps; map++) {
-            *total += surprise(logits + (size_t)map * host.vocabulary, host.vocabulary,
-                               sequence_of(&host, map)[position]);
+            *total += cross_entropy(logits + (size_t)map * host.vocabulary, host.vocabulary,
+                                    sequence_of(&host, map)[position]);
         }
     }
     return true;

@@ -1,4 +1,5 @@
-// The stages that need no model: evolution, features and evaluation.
+// The benchmark's stages that do not run the model: evolution, features and evaluation. They take
+// only the domain from it.
 #include "bench/stage.h"
 
 #include "api/output.h"
@@ -6,6 +7,7 @@
 #include "base/numbers.h"
 #include "domain/group/group.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -69,7 +71,8 @@ bool time_features(const bench *bench, json_t *result) {
     return ok;
 }
 
-// A count below the paper's gets fewer re-runs, or they would be all that is timed.
+// Evaluation makes at most one re-run for this many levels. Otherwise the re-runs would be all that
+// a small count times.
 enum { LEVELS_PER_RERUN = 1000 };
 
 enum { TRAINING_FILE, MEASURED_FILE, FILES };

@@ -1,4 +1,4 @@
-// The stages that run the model: training, bulk sampling and the latency of one level.
+// The benchmark's stages that run the model: training, bulk sampling and the latency of one level.
 #include "bench/stage.h"
 
 #include "api/sampler.h"
@@ -9,7 +9,8 @@
 
 enum { TRAINING_BATCHES = 256, LATENCY_CALLS_PER_REPEAT = 40 };
 
-// As a plain implementation would count them, with no credit taken off for our shortcuts.
+// Returns the arithmetic operations in the forward pass of one level, as a plain implementation
+// would count them. Nothing is taken off for the work that our kernels skip.
 static double forward_operations(const model_shape *shape) {
     double length = shape->positions - 1;
     double attention = (length + 1) * shape->dim * shape->layers;
@@ -43,7 +44,7 @@ static bool train(void *job, uint64_t maps) {
         learner_differentiate(
             learner, (token_set){training->tokens + first * plan->shape.positions, plan->maps},
             NULL);
-        learner_update(learner, training->steps, 1e-5); // Small, so the model stays typical.
+        learner_update(learner, training->steps, 1e-5); // A small rate keeps the weights typical.
     }
     double loss = 0;
     return learner_take_loss(learner, &loss);
@@ -122,7 +123,8 @@ bool time_sampling(const bench *bench, json_t *result) {
     return time_sampler(bench, options, load, result);
 }
 
-// The wait for one feasible level, second tries included; from a hopeless model, for any level.
+// Times the wait for one feasible level, retries included. If the model makes too few feasible
+// levels for that, it times the wait for any level.
 bool time_latency(const bench *bench, json_t *result) {
     workload load = {.maps = 1, .repeats = bench->options->repeats * LATENCY_CALLS_PER_REPEAT};
     mlqd_sample_options options = bench_sample_options(bench, 1);

@@ -1,8 +1,10 @@
-// The limit that training and sampling are held against.
+// Measures the most arithmetic that a back end can do in a second. The benchmark reports training
+// and sampling as a share of that peak.
 #include "bench/stage.h"
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 
@@ -36,7 +38,8 @@ static float *noise_on(backend *device, size_t count) {
     return copy;
 }
 
-// The time of a square dense layer, after one call to warm up.
+// Sets *seconds to the time of `repeats` products of two side x side matrices, after one call to
+// warm up.
 static bool time_product(const backend *like, int side, int repeats, double *seconds) {
     model_shape shape = {FIRST_SYMBOL_TOKEN + 1, 2, side, side, 1, side};
     backend *device = backend_open(like->context,
@@ -80,6 +83,7 @@ static bool multiply_large(const backend *like, double *rate) {
 }
 
 bool measure_peak(backend *backend, double *rate) {
+    assert(backend && backend->worker_count > 0);
     *rate = backend->ops->spin ? spin_workers(backend) : 0;
     return *rate > 0 || multiply_large(backend, rate);
 }

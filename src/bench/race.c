@@ -7,6 +7,7 @@
 #include "metrics/level_table.h"
 #include "search/polish.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,10 +15,12 @@
 // From a random level, local search has further to go than from a near miss.
 enum { SEARCH_STEPS = 512, STARTS_PER_THREAD = 8 };
 
-// A long search hands over its first levels late, so short ones, with the same levels, come first.
+// A long search delivers its first levels late. So evolution starts with FEWEST_EVOLVED levels and
+// restarts from the same seed with eight times as many, and after MOST_EVOLVED_AGAIN it has no
+// limit.
 enum { FEWEST_EVOLVED = 1024, MOST_EVOLVED_AGAIN = 8192 };
 
-// Fewer at once would time the sampler's latency.
+// The sampler is asked for at least this many levels at once, or the race would time its latency.
 enum { FEWEST_DRAWN = 16 };
 
 typedef struct race {
@@ -33,6 +36,8 @@ typedef struct race {
     size_t found;
 } race;
 
+// Keeps the levels that hit the goal and are new. It returns false, which stops the method, once
+// there are enough or time is up.
 static bool keep_hits(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
     race *race = user;
     size_t size = domain->genome_size;
@@ -98,8 +103,9 @@ static void search_locally(race *race) {
     free(levels);
 }
 
-// The share of tiles in which two of the levels differ, on average.
+// Returns the share of tiles in which two of the found levels differ, averaged over all pairs.
 static double variety(const race *race) {
+    assert(race->found == RACE_LEVELS);
     size_t size = race->domain->genome_size;
     double different = 0;
     for (size_t i = 0; i < RACE_LEVELS * size; i++) {
@@ -110,8 +116,8 @@ static double variety(const race *race) {
     return 2 * different / ((double)size * RACE_LEVELS * (RACE_LEVELS - 1));
 }
 
-// It repeats with other seeds while there is time. A repeat that is cut short still counts for its
-// share of the levels, so that slow seeds are not left out.
+// Times one method, repeating with other seeds while there is time. A repeat that is cut short
+// still counts for its share of the levels, so that slow seeds are not left out.
 static bool time_method(const bench *bench, race race, void (*method)(struct race *),
                         json_t *result) {
     race.deadline = omp_get_wtime() + bench->options->seconds;

@@ -1,4 +1,5 @@
-// The stage that orders levels: which targets the methods of race.h race to.
+// The benchmark's stage "targets". It chooses sets of targets, unless the user gave some, and runs
+// a race (race.h) to each set.
 #include "bench/race.h"
 
 #include "base/memory.h"
@@ -10,7 +11,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// The default targets come from this many levels, spread over a search that no method repeats.
+// The default targets come from SURVEYED levels, spread over one search. Its seed is offset by
+// OTHER_SEARCH, so that no method in a race evolves those same levels.
 enum { SURVEYED = 1000, OTHER_SEARCH = 1000, FEW_FEATURES = 3 };
 
 typedef struct races {
@@ -50,7 +52,8 @@ static float *survey(const bench *bench) {
     return values;
 }
 
-// Each feature at its 95th percentile, and then a few and all of the last level's.
+// Races to each feature's 95th percentile, then to a few features of the last surveyed level, and
+// then to all of that level's features.
 static bool add_default_cases(const races *all, const float *values) {
     const mlqd_domain *domain = all->bench->model->domain;
     int width = domain->feature_count;

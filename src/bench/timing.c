@@ -1,13 +1,14 @@
-// Repeats some work and sums up its times.
+// Times a workload several times, and reports the median, the extremes and the rate.
 #include "bench/stage.h"
 
 #include "base/memory.h"
 #include "metrics/statistics.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 
-// It sorts the values.
+// Returns the median, and leaves the values sorted.
 static double median_of(double *values, int count) {
     sort_ascending(values, count);
     return (values[(count - 1) / 2] + values[count / 2]) / 2;
@@ -23,7 +24,8 @@ static bool time_once(const bench *bench, const workload *load, double *seconds)
     return ok;
 }
 
-// Doubles the maps until they take about the wanted time, which also warms everything up.
+// Sets load->maps to as many as take about the wanted time. It gets there by doubling, which also
+// warms everything up.
 static bool size_workload(const bench *bench, workload *load) {
     double seconds = 0;
     for (load->maps = load->backend->plan.job == JOB_TRAINING ? load->backend->plan.maps : 1;
@@ -43,6 +45,8 @@ static void describe_backend(const backend *backend, json_t *result) {
 }
 
 bool time_workload(const bench *bench, workload load, json_t *result) {
+    assert(load.repeats > 0);
+    assert(load.backend || (load.maps > 0 && load.operations_per_map == 0));
     int count = load.repeats;
     double *seconds = allocate(bench->context, 3 * (size_t)count, sizeof(double));
     if (!seconds) {

@@ -2,6 +2,7 @@
 
 #include "domain/field.h"
 
+#include <assert.h>
 #include <limits.h>
 
 static int size_of(grid_view grid) {
@@ -14,7 +15,8 @@ void blame_kinds(grid_view grid, kind_set kinds, bool *blamed) {
     }
 }
 
-// Wanted tiles count first, and then the others.
+// Weighs the tiles that the field has reached. One wanted tile outweighs all others, which only
+// break ties.
 static int64_t weigh_reached(const field *field, kind_set wanted) {
     int64_t weight = 0;
     for (int tile = 0; tile < size_of(field->grid); tile++) {
@@ -52,8 +54,9 @@ void blame_stray_regions(grid_view grid, kind_set walkable, kind_set wanted, boo
     }
 }
 
-// Downhill, from a tile to where the flood began.
+// Marks a shortest path from a tile back to where the flood began.
 static void trace_back(const field *field, int tile, bool *blamed) {
+    assert(distance_to(field, tile) >= 0);
     const int width = field->grid.width;
     const int cell_steps[] = {-1, 1, -(width + 2), width + 2};
     const int tile_steps[] = {-1, 1, -width, width};

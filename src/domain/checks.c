@@ -1,8 +1,10 @@
-// Holding what users give against a domain, and saying what is wrong.
+// Checks what users give against a domain: genomes, features' names and features' values. Each
+// failure sets an error that says what would be valid.
 #include "domain/checks.h"
 
 #include "domain/domain.h"
 
+#include <assert.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -54,6 +56,7 @@ bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *
 
 bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,
                          double value) {
+    assert(feature >= 0 && feature < domain->feature_count);
     const char *name = domain->feature_names[feature];
     if (!domain->feature_units || domain->feature_units[feature].scale == 1 ||
         (value >= 0 && value <= 1)) {

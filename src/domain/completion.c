@@ -1,11 +1,13 @@
 #include "domain/completion.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
 enum { PHRASE_CAPACITY = 160 };
 
 grid_rules grid_rules_for(int width, int height, const kind_rule *kinds, int kind_count) {
+    assert(kind_count >= 1 && kind_count <= MAX_TILE_KINDS);
     grid_rules rules = {.width = width, .tiles = width * height, .kind_count = kind_count};
     memcpy(rules.kinds, kinds, kind_count * sizeof *kinds);
     for (int kind = 0; kind < kind_count; kind++) {
@@ -53,6 +55,7 @@ static bool check_counts(template_check *check) {
     return true;
 }
 
+// Names two linked tiles that no path can join.
 static bool refuse_split(template_check *check) {
     const grid_rules *rules = check->domain->rules;
     template_state *state = &check->state;
@@ -69,6 +72,8 @@ static bool refuse_split(template_check *check) {
                      ends[0], ends[1]);
 }
 
+// Says that the template owes more tiles than the `room` it has: linked tiles if `of_linked`, and
+// otherwise tiles of any kind.
 static bool refuse_crowded(const template_check *check, int room, bool of_linked) {
     const grid_rules *rules = check->domain->rules;
     char owed[MESSAGE_CAPACITY / 2] = "";
@@ -84,7 +89,8 @@ static bool refuse_crowded(const template_check *check, int room, bool of_linked
                      check->name, owed, room, of_linked ? " within reach" : "");
 }
 
-// For the constraints that the rules leave out.
+// Reports the first broken constraint of a level with no free tiles. It is one that grid_rules
+// cannot express.
 static bool refuse_infeasible(const template_check *check) {
     char problems[MESSAGE_CAPACITY / 2];
     check->domain->ops->explain(check->domain, check->level, problems, sizeof problems);
@@ -122,6 +128,7 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
 }
 
 void adopt_what_fits(const mlqd_domain *domain, uint8_t *level, const uint8_t *wanted) {
+    assert(domain->rules && domain->rules->tiles <= MAX_TEMPLATE_TILES);
     const grid_rules *rules = domain->rules;
     template_state state = {0};
     template_clear(&state, rules);

@@ -1,5 +1,6 @@
 #include "domain/evaluation.h"
 
+#include <assert.h>
 #include <string.h>
 
 evaluation evaluate_genome(const mlqd_domain *domain, const uint8_t *genome) {
@@ -17,14 +18,17 @@ evaluation evaluate_genome(const mlqd_domain *domain, const uint8_t *genome) {
 }
 
 double evaluated_feasibility(const mlqd_domain *domain, const uint8_t *genome) {
+    assert(domain->ops->evaluate);
     return evaluate_genome(domain, genome).feasibility;
 }
 
 double evaluated_feature(const mlqd_domain *domain, const uint8_t *genome, int index) {
+    assert(domain->ops->evaluate && index >= 0 && index < domain->feature_count);
     return evaluate_genome(domain, genome).features[index];
 }
 
 void evaluated_features(const mlqd_domain *domain, const uint8_t *genome, double *values) {
+    assert(domain->ops->evaluate);
     evaluation result = evaluate_genome(domain, genome);
     memcpy(values, result.features, domain->feature_count * sizeof *values);
 }

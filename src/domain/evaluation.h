@@ -1,18 +1,21 @@
-// All that can be measured of one genome, for any domain.
+// An evaluation is everything that can be measured of one genome. evaluate_genome gives it for any
+// domain, whether or not the domain has its own `evaluate`.
 #pragma once
 
 #include "domain/domain.h"
 
 struct evaluation {
     double feasibility;
-    bool has_features; ///< Always, for a feasible genome.
+    bool has_features; ///< It is always true for a feasible genome.
     double features[MLQD_MAX_FEATURES];
-    double objectives[MLQD_MAX_OBJECTIVES]; ///< Higher is better; set only when feasible.
+    /// Higher is better. They count only if the genome is feasible.
+    double objectives[MLQD_MAX_OBJECTIVES];
 };
 
 evaluation evaluate_genome(const mlqd_domain *domain, const uint8_t *genome);
 
-/// Entries for the table of a domain that has `evaluate`.
+/// A domain that has `evaluate` can use these three as its `feasibility`, `feature` and `features`.
+/// Any other domain would recurse for ever.
 double evaluated_feasibility(const mlqd_domain *domain, const uint8_t *genome);
 double evaluated_feature(const mlqd_domain *domain, const uint8_t *genome, int index);
 void evaluated_features(const mlqd_domain *domain, const uint8_t *genome, double *values);

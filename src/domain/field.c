@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <string.h>
 
@@ -15,6 +16,7 @@ static size_t cell_count(grid_view grid) {
 }
 
 void field_open(field *field, grid_view grid, kind_set walkable) {
+    assert(grid.width * grid.height <= MAX_GRID_TILES && cell_count(grid) <= MAX_CELLS);
     field->grid = grid;
     for (size_t cell = 0; cell < cell_count(grid); cell++) {
         field->distance[cell] = BLOCKED;
@@ -27,7 +29,8 @@ void field_open(field *field, grid_view grid, kind_set walkable) {
     }
 }
 
-// From the *count cells in the queue, which are at distance 0. It ends with all that were reached.
+// Searches outward from the *count cells in the queue, which are at distance 0, and returns the
+// greatest distance. It leaves every cell that it reached in the queue, and their number in *count.
 static int search(field *field, uint16_t *queue, int *count) {
     int queued = *count;
     const int steps[] = {-1, 1, -(field->grid.width + 2), field->grid.width + 2};
@@ -95,16 +98,18 @@ int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set 
     return nearest == UNREACHED ? UNREACHED : distance_to(&field, nearest);
 }
 
-// What searches so far have shown of how far each cell can see.
+// Bounds on each cell's eccentricity, which is its distance to the farthest cell of its region. The
+// longest path is the greatest eccentricity.
 typedef struct eccentricity_bounds {
     int cells;
     int longest;
     uint16_t least[MAX_CELLS];
-    uint16_t most[MAX_CELLS]; // 0 for a blocked cell.
+    uint16_t most[MAX_CELLS]; // It is 0 for a blocked cell.
 } eccentricity_bounds;
 
-// Narrows the bounds by the triangle inequality. It returns the region's most central cell that is
-// still in doubt, or 0 if no cell there can see farther than the longest path so far.
+// Searches from a cell, and narrows the bounds in its region by the triangle inequality. It returns
+// the most central cell there whose bounds still differ, or 0 if no cell there can beat the longest
+// path so far.
 static int search_and_narrow(eccentricity_bounds *bounds, const field *open, int cell) {
     field field;
     field.grid = open->grid;
@@ -132,8 +137,9 @@ static int search_and_narrow(eccentricity_bounds *bounds, const field *open, int
     return promising ? centre : 0;
 }
 
-// It searches in turn from a cell that may see farthest and from a central one, after which few
-// others can (Takes and Kosters, "Determining the diameter of small world networks", 2011).
+// Searches in turn from the cell with the highest upper bound and from a central one, which soon
+// rules out most others (Takes and Kosters, "Determining the diameter of small world networks",
+// 2011).
 int longest_path(grid_view grid, kind_set walkable, int enough) {
     field open;
     field_open(&open, grid, walkable);

@@ -1,5 +1,7 @@
 #include "domain/grid.h"
 
+#include <assert.h>
+
 int count_kinds(grid_view grid, kind_set kinds) {
     int found = 0;
     for (int tile = 0; tile < grid.width * grid.height; tile++) {
@@ -20,6 +22,7 @@ int image_of(grid_view grid, mirror axis, int row, int column) {
 }
 
 int count_mirrored(grid_view grid, mirror axis) {
+    assert(axis == MIRROR_LEFT_RIGHT || axis == MIRROR_TOP_BOTTOM || grid.width == grid.height);
     int equal = 0;
     for (int row = 0; row < grid.height; row++) {
         for (int column = 0; column < grid.width; column++) {
@@ -60,6 +63,7 @@ void grid_from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uint8
 }
 
 void grid_draw_tile(const mlqd_domain *domain, int kind, canvas *canvas, double x, double y) {
+    assert(kind >= 0 && kind < domain->tile_kind_count);
     const tile_kind *tile = &domain->tile_kinds[kind];
     const tile_kind *ground = tile->mark == MARK_FILL ? tile : &domain->tile_kinds[0];
     canvas->rectangle(canvas, x, y, 1, 1, ground->colour);
@@ -83,6 +87,7 @@ size_t grid_text_length(const mlqd_domain *domain) {
 }
 
 void grid_write_text(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t length) {
+    assert(length <= grid_text_length(domain));
     int column = 0;
     for (size_t i = 0; i < length; i++) {
         if (column++ == domain->width) {

@@ -1,4 +1,6 @@
-// The parts of the domain table that are the same for every grid of tiles.
+// What all grids of tiles share: counting, mirroring, symbols for the model, pictures and text. A
+// grid is a byte for each tile, row by row, and each byte is an index into the domain's
+// `tile_kinds`.
 #pragma once
 
 #include "domain/domain.h"
@@ -16,7 +18,7 @@ typedef struct grid_view {
     int height;
 } grid_view;
 
-/// The last two are for square grids.
+/// The two diagonal mirrors are only for square grids.
 typedef enum mirror {
     MIRROR_LEFT_RIGHT,
     MIRROR_TOP_BOTTOM,
@@ -34,16 +36,17 @@ static inline bool has_kind(kind_set kinds, int kind) {
 
 int count_kinds(grid_view grid, kind_set kinds);
 
+/// Returns the index of the tile that a mirror puts opposite this row and column.
 int image_of(grid_view grid, mirror axis, int row, int column);
 
-/// The tiles that equal their image.
+/// Returns how many tiles equal their mirror image.
 int count_mirrored(grid_view grid, mirror axis);
 
-/// Fills in the domain's sizes.
+/// Fills in the domain's size, view, symbols and kinds of tile. It keeps the pointer `kinds`.
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count);
 
-/// As "width" and "height".
+/// A `define_grid` that stores the size under the keys "width" and "height".
 bool grid_define_size(mlqd_context *context, json_t *definition, int width, int height);
 
 void grid_to_symbols(const mlqd_domain *domain, const uint8_t *tiles, uint16_t *symbols);
@@ -53,7 +56,7 @@ void grid_draw(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas);
 /// Draws one tile in the unit square at (x, y).
 void grid_draw_tile(const mlqd_domain *domain, int kind, canvas *canvas, double x, double y);
 
-/// The length of a level as text: a line for each row.
+/// Returns the length of a level as text, with a line for each row.
 size_t grid_text_length(const mlqd_domain *domain);
 
 /// Writes the first `length` characters of that text, with no terminator.

@@ -6,6 +6,7 @@
 #include "io/h5_attributes.h"
 #include "io/h5_levels.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 #include <stdlib.h>
@@ -45,6 +46,8 @@ static bool save_grid(h5_file *file, const elite_grid *grid, const char *folder)
     return transfer_rows(file, grid, folder, grid->count, true);
 }
 
+// Turns a value into a JSON string that holds its text, since an attribute cannot be a list. It
+// takes over the value.
 static json_t *as_text(json_t *value) {
     char *text = json_dumps(value, 0);
     json_t *string = json_string(text);
@@ -89,6 +92,7 @@ bool save_archive(mlqd_context *context, const mlqd_archive *archive, const char
     return h5_close(&file, ok);
 }
 
+// Sets *count to the rows of an array of levels, and fails if there are more than `most`.
 static bool count_levels(h5_file *file, const char *name, const mlqd_domain *domain, size_t most,
                          size_t *count) {
     h5_array array;
@@ -100,6 +104,7 @@ static bool count_levels(h5_file *file, const char *name, const mlqd_domain *dom
 }
 
 static bool load_grid(h5_file *file, elite_grid *grid, const char *folder) {
+    assert(grid->count == 0);
     char levels[NAME_CAPACITY];
     snprintf(levels, sizeof levels, "%s%s", folder, levels_name(grid->domain));
     int cells = cell_count(grid->shape);
@@ -132,6 +137,8 @@ static bool load_history(h5_file *file, mlqd_archive *archive) {
     return ok;
 }
 
+// Creates an empty archive with the options in a file's attributes. A list that is too long is
+// passed on as one over the limit, so that archive_create refuses it.
 static mlqd_archive *create_as_stored(mlqd_context *context, const json_t *stored,
                                       const mlqd_domain *domain) {
     json_t *listed_axes = json_loads(text_in(stored, "axes"), 0, NULL);
@@ -213,9 +220,9 @@ bool is_archive_file(const mlqd_context *context, const char *path) {
     if (!h5_has_signature(path)) {
         return false;
     }
-    mlqd_context unheard = *context;
+    mlqd_context scratch_context = *context;
     h5_file file;
-    bool is_one = h5_open(&file, &unheard, path, NULL) &&
+    bool is_one = h5_open(&file, &scratch_context, path, NULL) &&
                   strcmp(text_in(file.attributes, "format"), ARCHIVE_FORMAT) == 0;
     return h5_close(&file, is_one);
 }

@@ -1,3 +1,4 @@
+// The figures of an archive's elites, which the CSV table and the HTML report share.
 #include "io/archive_file.h"
 
 #include "io/csv.h"

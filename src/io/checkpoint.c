@@ -7,6 +7,7 @@
 #include "io/model_file.h"
 #include "model/backend.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -22,14 +23,14 @@ static h5_shape history_shape(const training_state *state) {
     return (h5_shape){2, {state->history_count, HISTORY_COLUMNS}};
 }
 
-// Where an attribute's value lives; one of the pointers is set.
+// Ties an attribute of the file to a field of the run. Exactly one of the pointers is set.
 typedef struct run_attribute {
     const char *name;
     int *small;
     uint64_t *large;
     double *real;
     mlqd_precision *precision;
-    bool optional; // A whole number that is left out when it is 0.
+    bool optional; // Such a `small` is left out of the file when it is 0.
 } run_attribute;
 
 static json_t *to_json(const run_attribute *attribute) {
@@ -63,6 +64,7 @@ static void from_json(const run_attribute *attribute, const json_t *value) {
 }
 
 static bool write_attribute(h5_file *file, const run_attribute *attribute) {
+    assert(!attribute->optional || attribute->small);
     return (attribute->optional && *attribute->small == 0) ||
            h5_write_attributes(file, json_pack("{so}", attribute->name, to_json(attribute)));
 }
@@ -74,6 +76,7 @@ static bool read_attribute(h5_file *file, const run_attribute *attribute) {
            H5_REJECT(file, "cannot resume: it has no attribute %s", attribute->name);
 }
 
+// Writing and reading both go through this one list, so that they cannot drift apart.
 static bool for_each_attribute(h5_file *file, training_run *run,
                                bool (*visit)(h5_file *, const run_attribute *)) {
     mlqd_train_options *options = &run->options;
@@ -147,7 +150,8 @@ bool save_trained_model(mlqd_context *context, const char *path, const training_
     return h5_close(&file, ok);
 }
 
-// Finds the rows of a table, which has none if it is absent.
+// Finds the shape of a two-dimensional array, and fails if it has over `most` rows. An absent array
+// gets a shape of zeros.
 static bool count_rows(h5_file *file, const char *name, int most, h5_shape *shape) {
     bool exists = false;
     *shape = (h5_shape){0};

@@ -1,4 +1,6 @@
-// A training run on disk: as a checkpoint, with the optimiser's state, or as the finished model.
+// Saves and loads a training run, either as a checkpoint with the optimiser's state or as the
+// finished model. Both are model files (model_file.h), so either can be sampled. A run resumed from
+// a checkpoint gives the same bytes as an unbroken one.
 #pragma once
 
 #include "domain/domain.h"
@@ -14,7 +16,7 @@ typedef struct training_run {
 bool save_checkpoint(mlqd_context *context, const char *path, const training_run *run,
                      const training_state *state);
 
-/// Stores the best weights; `test_loss` may be NaN.
+/// Saves the best weights as the finished model. `test_loss` may be NaN, and is then left out.
 bool save_trained_model(mlqd_context *context, const char *path, const training_run *run,
                         const training_state *state, double test_loss);
 

@@ -5,16 +5,18 @@
 #include "io/domain_file.h"
 #include "io/level_files.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <stdlib.h>
 
 // A model learns more from many windows of this side than from a few larger levels.
 enum { WINDOW_SIDE = 16 };
 
-// With fewer, one split or another would be empty.
+// Splits are dealt by whole level only if there are this many. With fewer, a split would be empty.
 enum { FEWEST_LEVELS_TO_DEAL = 10 };
 
-// Other characters this rare among a sketch's are slips, and no reason to infer a new legend.
+// Unknown characters that are rarer than one in this many tiles count as typing slips, and are no
+// reason to infer a new legend.
 enum { TILES_PER_SLIP = 50 };
 
 typedef struct survey {
@@ -23,7 +25,8 @@ typedef struct survey {
     int narrowest;
     int lowest;
     bool uneven;
-    size_t widths; // Sums over the levels, from which the number of windows follows.
+    // These three are sums over the levels, from which the number of windows follows.
+    size_t widths;
     size_t heights;
     size_t tiles;
 } survey;
@@ -48,6 +51,7 @@ static bool measure(void *user, const level_batch *batch) {
     return true;
 }
 
+// Reads every level with the given legend, which may be NULL, and notes their sizes.
 static bool take_survey(survey *survey, mlqd_context *context, const char *path,
                         const mlqd_domain *legend) {
     mlqd_domain_destroy(survey->first);
@@ -61,8 +65,8 @@ static bool take_survey(survey *survey, mlqd_context *context, const char *path,
     return read_levels(&survey->reader, path);
 }
 
-// Whether each of the default domain's tiles occurs, and all but a few slips are among them. So it
-// is too if nothing was counted, as the files then have definitions of their own.
+// Returns whether the levels seem to be of the default domain: each of its tiles occurs, and little
+// else does. It is also true if nothing was counted, because the files then name their own domains.
 static bool looks_like_default(const mlqd_domain *usual, const census *census) {
     legend legend;
     legend_open(&legend, usual, false, NULL);
@@ -103,6 +107,7 @@ static bool survey_as_inferred(survey *survey, mlqd_context *context, const char
     return ok;
 }
 
+// Counts the glyphs and numbers first, to choose between the default domain and a new legend.
 static bool survey_without_legend(survey *survey, mlqd_context *context, const char *path) {
     census *census = allocate(context, 1, sizeof *census);
     mlqd_domain *usual = census ? domain_create(context, NULL) : NULL;
@@ -144,6 +149,7 @@ static window_request choose_window(const survey *survey, const mlqd_domain *giv
     return (window_request){first->width, first->height};
 }
 
+// Decides whether the levels are cut into windows, and counts what corpus_read will deliver.
 static bool plan_cuts(corpus *corpus, mlqd_context *context, const survey *survey,
                       const mlqd_domain *given, window_request asked) {
     window_request window = choose_window(survey, given, asked);
@@ -200,6 +206,7 @@ void corpus_close(corpus *corpus) {
 }
 
 bool corpus_read(const corpus *corpus, level_reader *reader, uint64_t seed) {
+    assert(corpus->domain && reader->on_batch);
     splitter splitter = splitter_open(seed, corpus->level_count);
     reader->domain = corpus->domain;
     reader->sizes = corpus->sizes;

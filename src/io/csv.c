@@ -15,7 +15,8 @@ static void write_text(FILE *stream, const char *text) {
     fputc('"', stream);
 }
 
-// The header, for a NULL row.
+// Writes the values of `row` under the keys of `columns`. If `row` is NULL, it writes those keys as
+// the header.
 static void write_row(FILE *stream, json_t *columns, const json_t *row) {
     const char *separator = "";
     const char *key = NULL;

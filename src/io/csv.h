@@ -1,3 +1,4 @@
+// Writes tables of figures as CSV. Levels as CSV are in formats/csv_levels.c.
 #pragma once
 
 #include "base/context.h"

@@ -4,6 +4,7 @@
 #include "io/shipped.h"
 #include "io/whole_file.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -39,7 +40,7 @@ static json_t *name_from_tags(const json_t *tags, const char *glyph, json_t *tak
     return is_new ? json_string(stem) : name_for_glyph(stem, (unsigned char)*glyph);
 }
 
-// Such a legend is {"tiles": {GLYPH: [TAG, ...], ...}}.
+// Makes a definition from the "tiles" of a legend, which are {GLYPH: [TAG, ...], ...}.
 static json_t *definition_from_legend(json_t *legend) {
     json_t *tiles = json_array();
     json_t *taken = json_object();
@@ -88,8 +89,8 @@ mlqd_domain *load_domain(mlqd_context *context, const char *path) {
 }
 
 bool is_domain_file(const mlqd_context *context, const char *path) {
-    mlqd_context unheard = *context;
-    json_t *json = read_json_file(&unheard, path, MAX_DEFINITION_BYTES);
+    mlqd_context scratch_context = *context;
+    json_t *json = read_json_file(&scratch_context, path, MAX_DEFINITION_BYTES);
     json_t *tiles = json_object_get(json, "tiles");
     bool is_one = json_is_array(json_object_iter_value(json_object_iter(tiles))) ||
                   json_object_get(json_array_get(tiles, 0), "glyph");
@@ -123,6 +124,7 @@ bool census_has_glyphs(const census *census) {
 }
 
 uint64_t census_of_id(const census *census, int id) {
+    assert(id >= EMPTY_CELL_ID && id <= MAX_TILE_ID);
     return census->of_id[id - EMPTY_CELL_ID] +
            (id >= 0 && id <= 9 ? census->of_glyph['0' + id] : 0);
 }

@@ -1,20 +1,24 @@
-// Domains from users' files: a definition, a legend of the Video Game Level Corpus, or a census.
+// Makes a domain from a user's files: from a definition, from a legend of the Video Game Level
+// Corpus, or from a census of the tiles that some levels use.
 #pragma once
 
 #include "io/legend.h"
 
-/// As domain_from_json, but "extends" may name a shipped definition to take missing keys from.
+/// Works as domain_from_json does, except that the key "extends" may name a shipped definition,
+/// which supplies any missing keys.
 mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition);
 
-/// Reads a file that holds a definition or such a legend.
+/// Reads a file that holds a definition or a legend of the Video Game Level Corpus.
 mlqd_domain *load_domain(mlqd_context *context, const char *path);
 
-/// Whether a file looks like one that load_domain is for. It sets no error.
+/// Returns whether a JSON file looks like a legend or a definition of tiles, and so is not levels.
+/// It never sets an error.
 bool is_domain_file(const mlqd_context *context, const char *path);
 
-/// Other than digits, which count as numbers.
+/// Returns whether the census met any glyph other than a digit. Digits count as numbers.
 bool census_has_glyphs(const census *census);
+/// Returns how often a tile's number was met, either as a number or as a digit in text.
 uint64_t census_of_id(const census *census, int id);
 
-/// A domain of any size and with no constraints, whose tiles are those that were met.
+/// Makes a domain with no constraints and no set size, whose tiles are those that the census met.
 mlqd_domain *domain_from_census(mlqd_context *context, const census *census);

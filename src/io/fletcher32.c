@@ -11,7 +11,8 @@ typedef struct sums {
     uint64_t of_sums;
 } sums;
 
-// Modulo 65,535, except that only zero gives zero.
+// Reduces a sum modulo 65,535 as HDF5 does: a positive multiple gives 65,535, and only zero gives
+// zero.
 static uint16_t fold(uint64_t sum) {
     return (uint16_t)(sum ? (sum - 1) % UINT16_MAX + 1 : 0);
 }

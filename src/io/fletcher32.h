@@ -1,3 +1,5 @@
+// Computes the checksum of HDF5's Fletcher-32 filter, so that whole chunks can be written without
+// going through HDF5's slower filters. The result must match HDF5's bit for bit.
 #pragma once
 
 #include <stddef.h>
@@ -5,5 +7,6 @@
 
 enum { FLETCHER32_SIZE = 4 };
 
-/// Writes after the bytes the checksum that HDF5's Fletcher-32 filter would.
+/// Writes the checksum of `size` bytes straight after them, so the buffer needs FLETCHER32_SIZE
+/// bytes to spare.
 void append_fletcher32(uint8_t *bytes, size_t size);

@@ -4,6 +4,7 @@
 #include "io/fletcher32.h"
 #include "io/h5_virtual.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -52,6 +53,7 @@ bool h5_array_open_any(h5_array *array, h5_file *file, const char *name) {
 }
 
 bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t kind, int rank) {
+    assert(rank >= 1 && rank <= MAX_RANK);
     if (!h5_array_open_any(array, file, name)) {
         return false;
     }
@@ -78,7 +80,8 @@ size_t h5_chunk_rows(size_t row_bytes) {
     return max_size(1, CHUNK_BYTES / max_size(1, row_bytes));
 }
 
-// Made here, not by HDF5 along with the array, so that they carry no times.
+// Creates the groups above an array. HDF5 could do that itself, but would stamp them with the time,
+// and equal runs must give equal bytes.
 static void create_parents(h5_array *array, hid_t file) {
     hid_t creation = H5Pcreate(H5P_GROUP_CREATE);
     H5Pset_obj_track_times(creation, false);
@@ -94,6 +97,7 @@ static void create_parents(h5_array *array, hid_t file) {
 
 bool h5_array_create(h5_array *array, h5_file *file, const char *name, hid_t type, h5_shape shape,
                      size_t chunk_rows) {
+    assert(file->output.partial && shape.rank >= 1 && shape.rank <= MAX_RANK && chunk_rows > 0);
     begin(array, name);
     array->shape = shape;
     h5_shape chunk = shape;
@@ -132,9 +136,10 @@ static bool check_rows(h5_array *array, herr_t status, size_t first, size_t rows
     return h5_check(array->file, status, place);
 }
 
-// Reads into `to`, or else writes from `from`.
+// Reads rows into `to`, or if that is NULL, writes them from `from`.
 static bool transfer(h5_array *array, hid_t type, size_t first, size_t rows, void *to,
                      const void *from) {
+    assert(array->file && first + rows <= array->shape.sizes[0]);
     hsize_t start[MAX_RANK] = {first};
     h5_shape part = array->shape;
     part.sizes[0] = rows;
@@ -159,6 +164,7 @@ bool h5_array_read(h5_array *array, hid_t type, size_t first, size_t rows, void 
 }
 
 bool h5_array_write_chunk(h5_array *array, size_t first, size_t rows, uint8_t *chunk, size_t size) {
+    assert(array->file && rows > 0 && size > 0);
     hsize_t start[MAX_RANK] = {first};
     append_fletcher32(chunk, size);
     herr_t status = H5Dwrite_chunk(array->id, H5P_DEFAULT, 0, start, size + FLETCHER32_SIZE, chunk);

@@ -1,4 +1,6 @@
-// Arrays of up to three dimensions in an HDF5 file, moved some rows at a time.
+// Reads and writes arrays of up to three dimensions in an HDF5 file. A row is one index of the
+// first dimension. Every array that is written is chunked by rows and checksummed. Close an array
+// before its file.
 #pragma once
 
 #include "io/h5_file.h"
@@ -9,7 +11,7 @@ typedef struct h5_shape {
 } h5_shape;
 
 typedef struct h5_array {
-    h5_file *file; ///< NULL unless open.
+    h5_file *file; ///< It is NULL unless the array is open.
     char name[96];
     hid_t id;
     h5_shape shape;
@@ -17,26 +19,28 @@ typedef struct h5_array {
     bool is_virtual; ///< Whether its values are in other arrays (h5_virtual.h).
 } h5_array;
 
-/// Sets *exists for a name at the root.
+/// Sets *exists to whether the file has this name, whose parent group must exist. It returns false
+/// only on an error.
 bool h5_exists(h5_file *file, const char *name, bool *exists);
 
 /// Opens an array of any type and rank, and leaves `shape` and `is_bytes` zero.
 bool h5_array_open_any(h5_array *array, h5_file *file, const char *name);
 /// Opens an array to read, and fails unless it has that class of element and that rank.
 bool h5_array_open(h5_array *array, h5_file *file, const char *name, H5T_class_t kind, int rank);
-/// With checksums. Nothing is cached, so write whole chunks.
+/// Creates an array with checksums and `chunk_rows` rows to a chunk. Nothing is cached, so write
+/// whole chunks.
 bool h5_array_create(h5_array *array, h5_file *file, const char *name, hid_t type, h5_shape shape,
                      size_t chunk_rows);
-/// Returns `ok`, or false if closing fails. Safe on a zeroed struct.
+/// Returns `ok`, or false if closing fails. It is safe on a zeroed struct and after a failed open.
 bool h5_array_close(h5_array *array, bool ok);
 
 /// Fails for an array that was created and never written, which HDF5 would read as fill values.
 bool h5_array_check_written(const h5_array *array);
 
-/// How many rows of this size make a chunk.
+/// Returns how many rows of this size make a chunk, which is at least one.
 size_t h5_chunk_rows(size_t row_bytes);
 
-/// `type` is that of the values in memory.
+/// Reads `rows` rows from row `first`, and converts them to `type`.
 bool h5_array_read(h5_array *array, hid_t type, size_t first, size_t rows, void *values);
 
 /// Writes one whole chunk of `size` bytes, without the copies and fresh memory that HDF5's filters

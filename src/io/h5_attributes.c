@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -68,6 +69,7 @@ static herr_t collect_attribute(hid_t root, const char *name, const H5A_info_t *
 }
 
 bool h5_read_attributes(h5_file *file) {
+    assert(!file->attributes);
     file->attributes = json_object();
     // The native order needs no table, which HDF5 1.10 frees wrongly if the file is corrupt.
     return check_allocated(file->context, file->attributes) &&
@@ -105,6 +107,7 @@ static bool write_attribute(h5_file *file, const char *name, const json_t *value
 }
 
 bool h5_write_attributes(h5_file *file, json_t *attributes) {
+    assert(file->output.partial);
     bool ok = check_allocated(file->context, attributes);
     const char *name = NULL;
     json_t *value = NULL;

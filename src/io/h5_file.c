@@ -14,8 +14,8 @@ enum { METADATA_ALLOWANCE = 1 << 18 };
 bool h5_has_signature(const char *path) {
     static const char signature[] = "\x89HDF\r\n\x1a\n";
     char start[sizeof signature - 1];
-    mlqd_context unheard = {0};
-    FILE *stream = open_input_file(&unheard, path);
+    mlqd_context scratch_context = {0};
+    FILE *stream = open_input_file(&scratch_context, path);
     if (!stream) {
         return false;
     }
@@ -99,6 +99,7 @@ static void begin(h5_file *file, mlqd_context *context, const char *path) {
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
 }
 
+// Returns what a message calls a file with this format stamp, or NULL for an unknown stamp.
 static const char *kind_of(const char *format) {
     if (strcmp(format, DATASET_FORMAT) == 0) {
         return "a dataset";
@@ -109,6 +110,7 @@ static const char *kind_of(const char *format) {
     return strcmp(format, MODEL_FORMAT) == 0 ? "a model" : NULL;
 }
 
+// A file with no stamp passes, so that other programs need not write one.
 static bool check_stamp(h5_file *file, const char *wanted) {
     const char *format = json_string_value(json_object_get(file->attributes, "format"));
     if (!format) {
@@ -137,14 +139,15 @@ bool h5_open(h5_file *file, mlqd_context *context, const char *path, const char 
         return false;
     }
     // HDF5 refuses a file that it cannot lock, and many cluster file systems have no flock. So it
-    // is asked to lock only where flock works, and never a linked file, which may be anywhere.
+    // is asked to lock only where flock works. Linked files get the same setting, because HDF5 will
+    // not open one file twice with different settings.
     bool has_flock = flock(fileno(probe), LOCK_SH | LOCK_NB) == 0 || errno == EWOULDBLOCK;
     fclose(probe);
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);
     file->link_access = H5Pcreate(H5P_DATASET_ACCESS);
-    H5Pset_file_locking(access, false, true);
+    H5Pset_file_locking(access, has_flock, true);
     H5Pset_elink_fapl(file->link_access, access);
-    file->id = H5Fopen(path, H5F_ACC_RDONLY, has_flock ? H5P_DEFAULT : access);
+    file->id = H5Fopen(path, H5F_ACC_RDONLY, access);
     bool ok = h5_check(file, file->id, NULL);
     H5Pclose(access);
     return ok && h5_read_attributes(file) && check_stamp(file, format);

@@ -1,4 +1,6 @@
-// HDF5 files with one-line errors, checksums, atomic replacement and a format stamp.
+// Opens and creates HDF5 files. A new file carries a format stamp and checksums, and replaces the
+// old one only when it is complete. HDF5 prints nothing while a file is open; its failures become
+// one-line errors in the context. Every h5_open or h5_create needs an h5_close, even if it failed.
 #pragma once
 
 #include "base/atomic_file.h"
@@ -17,34 +19,36 @@ typedef struct h5_file {
     const char *path;
     hid_t id;
     hid_t link_access;  ///< When reading: the properties with which to follow links to other files.
-    json_t *attributes; ///< When reading: the root's numbers and strings.
+    json_t *attributes; ///< When reading: the root's attributes, as h5_attributes.h gives them.
     atomic_file output;
-    H5E_auto2_t error_printer; ///< The host program's, which is silenced while the file is open.
+    H5E_auto2_t error_printer; ///< This is the host program's printer, which h5_close puts back.
     void *error_printer_data;
 } h5_file;
 
-/// Whether the file starts as HDF5 does.
+/// Returns whether the file starts with HDF5's signature.
 bool h5_has_signature(const char *path);
 
 /// Opens a file to read. Unless `format` is NULL, a file stamped otherwise is refused, but an
 /// archive passes for a dataset of its elites.
 bool h5_open(h5_file *file, mlqd_context *context, const char *path, const char *format);
 
-/// Starts a file that will hold about `bytes` of data.
+/// Starts a new file, and reserves disk space for about `bytes` of data.
 bool h5_create(h5_file *file, mlqd_context *context, const char *path, const char *format,
                uint64_t bytes);
 
-/// Returns `ok`, or false if a new file could not be completed. Safe after a failed open or create.
+/// Closes the file, and keeps a new one only if `ok`. Returns `ok`, or false if a new file could
+/// not be completed.
 bool h5_close(h5_file *file, bool ok);
 
-/// Fails, blaming the file's contents.
+/// Sets an MLQD_BAD_INPUT error that starts with the file's path. H5_REJECT does so and is false.
 void h5_set_error(h5_file *file, const char *format, ...) PRINTF_LIKE(2);
 #define H5_REJECT(...) (h5_set_error(__VA_ARGS__), false)
 
-/// Fails with the cause from HDF5's error stack; call it before anything else in HDF5.
+/// Sets the error from HDF5's error stack. Call it straight after the failure, because the next
+/// HDF5 call clears that stack. `object` names what was being read, and may be NULL.
 void h5_set_library_error(h5_file *file, const char *object);
 
-/// Passes on whether an HDF5 call on the named object worked.
+/// Returns whether an HDF5 call succeeded, given its result, and sets the error if it did not.
 static inline bool h5_check(h5_file *file, int64_t result, const char *object) {
     if (result < 0) {
         h5_set_library_error(file, object);

@@ -1,4 +1,5 @@
-// How levels lie in an HDF5 file: as /tiles [N, height, width], or else as /genomes [N, bytes].
+// Says how levels are stored in an HDF5 file: grids as /tiles [N, height, width], and the genomes
+// of a domain with a codec as /genomes [N, bytes]. Datasets and archives share this layout.
 #pragma once
 
 #include "domain/domain.h"
@@ -13,6 +14,7 @@ static inline h5_shape levels_shape(const mlqd_domain *domain, size_t count) {
                               : (h5_shape){3, {count, domain->height, domain->width}};
 }
 
-/// Checks levels that were read from rows of an array, starting at row `first`.
+/// Fails unless each level is a genome of the domain. `name` and `first` say from which array and
+/// row they were read, for the error.
 bool check_stored_levels(h5_file *file, const char *name, const mlqd_domain *domain,
                          const uint8_t *levels, size_t first, size_t count);

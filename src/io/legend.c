@@ -1,5 +1,6 @@
 #include "io/legend.h"
 
+#include <assert.h>
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -10,6 +11,7 @@ static_assert(EMPTY_CELL_ID == -1, "of_id[0] is the empty cell, and files store 
 
 // Later passes win, so a glyph is never taken for a digit or for another glyph's other case.
 void legend_open(legend *legend, const mlqd_domain *domain, bool of_templates, census *census) {
+    assert(domain->tile_kind_count <= MAX_TILE_KINDS);
     const tile_kind *kinds = domain->tile_kinds;
     memset(legend, NOT_A_TILE, sizeof *legend);
     legend->census = census;

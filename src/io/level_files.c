@@ -7,6 +7,7 @@
 #include "io/domain_file.h"
 #include "io/h5_file.h"
 
+#include <assert.h>
 #include <dirent.h>
 #include <errno.h>
 #include <stdlib.h>
@@ -36,6 +37,7 @@ const char *level_format_name(const char *path) {
     return !format || format == &text_format ? "text" : format->extensions[0] + 1;
 }
 
+// Returns where {} stands in the file's own name, or NULL. Braces in a folder's name do not count.
 static const char *number_place(const char *path) {
     const char *slash = strrchr(path, '/');
     return strstr(slash ? slash : path, "{}");
@@ -222,7 +224,8 @@ static bool read_member(void *user, const char *path) {
            read_file(reader, path);
 }
 
-// Beside text or HDF5 levels, files of the other formats are more likely to be about them.
+// Reads the text and HDF5 files if there are any, because a CSV or JSON file beside them is more
+// likely to be notes than levels. Otherwise it reads the files of every format.
 static bool read_folder(level_reader *reader, const char *path) {
     int count = 0;
     return for_each_file(reader->context, path, is_text_or_dataset, read_member, reader, &count) &&
@@ -233,6 +236,7 @@ static bool read_folder(level_reader *reader, const char *path) {
 }
 
 bool read_levels(level_reader *reader, const char *path) {
+    assert(reader->on_batch || reader->census);
     mlqd_domain *legend = NULL;
     reader->domain = reader->domain ? reader->domain : reader->context->domain;
     bool ok = reader->domain || find_folder_legend(reader->context, path, &legend);

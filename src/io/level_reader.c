@@ -1,8 +1,11 @@
+// The checks and steps that every format's reader shares: the limit on levels, sizes, cutting into
+// windows, and translating tiles to the reader's domain. level_reader.h describes each function.
 #include "io/level_reader.h"
 
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,7 +13,7 @@ bool reader_is_full(const level_reader *reader) {
     return reader->limit > 0 && reader->count >= reader->limit;
 }
 
-static bool hand_on(level_reader *reader, level_batch batch) {
+static bool deliver_batch(level_reader *reader, level_batch batch) {
     if (reader->limit > 0) {
         batch.count = min_size(batch.count, reader->limit - reader->count);
     }
@@ -22,7 +25,10 @@ static bool hand_on(level_reader *reader, level_batch batch) {
     return heed_callback(reader->context, reader->on_batch(reader->user, &batch));
 }
 
-static bool hand_on_windows(level_reader *reader, grid_view level, const uint8_t *split) {
+// Delivers every rectangle of the reader's size in the level, each in the same `split`, which may
+// be NULL.
+static bool deliver_windows(level_reader *reader, grid_view level, const uint8_t *split) {
+    assert(reader->domain && reader->domain->genome_size <= MAX_GRID_TILES);
     const mlqd_domain *window = reader->domain;
     uint8_t tiles[MAX_GRID_TILES];
     for (int top = 0; top + window->height <= level.height; top++) {
@@ -31,7 +37,7 @@ static bool hand_on_windows(level_reader *reader, grid_view level, const uint8_t
                 memcpy(tiles + row * window->width, level.tiles + (top + row) * level.width + left,
                        window->width);
             }
-            if (!hand_on(reader, (level_batch){window, tiles, split, 1})) {
+            if (!deliver_batch(reader, (level_batch){window, tiles, split, 1})) {
                 return false;
             }
         }
@@ -41,7 +47,7 @@ static bool hand_on_windows(level_reader *reader, grid_view level, const uint8_t
 
 bool reader_deliver(level_reader *reader, level_batch batch) {
     if (reader->sizes != SIZES_CUT) {
-        return hand_on(reader, batch);
+        return deliver_batch(reader, batch);
     }
     const mlqd_domain *domain = batch.domain;
     bool ok = true;
@@ -51,7 +57,7 @@ bool reader_deliver(level_reader *reader, level_batch batch) {
             splitter_deal(reader->splitter, &split, 1);
         }
         grid_view level = {batch.levels + i * domain->genome_size, domain->width, domain->height};
-        ok = hand_on_windows(reader, level, batch.split || reader->splitter ? &split : NULL);
+        ok = deliver_windows(reader, level, batch.split || reader->splitter ? &split : NULL);
     }
     return ok;
 }
@@ -157,6 +163,7 @@ bool grid_source_deliver(grid_source *source, int width, int height, const char 
 }
 
 bool grid_source_add_row(grid_source *source, const line_reader *lines, int width) {
+    assert(source->tiles && width >= 0);
     if (source->height++ == 0) {
         source->width = width;
         source->first_line = lines->number;

@@ -1,4 +1,5 @@
-// Levels of one domain, in memory.
+// Loads levels into memory, laid end to end. The first levels that are read decide the domain, and
+// all later ones must fit it.
 #pragma once
 
 #include "io/corpus.h"
@@ -6,8 +7,8 @@
 typedef struct level_set {
     mlqd_domain *domain;
     uint8_t *levels;
-    uint8_t *split; ///< SPLIT_TRAIN for the levels of a file that has none.
-    bool has_split; ///< Whether every file had one.
+    uint8_t *split; ///< Levels from a file with no split count as SPLIT_TRAIN.
+    bool has_split; ///< Whether every file had a split.
     size_t count;
     size_t capacity;
     uint64_t discarded;
@@ -16,13 +17,14 @@ typedef struct level_set {
 /// `domain` and `limit` are as in level_reader. Close the set whether or not it loaded.
 bool level_set_load(level_set *set, mlqd_context *context, const char *path,
                     const mlqd_domain *domain, size_t limit);
-/// The same for levels to hold against a domain's, which are cut to its size if it has no
-/// constraints.
+/// Loads levels that are to be compared with those of `domain`. They must have its size, but if it
+/// has no constraints, larger ones are cut into windows.
 bool level_set_load_like(level_set *set, mlqd_context *context, const char *path,
                          const mlqd_domain *domain);
 bool level_set_load_corpus(level_set *set, mlqd_context *context, const corpus *corpus,
                            uint64_t seed);
 void level_set_close(level_set *set);
 
-/// Moves the training split to the front of the levels, and returns its size.
+/// Moves the training split to the front of `levels` and returns its size. It leaves `count` and
+/// `split` as they were, so they no longer describe the levels.
 size_t level_set_keep_training(level_set *set);

@@ -2,6 +2,7 @@
 
 #include "io/input_file.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <string.h>
 
@@ -63,6 +64,7 @@ static int next_character(line_reader *lines) {
 }
 
 bool read_line(line_reader *lines) {
+    assert(lines->stream);
     lines->number++;
     lines->length = 0;
     int character = next_character(lines);

@@ -1,4 +1,5 @@
-// Lines of a text file as people save it: UTF-8 or UTF-16, with any line ending.
+// Reads a text file a line at a time, however it was saved: as UTF-8 or UTF-16, with or without a
+// byte-order mark, and with any line ending. A line comes as code points, without its ending.
 #pragma once
 
 #include "base/context.h"
@@ -24,8 +25,8 @@ typedef struct line_reader {
 bool line_reader_open(line_reader *lines, mlqd_context *context, const char *path);
 void line_reader_close(line_reader *lines);
 
-/// Reads the next line, which is empty at the end of the file. False on error.
+/// Reads the next line, which is empty at the end of the file. It returns false only on an error.
 bool read_line(line_reader *lines);
 
-/// Spaces, tabs and what editors leave unseen.
+/// Returns whether the character is a space, a tab, or another that editors do not show.
 bool is_blank_character(uint32_t character);

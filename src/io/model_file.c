@@ -5,6 +5,7 @@
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
@@ -113,6 +114,7 @@ static bool find_domain(h5_file *file, mlqd_model *model) {
 }
 
 mlqd_model *read_model(h5_file *file) {
+    assert(file->attributes);
     mlqd_model *model = allocate(file->context, 1, sizeof *model);
     bool conditional = false;
     if (model && read_shape(file, &model->shape) && find_domain(file, model) &&

@@ -1,4 +1,6 @@
-// Model files. A checkpoint is a model file with more in it (checkpoint.h).
+// Reads and writes a model in an open HDF5 file, with one array for each tensor. The shape is not
+// stored: it is worked out from the arrays' sizes and the attribute `heads`. A checkpoint is a
+// model file with more in it (checkpoint.h).
 #pragma once
 
 #include "domain/domain.h"
@@ -21,9 +23,10 @@ mlqd_model *read_model(h5_file *file);
 bool write_model(h5_file *file, const mlqd_domain *domain, const model_shape *shape,
                  float *weights);
 
-/// Moves an array in the weights' layout, as one HDF5 array for each tensor under `prefix`.
+/// These two read and write `flat`, an array laid out like the weights, as one HDF5 array for each
+/// tensor. `prefix` goes before each tensor's name.
 bool read_tensors(h5_file *file, const char *prefix, const model_shape *shape, float *flat);
 bool write_tensors(h5_file *file, const char *prefix, const model_shape *shape, float *flat);
 
-/// The most that such an array takes up in a file.
+/// Returns an upper bound on the bytes that write_tensors adds to a file.
 uint64_t stored_tensor_bytes(const model_shape *shape);

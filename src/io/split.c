@@ -1,5 +1,7 @@
 #include "io/split.h"
 
+#include <assert.h>
+
 static_assert(SPLIT_TRAIN == 0 && SPLIT_VALIDATION == 1 && SPLIT_TEST == 2,
               "files store these values, and the functions below rely on their order");
 

@@ -1,5 +1,5 @@
-// Deals levels, one at a time, to training, validation and test: exactly 80%, 15% and 5%, with
-// every arrangement equally likely, as a shuffle would.
+// Deals levels to the training, validation and test splits as they stream past. The shares are 80%,
+// 15% and 5% to the nearest level, and every arrangement is equally likely, as after a shuffle.
 #pragma once
 
 #include "base/random.h"
@@ -12,4 +12,6 @@ typedef struct splitter {
 } splitter;
 
 splitter splitter_open(uint64_t seed, size_t count);
+/// Chooses the splits of the next `count` levels. In all, deal only as many as splitter_open was
+/// given.
 void splitter_deal(splitter *splitter, uint8_t *split, size_t count);

@@ -9,7 +9,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-// Takes over the text.
+// Converts UTF-16 text to UTF-8 and updates *size. It frees `text`, and returns NULL on failure.
 static char *to_utf8(const line_reader *file, char *text, size_t *size) {
     iconv_t converter =
         iconv_open("UTF-8", file->encoding == ENCODING_UTF16_LE ? "UTF-16LE" : "UTF-16BE");

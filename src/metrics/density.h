@@ -1,4 +1,5 @@
-// Gaussian kernel density at probe points.
+// Estimates the density of a set of points at random probe points, with a Gaussian kernel. The
+// uniformity and similarity metrics compare such densities.
 #pragma once
 
 #include "base/isa.h"

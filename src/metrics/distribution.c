@@ -5,6 +5,7 @@
 #include "base/random.h"
 #include "metrics/density.h"
 
+#include <assert.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -19,7 +20,7 @@ typedef struct rerun_scores {
     double ceiling;
 } rerun_scores;
 
-// One thread's memory.
+// The working memory of one thread.
 typedef struct estimator {
     _Alignas(64) float probes[MLQD_MAX_FEATURES * PROBE_STRIDE];
     float points[DRAW_SIZE * MLQD_MAX_FEATURES];
@@ -33,6 +34,7 @@ typedef struct estimator {
 } estimator;
 
 double hypervolume(const feature_set *set) {
+    assert(set->count > 0 && set->dimensions <= MLQD_MAX_FEATURES);
     float low[MLQD_MAX_FEATURES];
     float high[MLQD_MAX_FEATURES];
     const float *value = set->values;
@@ -68,46 +70,48 @@ double jensen_shannon_distance(const float *p, const float *q, int count) {
     return sqrt(fmax(0, divergence / 2));
 }
 
-// From `size` distinct levels, or the whole of a smaller set, chosen by Floyd's algorithm.
-static void estimate_density(estimator *e, float *density, const feature_set *set, size_t size) {
+// Estimates the density at the probes from `size` different members of the set, or from all of a
+// smaller set. Floyd's algorithm chooses them.
+static void estimate_density(estimator *own, float *density, const feature_set *set, size_t size) {
+    assert(size <= DRAW_SIZE);
     uint32_t chosen[DRAW_SIZE];
     size_t dimensions = (size_t)set->dimensions;
     size = min_size(size, set->count);
     for (size_t i = 0; i < size; i++) {
         uint32_t last = (uint32_t)(set->count - size + i);
-        uint32_t level = random_below(&e->random, last + 1);
-        level = e->taken[level / 8] >> level % 8 & 1 ? last : level;
-        e->taken[level / 8] |= 1U << level % 8;
+        uint32_t level = random_below(&own->random, last + 1);
+        level = own->taken[level / 8] >> level % 8 & 1 ? last : level;
+        own->taken[level / 8] |= 1U << level % 8;
         chosen[i] = level;
     }
     for (size_t i = 0; i < size; i++) {
-        e->taken[chosen[i] / 8] = 0;
-        memcpy(e->points + i * dimensions, set->values + chosen[i] * dimensions,
+        own->taken[chosen[i] / 8] = 0;
+        memcpy(own->points + i * dimensions, set->values + chosen[i] * dimensions,
                dimensions * sizeof(float));
     }
-    e->kernel_density(density, e->probes, e->points, (int)size, set->dimensions);
+    own->kernel_density(density, own->probes, own->points, (int)size, set->dimensions);
 }
 
 static double likeness(const float *p, const float *q) {
     return 1 - jensen_shannon_distance(p, q, PROBE_COUNT);
 }
 
-static rerun_scores rerun(estimator *e, const feature_set *levels, const feature_set *train) {
+static rerun_scores rerun(estimator *own, const feature_set *levels, const feature_set *train) {
     for (int probe = 0; probe < PROBE_COUNT; probe++) {
-        e->flat[probe] = 1;
+        own->flat[probe] = 1;
         for (int axis = 0; axis < levels->dimensions; axis++) {
-            e->probes[axis * PROBE_STRIDE + probe] = random_unit(&e->random);
+            own->probes[axis * PROBE_STRIDE + probe] = random_unit(&own->random);
         }
     }
-    estimate_density(e, e->of_levels, levels, DRAW_SIZE);
-    rerun_scores scores = {likeness(e->of_levels, e->flat), NAN, NAN, NAN};
+    estimate_density(own, own->of_levels, levels, DRAW_SIZE);
+    rerun_scores scores = {likeness(own->of_levels, own->flat), NAN, NAN, NAN};
     if (train->count > 0) {
-        estimate_density(e, e->of_train, train, DRAW_SIZE);
+        estimate_density(own, own->of_train, train, DRAW_SIZE);
         // The ceiling is what as many levels from the training set itself would score.
-        estimate_density(e, e->of_train_again, train, min_size(DRAW_SIZE, levels->count));
-        scores.train_uniformity = likeness(e->of_train, e->flat);
-        scores.similarity = likeness(e->of_levels, e->of_train);
-        scores.ceiling = likeness(e->of_train_again, e->of_train);
+        estimate_density(own, own->of_train_again, train, min_size(DRAW_SIZE, levels->count));
+        scores.train_uniformity = likeness(own->of_train, own->flat);
+        scores.similarity = likeness(own->of_levels, own->of_train);
+        scores.ceiling = likeness(own->of_train_again, own->of_train);
     }
     return scores;
 }
@@ -129,6 +133,8 @@ static void average(const rerun_scores *scores, int count, mlqd_metrics *metrics
 bool compare_distributions(mlqd_context *context, const feature_set *levels,
                            const feature_set *train, const mlqd_eval_options *options,
                            mlqd_metrics *metrics) {
+    assert(levels->count > 0 && levels->dimensions <= MLQD_MAX_FEATURES);
+    assert(train->count == 0 || train->dimensions == levels->dimensions);
     int threads = context->threads;
     size_t taken_size = divide_up(max_size(levels->count, train->count), 8);
     estimator *estimators = allocate(context, threads, sizeof *estimators);

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,7 +21,7 @@ static const uint64_t hash_mask = 0xFFFFFFFF00000000U;
 static const uint64_t repeated_flag = 0x80000000U;
 static const uint64_t number_mask = 0x7FFFFFFFU;
 
-// Levels whose slots are fetched together, since a large table misses every cache.
+// The slots of this many levels are prefetched together, since a large table misses every cache.
 enum { RUN = 32 };
 
 static level_slot *slot_at(const level_table *table, uint64_t position) {
@@ -41,7 +42,8 @@ static bool holds(const level_table *table, uint64_t entry, const uint8_t *level
            memcmp(level, table->levels + ((entry & number_mask) - 1) * size, size) == 0;
 }
 
-// Returns the change in the number of unique levels.
+// Adds a level, and returns the change in unique_count: 1 for its first copy, -1 for its second,
+// and 0 after that. Many threads may insert at once.
 static int insert(const level_table *table, size_t index, uint64_t hash) {
     for (uint64_t position = hash;; position++) {
         level_slot *slot = slot_at(table, position);
@@ -77,6 +79,7 @@ bool level_table_reserve(level_table *table, mlqd_context *context, const uint8_
 }
 
 void level_table_add(level_table *table, size_t index) {
+    assert(table->slots && index < number_mask);
     const uint8_t *level = table->levels + index * table->level_size;
     table->unique_count += insert(table, index, hash_bytes(level, table->level_size));
 }

@@ -1,4 +1,5 @@
-// The paper's metrics, as docs/metrics.md defines them.
+// The paper's metrics, as docs/metrics.md defines them. All but the feasibility ratio are measured
+// on feasible levels alone, and one that cannot be measured is NaN.
 #pragma once
 
 #include "domain/domain.h"
@@ -10,8 +11,8 @@ typedef struct level_array {
     size_t count;
 } level_array;
 
-/// Closes up the array over its infeasible levels, and computes the features of the others. The
-/// caller frees their values.
+/// Removes the infeasible levels from the array, keeping the order of the others, and computes
+/// their features. The caller frees features->values, even after a failure.
 bool keep_feasible(mlqd_context *context, const mlqd_domain *domain, level_array *array,
                    feature_set *features);
 

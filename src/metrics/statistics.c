@@ -1,5 +1,6 @@
 #include "metrics/statistics.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -12,6 +13,7 @@ static double mean_of(sample x) {
 }
 
 static double covariance(sample x, sample y) {
+    assert(x.count == y.count);
     double x_mean = mean_of(x);
     double y_mean = mean_of(y);
     double total = 0;
@@ -48,9 +50,10 @@ static double two_sided_p(double t, double freedom) {
                     : fmax(0, 1 - incomplete_beta(1 - x, 0.5, freedom / 2));
 }
 
+// The critical value of t is found by bisection on two_sided_p.
 estimate estimate_mean(sample x) {
     double low = 0;
-    double high = 13; // Above the bound for one degree of freedom.
+    double high = 13; // This is above the critical t for even one degree of freedom.
     for (int i = 0; i < 50; i++) {
         double middle = (low + high) / 2;
         *(two_sided_p(middle, x.count - 1) > 0.05 ? &low : &high) = middle;
@@ -67,6 +70,7 @@ double welch_p(sample x, sample y) {
 }
 
 double paired_p(sample x, sample y) {
+    assert(x.count == y.count);
     double gap = mean_of(x) - mean_of(y);
     double squares = 0;
     for (int i = 0; i < x.count; i++) {
@@ -80,7 +84,7 @@ correlation pearson(sample x, sample y) {
     return (correlation){r, two_sided_p(r * sqrt((x.count - 2) / fmax(0, 1 - r * r)), x.count - 2)};
 }
 
-// Ties share the mean of their ranks.
+// Fills `ranks`, which must start zeroed. Tied values share the mean of their ranks.
 static sample rank(double *ranks, sample x) {
     for (int i = 0; i < x.count; i++) {
         for (int j = 0; j < x.count; j++) {

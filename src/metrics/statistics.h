@@ -17,6 +17,7 @@ typedef struct correlation {
     double p;
 } correlation;
 
+/// Returns the mean and its confidence interval.
 estimate estimate_mean(sample x);
 
 /// These give two-sided p values for equal means: by Welch's test, and by the paired t-test.

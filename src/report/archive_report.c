@@ -6,6 +6,7 @@
 #include "io/archive_file.h"
 #include "report/page.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
@@ -17,20 +18,23 @@ typedef struct overview {
     page page;
     const mlqd_archive *archive;
     mlqd_archive_summary summary;
-    json_t *figures;              // For each row of the archive.
-    int first_bin[MLQD_MAX_AXES]; // Of those with an elite.
+    json_t *figures; // The elite_figures of each row of the archive.
+    // On each axis, the elites lie from first_bin to before end_bin.
+    int first_bin[MLQD_MAX_AXES];
     int end_bin[MLQD_MAX_AXES];
 } overview;
 
-// A pair of axes, as far as the elites reach, with the fittest along any others.
+// A view of the archive along two axes, cropped to where there are elites. Where other axes put
+// several elites in one place, it has the fittest.
 typedef struct slice {
     int width;
     int height;
     int *rows; // [height, width], from the top.
 } slice;
 
-// From dark blue through teal to yellow, brightening all the way.
+// Returns a colour on a scale from dark blue through teal to yellow, which brightens all the way.
 static uint32_t shade_colour(int shade) {
+    assert(shade >= 0 && shade < SHADES);
     static const uint8_t stops[][3] = {
         {56, 40, 120}, {44, 104, 150}, {36, 160, 132}, {130, 200, 80}, {250, 226, 50}};
     double place = (double)shade / (SHADES - 1) * ((int)COUNT_OF(stops) - 1);
@@ -102,7 +106,8 @@ static void draw_heat_map(overview *all, const slice *slice, const char *key) {
     page_html(page, ")'></span><span style=flex:none>%.5g</span></figcaption></figure>\n", high);
 }
 
-// The bins and the features only repeat the axes, and one objective the fitness.
+// Returns whether a figure gets a heat map. The cell, the bins and the features get none, and nor
+// does a lone objective, which equals the fitness.
 static bool deserves_a_map(const overview *all, const char *key) {
     size_t length = strlen(key);
     return strcmp(key, "cell") != 0 && (length < 4 || strcmp(key + length - 4, "_bin") != 0) &&
@@ -110,7 +115,7 @@ static bool deserves_a_map(const overview *all, const char *key) {
            (all->summary.objective_count != 1 || strcmp(key, all->summary.objectives[0]) != 0);
 }
 
-// With one axis, `up` is -1.
+// Draws the heat maps over two axes. If the archive has only one, `up` is -1.
 static bool draw_slice(overview *all, int across, int up) {
     const elite_grid *grid = &all->archive->feasible;
     slice slice = {all->end_bin[across] - all->first_bin[across],
@@ -159,7 +164,7 @@ static bool draw_slices(overview *all) {
     return ok;
 }
 
-// The elite that is furthest from those shown.
+// Returns the row of the elite that is furthest, in the grid, from the nearest one already shown.
 static int next_to_show(const elite_grid *grid, const mlqd_elite *shown, int count) {
     int best = 0;
     double most = -INFINITY;

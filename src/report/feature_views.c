@@ -1,4 +1,6 @@
-// Where two sets of levels lie in the space of features.
+// The part of a report that shows where levels lie in the space of features: histograms, heat maps
+// and the extreme levels. It compares up to two sets, called sides: the training split and the
+// levels under test.
 #include "report/sections.h"
 
 #include "base/numbers.h"
@@ -6,6 +8,7 @@
 #include "metrics/metrics.h"
 #include "search/axis_archive.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -24,7 +27,8 @@ typedef struct comparison {
     const mlqd_domain *domain;
     side sides[MAX_SIDES];
     int count;
-    int first_bin[MLQD_MAX_FEATURES]; // Of those that either side reaches.
+    // These two give the range of bins that either side reaches.
+    int first_bin[MLQD_MAX_FEATURES];
     int bin_count[MLQD_MAX_FEATURES];
 } comparison;
 
@@ -36,6 +40,7 @@ static int bin_of(const comparison *both, const side *side, size_t level, int fe
     return axis_bin(value_of(side, level, feature)) - both->first_bin[feature];
 }
 
+// Returns the level with the most of a feature if `sign` is 1, or with the least if it is -1.
 static size_t extreme_of(const side *side, int feature, float sign) {
     size_t best = 0;
     for (size_t i = 1; i < side->feasible.count; i++) {
@@ -101,7 +106,8 @@ static int count_cells(const comparison *both, const side *side, const int pair[
     return filled;
 }
 
-// The two unused features over which the levels spread the most.
+// Chooses the two unused features over which the first side's levels fill the most cells, and marks
+// them as used.
 static void choose_pair(const comparison *both, bool *used, int best[2]) {
     int most = -1;
     for (int x = 0; x < both->domain->feature_count; x++) {
@@ -119,7 +125,8 @@ static void choose_pair(const comparison *both, bool *used, int best[2]) {
     used[best[0]] = used[best[1]] = true;
 }
 
-// Each shade is four times the share of the one before.
+// Draws a side's levels over a pair of features. Each shade stands for four times the share of
+// levels of the one before.
 static void draw_heat_map(const comparison *both, const side *side, const int pair[2]) {
     uint32_t cells[AXIS_BINS][AXIS_BINS] = {{0}};
     count_cells(both, side, pair, 1, cells);
@@ -213,8 +220,9 @@ static void close_side(side *side) {
     free(side->features.values);
 }
 
-// A side with no feasible level is left out.
+// Loads a side and measures its features. A side with no feasible level is left out.
 static bool add_side(comparison *both, const char *path, bool is_data) {
+    assert(both->count < MAX_SIDES);
     mlqd_context *context = both->page->context;
     side side = {is_data ? "the training split" : "the levels", is_data ? DATA_STYLE : MODEL_STYLE};
     bool ok = level_set_load(&side.set, context, path, both->domain, 0);

@@ -1,3 +1,4 @@
+// Draws a line chart as inline SVG. Points that are not finite on their axes are left out.
 #include "report/page.h"
 
 #include <math.h>
@@ -5,7 +6,7 @@
 
 enum { WIDTH = 600, HEIGHT = 300, LEFT = 64, RIGHT = 24, TOP = 10, BOTTOM = 44 };
 
-// In powers of ten if it is logarithmic.
+// On a logarithmic axis, `low`, `high` and `step` are exponents of ten.
 typedef struct axis {
     bool is_log;
     double low, high, step;
@@ -20,6 +21,7 @@ static double pixel(const axis *axis, double at) {
     return axis->start + (axis->end - axis->start) * (at - axis->low) / (axis->high - axis->low);
 }
 
+// Chooses a round step and a range that holds every point. `which` is 0 for x and 1 for y.
 static void fit_axis(axis *axis, const line_chart *chart, int which) {
     double low = INFINITY;
     double high = -INFINITY;
@@ -68,7 +70,7 @@ static void draw_axes(page *page, const line_chart *chart, const axis *x, const 
               chart->y_label);
 }
 
-// A path of steps that go nowhere is drawn as dots.
+// Starts a series' path. Dots are drawn as segments of no length with round ends.
 static void begin_path(page *page, const chart_series *series) {
     page_html(page, "<path class='line %s' %s d='", series->style,
               strstr(series->style, "dots") ? "style=stroke-width:8;stroke-linecap:round" : "");

@@ -1,4 +1,5 @@
-// A self-contained HTML page being written, and the charts that go in it.
+// Writes an HTML page that needs no other file: its styles, charts and pictures are all inline. The
+// page is built in memory, and reaches the disk only in page_close.
 #pragma once
 
 #include "base/context.h"
@@ -12,22 +13,22 @@ typedef struct page {
     size_t size;
 } page;
 
-/// Close it only if it opened.
+/// Starts a page, which must be closed only if this succeeds. The title is not escaped.
 bool page_open(page *page, mlqd_context *context, const char *title);
-/// Writes the file if `ok`.
+/// Frees the page, after saving it to `path` if `ok`.
 bool page_close(page *page, const char *path, bool ok);
 
 /// Adds markup. Text from a user or a file goes through page_text.
 void page_html(page *page, const char *format, ...) PRINTF_LIKE(2);
 void page_text(page *page, const char *text);
 
-/// The classes that colour what belongs to the two sides.
+/// These CSS classes colour what belongs to the training data and to the model.
 #define DATA_STYLE "data"
 #define MODEL_STYLE "model"
 
 typedef struct chart_series {
     const char *name;
-    const char *style; ///< A side's class, perhaps with "dashed" or "dots".
+    const char *style; ///< One of those classes, perhaps with "dashed" or "dots".
     const double *xy;  ///< [count, 2]
     int count;
 } chart_series;

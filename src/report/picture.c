@@ -3,6 +3,7 @@
 #include "base/path.h"
 #include "report/sheet.h"
 
+#include <assert.h>
 #include <cairo-svg.h>
 #include <math.h>
 
@@ -124,6 +125,7 @@ bool picture_open(picture *picture, mlqd_context *context, const char *path, int
 }
 
 bool picture_close(picture *picture, bool ok) {
+    assert(picture->cairo && picture->surface);
     mlqd_context *context = picture->file.context;
     cairo_status_t status = cairo_status(picture->cairo);
     cairo_destroy(picture->cairo);

@@ -1,4 +1,5 @@
-// A PNG or SVG file being drawn with Cairo. It is also a canvas for domains.
+// A PNG or SVG file that is being drawn with Cairo. Its first member is a canvas, so a domain can
+// draw on it without knowing Cairo.
 #pragma once
 
 #include "base/atomic_file.h"
@@ -18,9 +19,9 @@ typedef struct picture {
 
 bool check_picture_path(mlqd_context *context, const char *path);
 
-/// Starts a white picture. Close it only if it opened.
+/// Starts a white picture, which must be closed only if this succeeds.
 bool picture_open(picture *picture, mlqd_context *context, const char *path, int width, int height);
-/// Writes the file if `ok`.
+/// Frees the picture, after saving it if `ok`.
 bool picture_close(picture *picture, bool ok);
 
 /// Draws text from a point on its baseline, and returns its width.

@@ -1,4 +1,5 @@
-// A sheet of numbered levels with a legend.
+// Lays out and draws a sheet. All levels share one scale, which the largest sets. Sizes are in
+// pixels.
 #include "report/sheet.h"
 
 #include "base/numbers.h"
@@ -6,6 +7,7 @@
 #include "domain/grid.h"
 #include "report/picture.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdio.h>
 
@@ -23,6 +25,7 @@ typedef struct sheet {
     double scale;
 } sheet;
 
+// Moves the origin and scales what is drawn next. The caller undoes that with cairo_restore.
 static void place(sheet *sheet, double x, double y, double scale) {
     cairo_save(sheet->picture.cairo);
     cairo_translate(sheet->picture.cairo, x, y);
@@ -74,6 +77,7 @@ static picture_view largest_view(const sheet_entry *entries, int count) {
 
 bool draw_sheet(mlqd_context *context, const sheet_entry *entries, int count, const char *path,
                 const mlqd_render_options *options) {
+    assert(count > 0);
     const mlqd_domain *domain = entries->domain;
     picture_view view = largest_view(entries, count);
     double scale =

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "domain/checks.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -16,6 +17,7 @@ static const char *const algorithm_names[] = {[MAP_ELITES] = "map-elites",
                                               [T_DOMINO] = "t-domino",
                                               [UC_ME] = "uc-me"};
 
+// Returns the user's value, or else the domain's, or else the default. A value of 0 is not given.
 static int first_given(int own, int of_domain, int otherwise) {
     return own ? own : of_domain ? of_domain : otherwise;
 }
@@ -30,6 +32,7 @@ static bool choose_algorithm(mlqd_archive *archive, mlqd_context *context, const
 }
 
 static bool add_axis(mlqd_archive *archive, mlqd_context *context, mlqd_axis given) {
+    assert(archive->shape.axis_count < MLQD_MAX_AXES);
     grid_axis *axis = &archive->shape.axes[archive->shape.axis_count++];
     if (!find_feature(context, archive->domain, given.feature, &axis->feature)) {
         return false;
@@ -80,6 +83,8 @@ static const char *objective_name(const mlqd_domain *domain, int index) {
 
 static bool find_objective(mlqd_context *context, const mlqd_domain *domain, const char *name,
                            int *index) {
+    assert(domain->objective_count <= MLQD_MAX_OBJECTIVES &&
+           domain->feature_count <= MLQD_MAX_FEATURES);
     const char *names[MLQD_MAX_OBJECTIVES + MLQD_MAX_FEATURES];
     int count = domain->objective_count + domain->feature_count;
     for (int i = 0; i < count; i++) {
@@ -203,6 +208,7 @@ mlqd_elite elite_in_row(const elite_grid *grid, int row) {
 }
 
 mlqd_elite fittest_elite(const elite_grid *grid) {
+    assert(grid->count > 0);
     int best = 0;
     for (int row = 1; row < grid->count; row++) {
         best = grid->fitness[row] > grid->fitness[best] ? row : best;

@@ -1,4 +1,6 @@
-// The whole state of a search that illuminates a grid of features.
+// An archive is the whole state of an illumination, a search that fills each cell of a grid over
+// some features with the best genome found for it. That genome is the cell's elite. Feasible and
+// infeasible genomes have a grid each, of the same shape. illumination.h has the search itself.
 #pragma once
 
 #include "search/elite_grid.h"
@@ -17,7 +19,8 @@ struct mlqd_archive {
     illumination_algorithm algorithm;
     grid_shape shape;
     int objective_count;
-    int objectives[MLQD_MAX_OBJECTIVES]; ///< Among the domain's objectives and then its features.
+    /// These index the domain's objectives followed by its features.
+    int objectives[MLQD_MAX_OBJECTIVES];
     int initial;
     int batch;
     int window;
@@ -37,7 +40,8 @@ struct mlqd_archive {
 mlqd_archive *archive_create(mlqd_context *context, const mlqd_domain *domain,
                              const mlqd_archive_options *options);
 
-/// One that carries on as the original would, but keeps no history.
+/// Returns a copy that carries on as the original would, but keeps no history. It returns NULL on
+/// failure.
 mlqd_archive *archive_fork(mlqd_context *context, const mlqd_archive *original);
 
 /// Makes room for so many more levels in the history.
@@ -45,5 +49,5 @@ bool archive_reserve_history(mlqd_context *context, mlqd_archive *archive, size_
 
 mlqd_elite elite_in_row(const elite_grid *grid, int row);
 
-/// Of a grid that is not empty.
+/// Returns the elite with the highest fitness. The grid must not be empty.
 mlqd_elite fittest_elite(const elite_grid *grid);

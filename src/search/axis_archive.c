@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -10,6 +11,7 @@ static_assert(AXIS_BINS <= UINT8_MAX && ARCHIVE_SLOTS <= UINT16_MAX,
 
 bool axis_archive_open(axis_archive *archive, mlqd_context *context, int axis_count,
                        size_t genome_size) {
+    assert(axis_count >= 1 && axis_count <= MLQD_MAX_FEATURES);
     *archive = (axis_archive){
         .genome_size = genome_size,
         .genomes = allocate(context, (size_t)axis_count * AXIS_BINS, genome_size),
@@ -33,6 +35,7 @@ static void mark_filled(axis_archive *archive, int axis, int bin) {
 }
 
 void axis_archive_commit(axis_archive *archive) {
+    assert(archive->staged_count <= ARCHIVE_SLOTS);
     size_t size = archive->genome_size;
     for (size_t i = 0; i < archive->staged_count; i++) {
         int slot = archive->staged_slots[i];

@@ -1,4 +1,6 @@
-// A group of one-dimensional archives. Each cuts [0, 1] into equal bins that hold one genome.
+// FI-CPA's archives: a group of axes, each of which cuts [0, 1] into equal bins that hold one
+// genome. New genomes are staged and then committed together, so a bin that is replaced several
+// times in one batch is copied only once.
 #pragma once
 
 #include "base/context.h"
@@ -19,7 +21,8 @@ typedef struct axis_archive {
     uint8_t used[MLQD_MAX_FEATURES]; ///< The axes that are not empty.
     archive_axis axes[MLQD_MAX_FEATURES];
     uint8_t *genomes; ///< [axes, bins, genome_size]
-    /// What the next commit will store, by slot, and the slots for which there is something.
+    /// A slot is axis * AXIS_BINS + bin. `staged` has the genome that the next commit will store in
+    /// each slot, or NULL, and `staged_slots` lists the slots that have one.
     const uint8_t *staged[ARCHIVE_SLOTS];
     uint16_t staged_slots[ARCHIVE_SLOTS + 1];
     size_t staged_count;
@@ -45,7 +48,8 @@ static inline void axis_archive_stage(axis_archive *archive, int axis, int bin,
 /// Copies in the last genome staged for each bin, always replacing the occupant.
 void axis_archive_commit(axis_archive *archive);
 
-/// The genome in a random occupied bin of a random non-empty axis; there must be one.
+/// Returns the genome in a random occupied bin of a random axis that has one. The archive must not
+/// be empty.
 static inline const uint8_t *axis_archive_pick(const axis_archive *archive, uint32_t random_word) {
     int axis = archive->used[take_below(&random_word, (uint32_t)archive->used_count)];
     const archive_axis *bins = &archive->axes[axis];

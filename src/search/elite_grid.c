@@ -3,11 +3,12 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-// So that a value on a bin's lower edge is in that bin however it was rounded.
+// This keeps a value on a bin's lower edge in that bin, however it was rounded.
 static const double slack = 1e-9;
 
 int cell_count(const grid_shape *shape) {
@@ -35,6 +36,7 @@ void bins_of_cell(const grid_shape *shape, int cell, int *bins) {
 
 // Rows are not zeroed, so those that are never filled take no memory.
 bool elite_grid_open(elite_grid *grid, mlqd_context *context) {
+    assert(grid->domain && grid->count == 0 && cell_count(grid->shape) <= MAX_ARCHIVE_CELLS);
     size_t cells = cell_count(grid->shape);
     grid->rows = reallocate(context, NULL, cells, sizeof(int));
     grid->cells = reallocate(context, NULL, cells, sizeof(int));
@@ -66,6 +68,8 @@ void elite_grid_clear(elite_grid *grid) {
 }
 
 void elite_grid_copy(elite_grid *grid, const elite_grid *original) {
+    assert(grid->count == 0 && cell_count(grid->shape) == cell_count(original->shape));
+    assert(grid->objective_count == original->objective_count);
     size_t count = grid->count = original->count;
     memcpy(grid->rows, original->rows, cell_count(grid->shape) * sizeof(int));
     memcpy(grid->cells, original->cells, count * sizeof(int));
@@ -78,6 +82,7 @@ void elite_grid_copy(elite_grid *grid, const elite_grid *original) {
 }
 
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
+    assert(cell >= 0 && cell < cell_count(grid->shape));
     bool is_first = grid->rows[cell] == NO_ROW;
     if (is_first) {
         grid->cells[grid->count] = cell;
@@ -96,8 +101,10 @@ void elite_grid_place(elite_grid *grid, int cell, const contender *winner) {
     }
 }
 
-// The bins go round like an odometer's wheels. An axis that the grid lacks has just one.
+// Steps through the nearby bins like an odometer, with the last axis fastest. An axis that the grid
+// lacks counts as having one bin.
 int rows_near(const elite_grid *grid, int centre, int reach, int *rows) {
+    assert(centre >= 0 && centre < cell_count(grid->shape) && reach >= 0);
     int middle[MLQD_MAX_AXES] = {0};
     bins_of_cell(grid->shape, centre, middle);
     int sizes[MLQD_MAX_AXES];

@@ -1,17 +1,20 @@
-// A grid over some features, with at most one genome in each cell.
+// A grid over some features, with at most one genome in each cell. A cell's number has its bins as
+// digits, with the last axis changing fastest. Each filled cell has a row in the arrays, and `rows`
+// and `cells` are each other's inverse.
 #pragma once
 
 #include "domain/domain.h"
 
 enum { MAX_ARCHIVE_CELLS = 1 << 20, NO_ROW = -1, NO_CELL = -1 };
 
-/// How many of a cell's elites, the present one included, leave their objectives behind.
+/// A cell remembers the objectives of this many of its latest elites, the present one included.
+/// T-DominO compares against them.
 enum { RECENT_ELITES = 4 };
 
 typedef struct grid_axis {
     int feature;
     int bins;
-    double low; ///< Equal to `high` until it has been measured.
+    double low; ///< It equals `high` until the range has been measured.
     double high;
     bool is_measured;
 } grid_axis;
@@ -22,6 +25,7 @@ typedef struct grid_shape {
 } grid_shape;
 
 int cell_count(const grid_shape *shape);
+/// Returns the cell for these features. A value outside an axis's range goes to the nearest bin.
 int cell_for_features(const grid_shape *shape, const double *features);
 void bins_of_cell(const grid_shape *shape, int cell, int *bins);
 
@@ -46,16 +50,17 @@ typedef struct contender {
     const double *objectives;
 } contender;
 
-/// The first three members must be set. Close it whether or not it opened.
+/// Allocates an empty grid, whose `domain`, `shape` and `objective_count` must be set. Close it
+/// whether or not it opened.
 bool elite_grid_open(elite_grid *grid, mlqd_context *context);
 void elite_grid_close(elite_grid *grid);
 
 void elite_grid_clear(elite_grid *grid);
 
-/// Into an empty grid of the same shape.
+/// Copies `original` into `grid`, which must be open, empty and of the same shape.
 void elite_grid_copy(elite_grid *grid, const elite_grid *original);
 
-/// Puts it in the cell, whatever is there.
+/// Makes `winner` the cell's elite, replacing any that is there.
 void elite_grid_place(elite_grid *grid, int cell, const contender *winner);
 
 static inline double *objectives_in_row(const elite_grid *grid, int row) {

@@ -1,5 +1,11 @@
 // Feasible-Infeasible Cross-Pollination of Axis-Aligned Archives (Sfikas, Liapis and Yannakakis,
 // "Diverse Level Generation via Machine Learning of Quality Diversity", 2025, 3.1 and 5.1.1).
+//
+// Each feature has an axis of bins for feasible genomes, and infeasible ones have one axis over
+// their feasibility score. A child is a mutated copy of a random occupant. If it is feasible it
+// takes its bin on one random axis, so only one feature has to be measured. Threads breed a batch
+// while the archives stand still, and the batch is then inserted in order, so the result does not
+// depend on the number of threads.
 #include "search/search.h"
 
 #include "base/memory.h"
@@ -12,7 +18,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Offspring bred in parallel from one state of the archives. It is part of what a seed means.
+// This many offspring are bred from one state of the archives. Changing it changes the levels that
+// a seed gives.
 enum { BATCH = 512 };
 
 typedef struct placement {
@@ -105,6 +112,7 @@ static void make_group(void *user, int group) {
     place(domain, children, count, &randoms, search->placements + offset);
 }
 
+// Returns the number of groups in the next batch, or 0 to pause so that the recorder can swap.
 static int count_groups(void *user) {
     const cpa *search = user;
     bool pause =
@@ -139,6 +147,7 @@ static bool hand_over(void *user) {
     return recorder_hand_over(&search->recorder);
 }
 
+// Returns the infeasible genome with the highest score, which check_headway explains.
 static const uint8_t *closest_miss(const cpa *search) {
     int bin = AXIS_BINS - 1;
     while (bin > 0 && !search->infeasible.axes[0].is_filled[bin]) {
@@ -166,7 +175,7 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     while (ok && yield->feasible < job->count) {
         ok = run_rounds(&plan, threads) &&
              check_headway(context, domain, yield, closest_miss(&search));
-        recorder_turn(&search.recorder);
+        recorder_swap(&search.recorder);
     }
     ok = ok && hand_over(&search);
     axis_archive_close(&search.feasible);

@@ -4,7 +4,8 @@
 
 #include <float.h>
 
-// The last offspring is as random as any, and wins the elite's place by a hair.
+// Gives every member the same fitness, except that the last has a trace more. That makes a random
+// offspring the elite, where a tie would keep the first elite for ever.
 static void judge_alike(void *user, feasible_side members, double *fitness) {
     (void)user;
     for (int i = 0; i < members.count; i++) {

@@ -1,6 +1,9 @@
 // Feasible-Infeasible Novelty Search (Liapis, Yannakakis and Togelius, 2015), with the bounded
 // archive of Sfikas, Liapis and Yannakakis, "Diverse Level Generation via Machine Learning of
 // Quality Diversity", 2025, 5.1.2.
+//
+// The fitness of a feasible genome is its novelty (novelty.h) among the feasible population and an
+// archive of the most novel earlier genomes.
 #include "search/two_populations.h"
 
 #include "base/memory.h"
@@ -20,17 +23,19 @@ typedef struct novelty_search {
     int threads;
     size_t places;     // Room for the archive and a whole population.
     point_set points;  // The archive, and then the feasible population.
-    uint64_t archived; // In all; the oldest make way.
+    uint64_t archived; // How many were ever archived. New ones replace the oldest.
     float *features;   // [population, feature_count]
     float *scratch;    // [threads, NOVELTY_QUERIES, places]
 } novelty_search;
 
+// Sets a point to these features, or to infinity if `features` is NULL, which pads the last group.
 static void set_point(point_set *points, int index, const float *features) {
     for (int i = 0; i < points->dimensions; i++) {
         *coordinate_of(points, index, i) = features ? features[i] : INFINITY;
     }
 }
 
+// Adds the generation's most novel offspring to the archive, in order of novelty.
 static void archive_most_novel(novelty_search *search, feasible_side members,
                                const double *novelty) {
     int previous = -1;

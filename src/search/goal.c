@@ -3,9 +3,10 @@
 #include "domain/evaluation.h"
 #include "domain/group/group.h"
 
+#include <assert.h>
 #include <math.h>
 
-// So that a value on a band's edge is a hit however it was rounded.
+// This makes a value on a band's edge a hit, however it was rounded.
 static const double slack = 1e-9;
 
 static bool add_band(goal *goal, mlqd_context *context, const mlqd_domain *domain,
@@ -52,6 +53,7 @@ static double miss_of(const goal *goal, const double *features) {
 
 void measure_misses(const mlqd_domain *domain, const goal *goal, const uint8_t *genomes, int count,
                     double *misses) {
+    assert(count <= MAX_GROUP_SIZE && goal->count <= domain->feature_count);
     if (domain->ops->evaluate) {
         for (int i = 0; i < count; i++) {
             evaluation found = evaluate_genome(domain, genomes + i * domain->genome_size);

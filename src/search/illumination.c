@@ -6,19 +6,20 @@
 #include "search/t_domino.h"
 #include "search/window.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 typedef struct parent_pool {
     const elite_grid *grid;
-    int *rows; // NULL for all of them.
+    int *rows; // The rows that may be parents, or NULL for all rows.
     int count;
 } parent_pool;
 
 typedef struct child {
     evaluation evaluation;
-    int parents_cell; // A random one if it has no parent.
+    int parents_cell; // A child with no parent gets a random cell.
 } child;
 
 typedef struct offspring {
@@ -45,7 +46,8 @@ static void gather_parents(offspring *offspring) {
     }
 }
 
-// With two archives, they take turns. With one, an infeasible genome holds its cell only until a
+// FI-MAP-Elites and UC-ME take parents from the feasible and the infeasible grid in turn. The other
+// algorithms treat the two as one grid, where an infeasible genome holds a cell only until a
 // feasible one comes.
 static mlqd_elite choose_parent(const offspring *offspring, uint64_t number,
                                 random_stream *random) {
@@ -111,6 +113,7 @@ static bool lacks_a_range(const grid_shape *shape) {
     return lacks;
 }
 
+// Sets an axis's range to that of the offspring, or to [0, 1] if they do not vary.
 static void measure_range(const offspring *offspring, grid_axis *axis) {
     double low = INFINITY;
     double high = -INFINITY;
@@ -129,8 +132,9 @@ static double fitness_in(const elite_grid *grid, int cell) {
     return grid->rows[cell] == NO_ROW ? -INFINITY : grid->fitness[grid->rows[cell]];
 }
 
-// A tie goes to a feasible newcomer, so that a search without objectives keeps moving. An
-// infeasible one may be in its parent's cell, and must not drift away from what that stands for.
+// Puts a child in its cell if it beats the elite there. A feasible child also wins a tie, so that a
+// search without objectives keeps moving. An infeasible child does not: it may have been given its
+// parent's cell for lack of features, and ties would let it drift away from that cell's.
 static void insert(const offspring *offspring, const child *child, const uint8_t *genome) {
     mlqd_archive *archive = offspring->archive;
     const mlqd_domain *domain = archive->domain;
@@ -165,6 +169,7 @@ static void insert(const offspring *offspring, const child *child, const uint8_t
 }
 
 static void insert_all(const offspring *offspring) {
+    assert(offspring->count <= offspring->archive->unfinished);
     mlqd_archive *archive = offspring->archive;
     for (int i = 0; i < archive->shape.axis_count; i++) {
         if (archive->shape.axes[i].low == archive->shape.axes[i].high) {

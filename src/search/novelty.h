@@ -21,9 +21,9 @@ static inline float *coordinate_of(const point_set *set, int point, int dimensio
            point % POINT_GROUP;
 }
 
-/// For up to NOVELTY_QUERIES points from `first`, among all the others; 0 for a point that is
-/// alone. `scratch` has NOVELTY_QUERIES floats for each place in the groups. Every instruction set
-/// gives the same bits.
+/// Finds the novelty of `count` points, starting at `first`, among all the others. `count` is at
+/// most NOVELTY_QUERIES, and a point that is alone gets 0. `scratch` needs NOVELTY_QUERIES floats
+/// for each point, padding included. Every instruction set gives the same bits.
 typedef void novelty_fn(double *novelty, const point_set *set, int first, int count,
                         float *scratch);
 DECLARE_PER_ISA(novelty_fn, find_novelty);

@@ -1,11 +1,12 @@
 #include "search/polish.h"
 
+#include <assert.h>
 #include <string.h>
 
-// Steps in a row that only wander along a plateau, before the search ends.
+// The search ends after this many steps in a row that bring no improvement.
 enum { MOST_IDLE_STEPS = 8 };
 
-// Draws for an edit that changes something.
+// An edit that changes nothing is drawn again, up to this many times in all.
 enum { EDIT_ATTEMPTS = 8 };
 
 typedef struct free_tiles {
@@ -13,7 +14,8 @@ typedef struct free_tiles {
     uint16_t tiles[MAX_TEMPLATE_TILES];
 } free_tiles;
 
-// A new kind is mostly copied from another tile, so that rare kinds stay rare.
+// Makes one random edit. In a grid it swaps two free tiles (4 times in 8), copies one onto another
+// (3 in 8), or draws a new kind (1 in 8). Copying more than drawing keeps rare kinds rare.
 static void edit(const mlqd_domain *domain, const free_tiles *free, uint8_t *genome,
                  random_stream *random) {
     if (domain->ops->codec) {
@@ -37,6 +39,7 @@ static void edit(const mlqd_domain *domain, const free_tiles *free, uint8_t *gen
 }
 
 double polish(const polisher *polisher, uint8_t *genome, double miss, random_stream *random) {
+    assert(polisher->scratch && !(miss < 0));
     const mlqd_domain *domain = polisher->domain;
     size_t size = domain->genome_size;
     free_tiles free = {0};

@@ -1,5 +1,6 @@
-// A short local search that brings a genome closer to a goal. Each step tries a group of
-// single edits and keeps the best, so the result stays as near to its start as the search can tell.
+// Polishing is a short local search that brings a genome closer to a goal. Each step tries a group
+// of single edits and keeps the best unless it is worse, so the miss never grows and few tiles
+// change.
 #pragma once
 
 #include "search/goal.h"
@@ -9,9 +10,11 @@ typedef struct polisher {
     const goal *goal;
     int steps;
     const uint8_t
-        *template_tiles; ///< Only tiles that are MLQD_ANY_TILE here change; NULL frees them all.
-    uint8_t *scratch;    ///< [MAX_GROUP_SIZE, genome_size]
+        /// Only the tiles that are free in this template may change. If it is NULL, all may.
+        *template_tiles;
+    uint8_t *scratch; ///< [MAX_GROUP_SIZE, genome_size]
 } polisher;
 
-/// Takes a genome's miss, as goal.h defines it, and returns what is left of it.
+/// Polishes a genome in place. It takes the genome's miss, as goal.h defines it, and returns the
+/// new one.
 double polish(const polisher *polisher, uint8_t *genome, double miss, random_stream *random);

@@ -1,4 +1,5 @@
-// A domain's own illumination as a search that records every feasible level it meets.
+// The search "map-elites". It runs the domain's default illumination and records every feasible
+// level that it meets, not only the elites. The archive's history holds one batch at a time.
 #include "search/illumination.h"
 #include "search/search.h"
 

@@ -3,11 +3,13 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 #include <string.h>
 
-// Every thread must stop for a turn, which is slow when cores are short, so turns are few.
+// Every thread must stop for a swap, which is slow when there are more threads than cores, so swaps
+// are rare.
 enum { BYTES_BETWEEN_SWAPS = 1 << 20 };
 static const double seconds_between_swaps = 0.05;
 
@@ -51,6 +53,7 @@ void recorder_swap(recorder *recorder) {
 }
 
 bool recorder_hand_over(recorder *recorder) {
+    assert(recorder->handed_over + recorder->full.count <= recorder->job->count);
     const search_job *job = recorder->job;
     const record_buffer *full = &recorder->full;
     recorder->handed_over += full->count;

@@ -1,5 +1,6 @@
-// Takes a search's feasible genomes to the job's callback. There are two buffers, so that the
-// calling thread can hand over one while other threads fill the other.
+// Passes a search's feasible genomes to the job's callback, in order. There are two buffers, so
+// that the calling thread can hand over `full` while another thread adds to `filling`. Hand over
+// exactly once after each swap.
 #pragma once
 
 #include "search/search.h"
@@ -19,17 +20,18 @@ typedef struct recorder {
     uint64_t handed_over;
 } recorder;
 
-/// Up to `batch` genomes may be added between checks of recorder_is_due.
+/// Opens a recorder to which up to `batch` genomes may be added between checks of recorder_is_due.
 bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch);
 void recorder_close(recorder *recorder);
 
 void recorder_add(recorder *recorder, const uint8_t *const *genomes, size_t count);
 
-/// Whether to turn: the buffer has filled, or the user has waited long enough for news.
+/// Returns whether it is time to swap: the buffer has filled, or progress is due to be reported.
 bool recorder_is_due(const recorder *recorder);
 
 /// Exchanges the buffers. Nothing else may be using the recorder.
-void recorder_turn(recorder *recorder);
+void recorder_swap(recorder *recorder);
 
-/// Delivers what was added before the last turn and reports progress; false if that cancels.
+/// Delivers what was added before the last swap, and reports progress. It returns false if either
+/// callback cancels.
 bool recorder_hand_over(recorder *recorder);

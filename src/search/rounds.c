@@ -1,17 +1,19 @@
 #include "search/rounds.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdatomic.h>
 #include <time.h>
 
 enum { STOPPED = -1 };
 
-// A longer wait means costly tasks, or that the thread waited for needs this core.
+// A waiting thread spins for this long and then naps. A longer wait means that tasks are costly, or
+// that the thread being waited for needs this core.
 static const double seconds_to_spin = 100e-6;
 static const struct timespec nap = {.tv_nsec = 200000};
 
 typedef struct task_counts {
-    _Alignas(64) atomic_int unclaimed; // Or STOPPED.
+    _Alignas(64) atomic_int unclaimed; // It is STOPPED after the last round.
     _Alignas(64) atomic_int unfinished;
 } task_counts;
 
@@ -48,6 +50,7 @@ static void work(const round_plan *plan, task_counts *counts) {
 }
 
 bool run_rounds(const round_plan *plan, int threads) {
+    assert(threads >= 1);
     task_counts counts = {0};
     begin_round(plan, &counts);
     bool ok = true;

@@ -12,8 +12,8 @@ typedef struct round_plan {
     /// Runs alone.
     void (*end_round)(void *user);
     /// Runs once on the calling thread, while the others start on the rounds.
-    bool (*errand)(void *user);
+    bool (*side_task)(void *user);
 } round_plan;
 
-/// Returns what the errand did.
+/// Runs rounds until begin_round returns 0, and returns the result of side_task.
 bool run_rounds(const round_plan *plan, int threads);

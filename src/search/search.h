@@ -1,4 +1,6 @@
-// Algorithms that record every feasible genome they meet.
+// The searches that make datasets. Each records every feasible genome that it meets, until it has
+// as many as the job asks for. The genomes and their order depend on the seed, and not on the
+// number of threads.
 #pragma once
 
 #include "domain/domain.h"
@@ -7,16 +9,16 @@ typedef struct search_job {
     const mlqd_domain *domain;
     uint64_t seed;
     uint64_t count;         ///< Stop at this many feasible genomes.
-    mlqd_levels_fn *record; ///< Receives them in order, some at a time.
+    mlqd_levels_fn *record; ///< It receives the genomes in order, some at a time.
     void *user;
 } search_job;
 
-/// Counts into the yield's `feasible` and `generated`.
+/// Runs a job, and counts in the yield's `feasible` and `generated`, which must start at 0.
 typedef bool search_fn(mlqd_context *context, const search_job *job, mlqd_yield *yield);
 
 search_fn fi_cpa, fins, fi_random, recorded_elites;
 
-/// The random genomes that a search starts from: one for each of FI-CPA's bins.
+/// Returns how many random genomes a search starts from, which is one for each of FI-CPA's bins.
 int population_size(const mlqd_domain *domain);
 
 /// Fails once a search has tried so many genomes in vain that its domain's constraints may well be
@@ -24,5 +26,5 @@ int population_size(const mlqd_domain *domain);
 bool check_headway(mlqd_context *context, const mlqd_domain *domain, const mlqd_yield *yield,
                    const uint8_t *closest);
 
-/// NULL, with an error that lists the choices, if there is none of that name.
+/// Returns the search of that name, or NULL with an error that lists the choices.
 search_fn *find_search(mlqd_context *context, const char *name);

@@ -1,8 +1,11 @@
 #include "search/t_domino.h"
 
+#include <assert.h>
+
 enum { ANCHOR_REACH = 4 };
 
 bool wins_tournament(const elite_grid *grid, int cell, const double *challenger, int *scratch) {
+    assert(grid->rows[cell] != NO_ROW && grid->objective_count > 0);
     const double *holder = objectives_in_row(grid, grid->rows[cell]);
     int count = grid->objective_count;
     int neighbours = rows_near(grid, cell, ANCHOR_REACH, scratch);

@@ -5,6 +5,7 @@
 #include "domain/group/group.h"
 #include "search/recorder.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -12,7 +13,7 @@ enum { FEASIBLE, INFEASIBLE, SIDES };
 
 typedef struct population {
     uint8_t *genomes;
-    double *fitness; // Running totals, once the wheel is set.
+    double *fitness; // set_wheel turns these into running totals.
     int count;
 } population;
 
@@ -26,13 +27,14 @@ typedef struct search_state {
     recorder recorder;
 } search_state;
 
+// Prepares a side for roulette-wheel selection by spin_wheel.
 static void set_wheel(population *side) {
     for (int i = 1; i < side->count; i++) {
         side->fitness[i] += side->fitness[i - 1];
     }
 }
 
-// In proportion to fitness, or evenly if all have none.
+// Returns a member chosen in proportion to its fitness, or uniformly if every fitness is 0.
 static int spin_wheel(const population *side, uint32_t word) {
     double total = side->fitness[side->count - 1];
     if (!(total > 0)) {
@@ -51,6 +53,7 @@ static_assert(FEASIBLE == 0 && INFEASIBLE == 1 && SIDES == 2,
 
 // Parents come from the two sides in turn, unless one is empty.
 static void breed_group(search_state *search, int offset, int count) {
+    assert(count <= MAX_GROUP_SIZE);
     const mlqd_domain *domain = search->job->domain;
     const size_t size = domain->genome_size;
     uint8_t *children = search->offspring + offset * size;

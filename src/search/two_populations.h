@@ -12,7 +12,7 @@ typedef struct feasible_side {
     int first_offspring;
 } feasible_side;
 
-/// Fills in a fitness that is not negative for each member.
+/// Fills in each member's fitness, which must not be negative.
 typedef void fitness_fn(void *user, feasible_side members, double *fitness);
 
 bool evolve_two_populations(mlqd_context *context, const search_job *job, fitness_fn *judge,

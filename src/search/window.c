@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "domain/checks.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -13,7 +14,7 @@ const char *const offer_method_names[OFFER_METHODS] = {
     [OFFER_RANDOM] = "random", [OFFER_QUADRANTS] = "quadrants", [OFFER_SQUARES] = "squares",
     [OFFER_EDGES] = "edges",   [OFFER_CORNERS] = "corners",     [OFFER_MEDOIDS] = "medoids"};
 
-// An elite of the window, placed from its centre.
+// An elite in the window, with its bins counted from the window's centre.
 typedef struct spot {
     int x;
     int y;
@@ -54,8 +55,8 @@ void open_window_if_due(mlqd_archive *archive) {
 
 static_assert(MLQD_ALTERNATIVES == 4, "each place is a quarter turn from the last");
 
-// How badly a spot suits one of the four places, where 0 is a match. Each place is the one before,
-// turned by a quarter.
+// Returns how badly a spot suits one of the method's four places, such as its four corners, where 0
+// is a match. Each place is the one before, turned by a quarter.
 static int misfit(offer_method method, spot at, int place, int reach) {
     for (int turn = 0; turn < place; turn++) {
         at = (spot){at.y, -at.x};
@@ -140,6 +141,7 @@ static void choose_medoids(spot *spots, int count) {
 
 int offer_alternatives(mlqd_context *context, const mlqd_archive *archive, offer_method method,
                        mlqd_elite *alternatives) {
+    assert(archive->window_centre != NO_CELL && method < OFFER_METHODS);
     const elite_grid *grid = &archive->feasible;
     int *rows = allocate(context, grid->count, sizeof *rows);
     spot *spots = allocate(context, grid->count, sizeof *spots);

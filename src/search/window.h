@@ -1,5 +1,9 @@
 // UC-ME's window, and the alternatives that it offers a user (Sfikas, Liapis and Yannakakis,
 // "Controllable Exploration of a Design Space via Interactive Quality Diversity", 2023, section 3).
+//
+// The window is a square of cells around `window_centre`, and only elites inside it become parents.
+// The user moves it by choosing one of a few elites, the alternatives, that an offer_method picks
+// from it.
 #pragma once
 
 #include "search/archive.h"
@@ -16,16 +20,17 @@ typedef enum offer_method {
 
 extern const char *const offer_method_names[OFFER_METHODS];
 
-/// Where the constraints leave 1% of the cells out of reach, the window opens after this many
-/// evaluations all the same.
+/// The window opens after this many evaluations even if fewer than 1% of the cells are filled,
+/// since the constraints may put that share out of reach.
 enum { LONGEST_WARM_UP = 50000 };
 
 bool find_offer_method(mlqd_context *context, const char *name, offer_method *method);
 
-/// For UC-ME, once 1% of the cells are filled: centres the window on the most average elite.
+/// Opens UC-ME's window once 1% of the cells are filled, centred on the elite nearest to the mean
+/// of their bins. It does nothing for other algorithms or if the window is open.
 void open_window_if_due(mlqd_archive *archive);
 
-/// Returns how many, or 0 if memory ran out. They are distinct, and fewer than MLQD_ALTERNATIVES
-/// only if the window is.
+/// Picks distinct elites from the window, which must be open, and returns how many, or 0 if memory
+/// ran out. There are MLQD_ALTERNATIVES unless the window holds fewer.
 int offer_alternatives(mlqd_context *context, const mlqd_archive *archive, offer_method method,
                        mlqd_elite *alternatives);

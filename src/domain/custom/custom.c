@@ -77,7 +77,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     return &custom->base;
 }
 
-// The callbacks were written for one size.
+// Accepts only the base's own size, because the callbacks were written for that.
 static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
     mlqd_domain *inner = domain_from_json(context, json_object_get(definition, "base"));
     bool ok = inner && ((inner->width == width && inner->height == height) ||
@@ -88,7 +88,8 @@ static bool define_grid(mlqd_context *context, json_t *definition, int width, in
     return ok;
 }
 
-// Everything else relies on valid tiles, so any others become the first kind.
+// Calls a program's randomize or mutate with a fresh seed. The rest of mlqd relies on valid tiles,
+// so any invalid ones that it leaves become kind 0.
 static void vary_by_callback(const mlqd_domain *domain, uint8_t *level, random_stream *random,
                              void (*vary)(void *, uint8_t *, uint64_t)) {
     uint64_t seed = (uint64_t)random_word(random) << 32;
@@ -115,12 +116,13 @@ static void mutate(const mlqd_domain *domain, uint8_t *level, random_stream *ran
     }
 }
 
-// NaN becomes 0.
+// Clamps a callback's value to [0, 1], and turns NaN into 0.
 static double clamp_to_unit(double value) {
     return fmin(1, fmax(0, value));
 }
 
-// The base's constraints take the lower half of the scale, and the callback the upper.
+// With a feasibility callback, the base's constraints take the lower half of the scale and the
+// callback the upper. The callback sees only levels that meet those constraints.
 static double feasibility(const mlqd_domain *domain, const uint8_t *level) {
     double score = inner_of(domain)->ops->feasibility(inner_of(domain), level);
     const mlqd_callbacks *own = &domain->callbacks;

@@ -1,5 +1,7 @@
-// Another domain's grid under a program's callbacks. Files hold its definition,
-// {"name": ..., "base": DEFINITION, "callbacks": {"features": [NAME, ...]}}, but not its code.
+// A custom domain is another domain's grid, with a program's callbacks in place of some of its
+// functions. Files hold its definition, {"name": ..., "base": DEFINITION, "callbacks": {"features":
+// [NAME, ...]}}, but not its code. So a custom domain that is read from a file has
+// `lacks_callbacks` set, and cannot judge levels.
 #pragma once
 
 #include "domain/domain.h"

@@ -1,4 +1,6 @@
-// Why no plan could meet a specification.
+// Refuses a specification that no plan could meet, so that the user gets a reason and not an
+// endless search. It checks the rooms' areas, that doors lead to every room, and that the doors can
+// be laid out on one floor. Passing does not prove that a plan exists.
 #include "domain/floorplan/floorplan.h"
 
 #include "base/memory.h"
@@ -11,10 +13,11 @@
 typedef struct contacts {
     int spaces;
     int count;
-    int ends[MAX_OPENINGS][2]; // The lower first.
+    int ends[MAX_OPENINGS][2]; // Each pair has the lower room first.
 } contacts;
 
-// Over the field of two elements. Row i is zero, or an equation whose first unknown is i.
+// Linear equations modulo 2, in echelon form. Row i is zero, or an equation whose first unknown is
+// i. Bit `unknowns` of a row is its right-hand side.
 typedef struct equations {
     int unknowns;
     size_t words;
@@ -44,7 +47,8 @@ static bool has_bit(const uint64_t *row, int bit) {
     return row[bit / 64] >> bit % 64 & 1;
 }
 
-// That the unknowns add up to `sum`. False if it contradicts the earlier equations.
+// Adds the equation that these four unknowns sum to `sum`. It returns false if that contradicts the
+// earlier equations.
 static bool add_equation(equations *system, const int unknowns[4], bool sum) {
     uint64_t *row = memset(system->rows + system->unknowns * system->words, 0,
                            system->words * sizeof(uint64_t));
@@ -103,7 +107,8 @@ static bool check_planar(mlqd_context *context, const contacts *all) {
                      "door, entrance or window would cross another's");
 }
 
-// From the outside, or if there is no entrance, from the first room.
+// Fails unless doors lead to every room from an entrance, or from the first room if there is no
+// entrance.
 static bool check_reachable(mlqd_context *context, const floorplan_domain *spec) {
     room_set reached = 0;
     for (const opening *each = spec->openings; each < spec->openings + spec->opening_count;

@@ -39,7 +39,8 @@ static json_t *point_json(point at) {
     return json_pack("[ff]", at.x, at.y);
 }
 
-// The next wall of a room's outline, found by turning about the corner within the room.
+// Returns the next wall of a room's outline, and moves *cell to the cell that has it. It finds that
+// wall by turning about the corner through the room's own cells.
 static const cell_side *next_wall(const plan *plan, int *cell, const cell_side *wall) {
     for (;;) {
         const cell_side *next = wall;

@@ -1,3 +1,5 @@
+// The floor plan's entry in the table of domains, and its symbols for the model. Each cell inside
+// the outer ring has three symbols: its room, and the two offsets of its point.
 #include "domain/floorplan/repair.h"
 
 #include "base/memory.h"
@@ -46,7 +48,7 @@ static void to_symbols(const mlqd_domain *domain, const uint8_t *genome, uint16_
     }
 }
 
-// The openings have no symbols, and are placed anew.
+// The openings have no symbols, so they are placed anew, from a constant seed.
 static void from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uint8_t *genome) {
     plan plan;
     plan_unpack(&plan, domain, NULL);

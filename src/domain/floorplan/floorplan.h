@@ -1,6 +1,9 @@
 // Floor plans on an evolving Voronoi tessellation (Sfikas, Liapis and Yannakakis, "Controllable
 // Exploration of a Design Space via Interactive Quality Diversity", 2023, section 4).
 // docs/floorplan.md has the format of a specification.
+//
+// This header has the specification: the rooms, and the openings, which are their doors, entrances
+// and windows. plan.h has the genome.
 #pragma once
 
 #include "domain/domain.h"
@@ -8,11 +11,11 @@
 
 enum { NO_ROOM, MAX_ROOMS = 31, MAX_OPENINGS = 256, ROOM_NAME_CAPACITY = 48 };
 
-// In metres.
+// The least widths of an opening and of a way through a room, in metres.
 #define OPENING_WIDTH 0.8F
 #define PATHWAY_WIDTH 0.5F
 
-/// Of a room's area, for the plan to be feasible.
+/// A plan is feasible only if every room's area_precision is at least this.
 #define LEAST_PRECISION 0.6
 
 /// Bit r stands for room r.
@@ -23,7 +26,7 @@ typedef struct room {
     double area;
     bool is_exterior;
     uint32_t colour;
-    room_set partners; ///< Those that it has a door to.
+    room_set partners; ///< The rooms that it has a door to.
 } room;
 
 typedef enum opening_kind { DOOR, ENTRANCE, WINDOW } opening_kind;
@@ -31,7 +34,7 @@ typedef enum opening_kind { DOOR, ENTRANCE, WINDOW } opening_kind;
 typedef struct opening {
     opening_kind kind;
     int room;
-    int other; ///< For a door.
+    int other; ///< The room beyond a door, and otherwise NO_ROOM.
 } opening;
 
 typedef struct floorplan_domain {
@@ -39,7 +42,7 @@ typedef struct floorplan_domain {
     lattice lattice;
     int cell_count;
     int room_count;
-    room rooms[MAX_ROOMS + 1]; ///< From 1.
+    room rooms[MAX_ROOMS + 1]; ///< Rooms count from 1. Entry NO_ROOM stays zeroed.
     int opening_count;
     opening openings[MAX_OPENINGS];
 } floorplan_domain;
@@ -55,7 +58,7 @@ static inline room_set only_room(int room) {
     return (room_set)1 << room;
 }
 
-/// It adds the defaults to the definition, and refuses what cannot be built.
+/// Reads a specification, adds the defaults to the definition, and refuses what cannot be built.
 bool read_specification(floorplan_domain *spec, mlqd_context *context, json_t *definition);
 
 /// Fails with the reason if no plan could meet the specification.

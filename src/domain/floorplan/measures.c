@@ -1,4 +1,6 @@
-// The constraints, the fitness and the two features.
+// Measures a floor plan: its constraints, its fitness and its two features. Each constraint is
+// tested on every room or opening that it applies to, and each test gives a degree from 0 to 1. The
+// feasibility score is the mean, over the constraints, of their mean degrees.
 #include "domain/evaluation.h"
 #include "domain/floorplan/plan.h"
 
@@ -12,15 +14,16 @@ enum { MOST_WALLS_AT_A_CORNER = 8 };
 
 typedef struct inspection {
     plan plan;
-    char *problems; // NULL unless they are wanted.
+    char *problems; // The text for explain_plan, or NULL if it is not wanted.
     size_t capacity;
-    double met[CONSTRAINTS]; // Sums of degrees from 0 to 1.
+    double met[CONSTRAINTS]; // The sum of the degrees of each constraint's tests.
     int tested[CONSTRAINTS];
-    double precision; // Sums over the rooms.
+    double precision; // This and `compactness` are sums over the rooms.
     double compactness;
 } inspection;
 
-// Returns whether a problem should be described.
+// Records one test of a constraint. It returns true if the test failed and the caller should
+// describe that.
 static bool record(inspection *report, int constraint, double degree) {
     report->met[constraint] += degree;
     report->tested[constraint]++;
@@ -134,6 +137,8 @@ static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t
     inspect_tessellation(report);
 }
 
+// Scores the angle between two walls: 0 for no angle, 1 for a right angle or a straight line, and a
+// half midway between those two.
 static double squareness(point corner, point a, point b) {
     a = (point){a.x - corner.x, a.y - corner.y};
     b = (point){b.x - corner.x, b.y - corner.y};
@@ -143,7 +148,7 @@ static double squareness(point corner, point a, point b) {
                                 : right_angles - 1;
 }
 
-// The mean over every pair of walls that meet.
+// Returns the mean squareness over every pair of walls that meet.
 static double orthogonality(const plan *plan) {
     const point *corners = plan->cells.corners;
     uint8_t wall_counts[MAX_CORNERS] = {0};

@@ -39,7 +39,8 @@ static void draw_floors(const plan *plan, canvas *canvas) {
     }
 }
 
-// The railings, or else the walls.
+// Draws the edges of rooms: the railings, which have no indoor room on either side, if `railings`,
+// and otherwise the walls.
 static void draw_edges(const plan *plan, canvas *canvas, bool railings) {
     for (int cell = 0; cell < plan->spec->cell_count; cell++) {
         FOR_EACH_SIDE(side, &plan->cells, cell) {
@@ -95,7 +96,8 @@ static void draw_opening(const plan *plan, canvas *canvas, int index) {
                  (is_entrance ? 3 : 2) * thin_line, is_entrance ? entrance : ink);
 }
 
-// To the nearest wall, with sideways distances counting for less, as text is wide.
+// Returns the distance from a point to the room's nearest wall. Sideways distances count for half,
+// because text is wide.
 static double room_for_text(const plan *plan, const cell_list *room, point at) {
     double least = INFINITY;
     for (int i = 0; i < room->count; i++) {

@@ -1,5 +1,6 @@
 #include "domain/floorplan/plan.h"
 
+#include <assert.h>
 #include <endian.h>
 #include <string.h>
 
@@ -28,6 +29,7 @@ void plan_unpack(plan *plan, const mlqd_domain *domain, const uint8_t *genome) {
 }
 
 void plan_tessellate(plan *plan) {
+    assert(plan->spec->cell_count == plan->spec->lattice.columns * plan->spec->lattice.rows);
     tessellate(&plan->cells, &plan->spec->lattice, plan->offsets);
     for (int cell = 0; cell < plan->spec->cell_count; cell++) {
         plan->owners[cell] = is_buildable(plan, cell) ? plan->owners[cell] : NO_ROOM;
@@ -157,6 +159,7 @@ bool is_wall_taken(const plan *plan, wall wall, int count) {
 }
 
 bool is_well_placed(const plan *plan, int index, const cell_marks outside) {
+    assert(index >= 0 && index < plan->spec->opening_count);
     wall wall = plan->openings[index];
     const cell_side *side = side_of_wall(plan, wall);
     return side && suits_opening(plan, index, wall.inside, side, outside) &&

@@ -2,12 +2,14 @@
 
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <string.h>
 
-// A room takes the snuggest of up to this many random cells, so some grow compact and some ragged.
+// A room grows into the best fitting of a few random cells. Their number is drawn from 1 to this,
+// so that some rooms grow compact and some ragged.
 enum { MOST_CANDIDATES = 8, UNREACHED = UINT16_MAX };
 
-// Repair stops here, and leaves the rest of the precision to evolution.
+// Repair resizes a room only if its area_precision is below this, and leaves the rest to evolution.
 static const double close_enough = 0.8;
 
 typedef struct frontier {
@@ -24,7 +26,7 @@ static void extend(frontier *frontier, const plan *plan, int cell) {
     }
 }
 
-// The share of a cell's sides that lies along a room.
+// Returns the share of a cell's perimeter that lies along a room.
 static float contact(const plan *plan, int cell, int room) {
     float along = 0;
     float all = 0;
@@ -35,8 +37,8 @@ static float contact(const plan *plan, int cell, int room) {
     return along / all;
 }
 
-// The index of the one with the most contact, or with a negative sign the least, of a few at
-// random.
+// Draws `candidates` of the cells at random. It returns the index of the one with the most contact
+// if `sign` is 1, or with the least if it is -1.
 static uint32_t pick_by_contact(const plan *plan, const uint16_t *cells, int count, int room,
                                 int candidates, float sign, random_stream *random) {
     uint32_t best = 0;
@@ -51,6 +53,7 @@ static uint32_t pick_by_contact(const plan *plan, const uint16_t *cells, int cou
 }
 
 void grow_room(plan *plan, int room, double area, bool takes_from_others, random_stream *random) {
+    assert(room != NO_ROOM && room <= plan->spec->room_count);
     cell_list cells;
     list_cells(plan, room, &cells);
     frontier frontier;
@@ -77,6 +80,7 @@ void grow_room(plan *plan, int room, double area, bool takes_from_others, random
 }
 
 void erode_room(plan *plan, int room, double area, room_set kept, random_stream *random) {
+    assert(room != NO_ROOM && room <= plan->spec->room_count);
     cell_list cells;
     list_cells(plan, room, &cells);
     kept &= rooms_beside(plan, &cells, OPENING_WIDTH);
@@ -101,7 +105,8 @@ void erode_room(plan *plan, int room, double area, room_set kept, random_stream 
     }
 }
 
-// Beside as many of its partners as can be, or else beside any room, or else in the middle.
+// Starts a room in a free cell beside as many of its partners as possible, or else beside any room,
+// or else in the middle, and grows it to its area.
 static void add_room(plan *plan, int room, random_stream *random) {
     const floorplan_domain *spec = plan->spec;
     int middle = spec->lattice.rows / 2 * spec->lattice.columns + spec->lattice.columns / 2;
@@ -130,7 +135,8 @@ static void add_room(plan *plan, int room, random_stream *random) {
     }
 }
 
-// Those with the most doors to placed rooms come first, and then those with the most doors.
+// Adds the rooms that have no cells. Those with the most doors to placed rooms come first, and then
+// those with the most doors.
 static void add_missing_rooms(plan *plan, random_stream *random) {
     const floorplan_domain *spec = plan->spec;
     room_set placed = 0;
@@ -157,9 +163,11 @@ static void add_missing_rooms(plan *plan, random_stream *random) {
     }
 }
 
-// Gives `from`'s room the shortest run of free cells that ends beside a cell of room `goal` that is
-// not in `from`, along a side of this width. It uses up the list.
+// Extends the room that owns the cells in `from` by the shortest run of free cells that reaches
+// room `goal`, outside `from`, along a side of this width. It returns false if there is no such
+// run. The list becomes the search's queue, and so grows.
 static bool reach_for(plan *plan, cell_list *from, int goal, float width) {
+    assert(from->count > 0);
     int room = plan->owners[from->cells[0]];
     uint16_t came_from[MAX_PLAN_CELLS];
     memset(came_from, UINT8_MAX, plan->spec->cell_count * sizeof *came_from);
@@ -187,7 +195,8 @@ static bool reach_for(plan *plan, cell_list *from, int goal, float width) {
     return false;
 }
 
-// The smallest piece joins another, or is given up, until one is left.
+// Makes a room one piece, by joining its smallest piece to another, or else giving that up, until
+// one is left.
 static void reconnect(plan *plan, int room) {
     for (;;) {
         cell_list cells;

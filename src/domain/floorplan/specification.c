@@ -1,4 +1,5 @@
-// Reading the rooms, the doors and the plot.
+// Reads a floor plan's specification from JSON: the rooms, the doors and the plot.
+// docs/floorplan.md has the format. The plot's default size follows from the rooms' areas.
 #include "domain/floorplan/floorplan.h"
 
 #include "base/numbers.h"
@@ -20,7 +21,7 @@ static const double plot_per_room_area = 2;
 static const double usual_square = 1.4;
 static const double smallest_square = 0.85;
 
-// So that a whole number of squares or centimetres stays one, however it was rounded.
+// This keeps a whole number of squares or centimetres whole, however it was rounded.
 static const double slack = 1e-6;
 
 static uint32_t default_colour(int index, bool is_exterior) {
@@ -41,6 +42,7 @@ static bool add_openings(floorplan_domain *spec, mlqd_context *context, opening 
     return true;
 }
 
+// Returns the room of that name, or NO_ROOM.
 static int room_called(const floorplan_domain *spec, const char *name) {
     int room = spec->room_count;
     while (room > NO_ROOM && strcmp(spec->rooms[room].name, name) != 0) {

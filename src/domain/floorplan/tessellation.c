@@ -1,5 +1,6 @@
 #include "domain/floorplan/tessellation.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -144,7 +145,8 @@ static void triangulate(triangulation *mesh, const lattice *lattice, const offse
     }
 }
 
-// One division of exact integers, so that triangles on the same circle get the very same centre.
+// Returns the centre of the circle through three sites. Each coordinate is one division of exact
+// integers, so triangles on the same circle get the very same centre.
 static point circle_centre(site a, site b, site c, double metres_per_step) {
     int64_t divisor = 2 * (int64_t)turn(a, b, c);
     int64_t to_b = squared_distance(a, b);
@@ -162,6 +164,8 @@ static int root_of(const uint16_t *merged, int corner) {
     return corner;
 }
 
+// Makes a corner of each triangle's circle centre. Neighbouring triangles with the same centre are
+// joined in `merged`, a union-find forest.
 static void find_corners(tessellation *cells, const triangulation *mesh, double metres_per_step,
                          uint16_t *merged) {
     for (int triangle = 0; 3 * triangle < mesh->edge_count; triangle++) {
@@ -214,6 +218,8 @@ static bool is_on_plot(const tessellation *cells, const lattice *lattice, const 
 }
 
 void tessellate(tessellation *cells, const lattice *lattice, const offset *offsets) {
+    assert(lattice->columns >= 3 && lattice->columns <= MAX_LATTICE_SIDE);
+    assert(lattice->rows >= 3 && lattice->rows <= MAX_LATTICE_SIDE);
     triangulation mesh;
     triangulate(&mesh, lattice, offsets);
     uint16_t merged[MAX_CORNERS];

@@ -13,8 +13,8 @@ enum { MAX_CORNERS = 2 * MAX_PLAN_CELLS, MAX_SIDES = 3 * MAX_CORNERS };
 /// middle.
 enum { STEPS_PER_SQUARE = 32, MAX_OFFSET = 14 };
 
-/// The plot lies in the middle, and the outer ring of points outside it, with no offsets. A cell
-/// that reaches over the edge of the plot has no sides.
+/// The plot lies in the middle of the lattice. The outer ring of points lies outside it, and has no
+/// offsets. A cell that reaches over the edge of the plot is given no sides.
 typedef struct lattice {
     int columns;
     int rows;
@@ -29,17 +29,18 @@ typedef struct offset {
 
 typedef struct cell_side {
     uint16_t neighbour;
-    uint16_t from; ///< Corners, of which each place has one.
+    /// `from` and `to` index `corners`. Sides that meet at one place use the same index.
+    uint16_t from;
     uint16_t to;
-    float length; ///< Never 0.
+    float length; ///< It is never 0.
 } cell_side;
 
-/// In metres, from the top left corner of the lattice.
+/// The cells' shapes, in metres from the top left corner of the lattice.
 typedef struct tessellation {
     point corners[MAX_CORNERS];
     double areas[MAX_PLAN_CELLS];
     uint16_t first_side[MAX_PLAN_CELLS + 1];
-    cell_side sides[MAX_SIDES]; ///< Each cell's in turn, clockwise in a picture.
+    cell_side sides[MAX_SIDES]; ///< Each cell's sides are together, clockwise as drawn.
 } tessellation;
 
 void tessellate(tessellation *cells, const lattice *lattice, const offset *offsets);

@@ -1,9 +1,11 @@
-// Random plans, and the destruction that a mutation starts with.
+// Random floor plans and mutation. A mutation damages the plan in one to MOST_DAMAGES random ways
+// and then repairs it (repair.h).
 #include "domain/floorplan/repair.h"
 
 #include "base/numbers.h"
 
-// The first two change the tessellation.
+// SHIFT_POINTS and MOVE_POINTS change the tessellation, so they are applied before the others. A
+// damage is drawn by its number, so reordering these changes the plans that a seed gives.
 typedef enum damage {
     SHIFT_POINTS,
     MOVE_POINTS,
@@ -112,7 +114,8 @@ void mutate_plan(const mlqd_domain *domain, uint8_t *genome, random_stream *rand
     plan_pack(&plan, genome);
 }
 
-// Each starts somewhere between a square grid and points at random.
+// Each plan draws its own disorder, so its points lie somewhere between a square grid and fully
+// random. Repair then adds all the rooms.
 void randomize_plan(const mlqd_domain *domain, uint8_t *genome, random_stream *random) {
     plan plan;
     plan_unpack(&plan, domain, NULL);

@@ -2,12 +2,15 @@
 
 #include "base/numbers.h"
 
-// Small, so that costly genomes are shared out evenly.
+#include <assert.h>
+
+// The default is small, so that costly genomes are shared out evenly among threads.
 enum { DEFAULT_GROUP_SIZE = 8 };
 
 static_assert(MAX_GROUP_SIZE == 8 * sizeof(member_set), "a member_set has one bit for each genome");
 
 int domain_group_size(const mlqd_domain *domain) {
+    assert(domain->group_size <= MAX_GROUP_SIZE);
     return domain->group_size > 0 ? domain->group_size : DEFAULT_GROUP_SIZE;
 }
 
@@ -22,6 +25,7 @@ void vary_each(const mlqd_domain *domain, vary_fn *vary, uint8_t *genomes, membe
 }
 
 void group_mutate(const mlqd_domain *domain, uint8_t *genomes, int count, random_group *randoms) {
+    assert(count >= 0 && count <= MAX_GROUP_SIZE);
     if (domain->ops->mutate_group) {
         domain->ops->mutate_group(domain, genomes, count, randoms);
     } else {
@@ -31,6 +35,7 @@ void group_mutate(const mlqd_domain *domain, uint8_t *genomes, int count, random
 
 void group_feasibility(const mlqd_domain *domain, const uint8_t *genomes, int count,
                        double *scores) {
+    assert(count >= 0 && count <= MAX_GROUP_SIZE);
     if (domain->ops->feasibility_group) {
         domain->ops->feasibility_group(domain, genomes, count, scores);
         return;
@@ -42,6 +47,7 @@ void group_feasibility(const mlqd_domain *domain, const uint8_t *genomes, int co
 
 void group_features(const mlqd_domain *domain, const uint8_t *genomes, const member_set *wanted,
                     double *values) {
+    assert(domain->feature_count <= MLQD_MAX_FEATURES);
     if (domain->ops->features_group) {
         domain->ops->features_group(domain, genomes, wanted, values);
         return;

@@ -1,9 +1,11 @@
-// Work on many genomes at once, through a domain's group entries or else one genome at a time.
+// Works on a group of genomes at once (member_set.h). A domain's own group entries are used if it
+// has them, and otherwise it is called for one genome at a time. The results are the same either
+// way.
 #pragma once
 
 #include "domain/domain.h"
 
-/// How many genomes to give a thread at a time; at most MAX_GROUP_SIZE.
+/// Returns how many genomes to give a thread at a time, which is at most MAX_GROUP_SIZE.
 int domain_group_size(const mlqd_domain *domain);
 
 /// Randomizes or mutates some members one at a time, each from its own stream.

@@ -1,4 +1,5 @@
-// A group is a few genomes laid end to end, and a member_set chooses among them.
+// A group is up to MAX_GROUP_SIZE genomes laid end to end. They are its members, and a member_set
+// chooses among them.
 #pragma once
 
 #include "base/random_group.h"

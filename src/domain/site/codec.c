@@ -1,4 +1,5 @@
-// A site as JSON and as text. Only the rows are needed to read one.
+// Checks a site's genome, and converts it to and from JSON and to text. The JSON has "rows" of
+// glyphs, the "fixed" tiles and the other "genes". Only the rows are needed to read one.
 #include "domain/site/site.h"
 
 #include "domain/definition.h"
@@ -44,7 +45,7 @@ static json_t *to_json(const mlqd_domain *domain, const uint8_t *genome) {
     return json_pack("{so so so}", "rows", rows, "fixed", fixed, "genes", genes);
 }
 
-// Entry `index` of a list of whole numbers below `bound`.
+// Reads entry `index` of the list under `key`, which must be a whole number below `bound`.
 static bool read_entry(mlqd_context *context, const json_t *object, const char *key, size_t index,
                        int bound, int *value) {
     const json_t *entry = json_array_get(json_object_get(object, key), index);

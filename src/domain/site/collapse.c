@@ -1,6 +1,11 @@
-// Wave Function Collapse (Gumin, 2016) over tiles and their adjacencies.
+// Lays out a site by Wave Function Collapse (Gumin, 2016). Each tile starts with a set of possible
+// kinds, its options. The tile with the fewest is decided at random, by the genome's weights, and
+// its neighbours lose the options that no example shows beside that kind. This repeats until every
+// tile has one option. Only the latest decision can be undone, so a deeper contradiction ends the
+// attempt.
 #include "domain/site/site.h"
 
+#include <assert.h>
 #include <endian.h>
 #include <math.h>
 #include <string.h>
@@ -10,7 +15,7 @@ enum { TILE_WORDS = MAX_SITE_TILES / 64, NO_TILE = -1 };
 // Every decision rules out at least one kind for good, so an attempt always ends.
 enum { ATTEMPTS = 8, FIRST_LAYOUT_SEEDS = 16 };
 
-// A weight's byte is its logarithm, in so many steps to a doubling.
+// A weight's byte is its logarithm, with this many steps to a doubling.
 static const float steps_per_doubling = 20;
 
 typedef struct change {
@@ -22,11 +27,11 @@ typedef struct wave {
     const site_domain *site;
     kind_set options[MAX_SITE_TILES];
     uint64_t by_count[MAX_SITE_KINDS + 1][TILE_WORDS]; // The tiles with each number of options.
-    // What the present decision has changed, once for each tile.
+    // The old options of each tile that the present decision has changed, for undoing it.
     change changes[MAX_SITE_TILES];
     int change_count;
     bool is_changed[MAX_SITE_TILES];
-    // The tiles whose neighbours have yet to follow.
+    // The tiles whose change has not yet been passed on to their neighbours.
     uint16_t pending[MAX_SITE_TILES];
     int pending_count;
     bool is_pending[MAX_SITE_TILES];
@@ -38,6 +43,7 @@ static void toggle_in_by_count(wave *wave, int tile, kind_set options) {
 }
 
 static void open_wave(wave *wave, const site_domain *site) {
+    assert(site->tiles <= MAX_SITE_TILES && site->kind_count <= MAX_SITE_KINDS);
     wave->site = site;
     wave->change_count = wave->pending_count = 0;
     memcpy(wave->options, site->possible, site->tiles * sizeof(kind_set));
@@ -56,7 +62,7 @@ static void mark_pending(wave *wave, int tile) {
     }
 }
 
-// False if that leaves the tile no option.
+// Removes the options that are not `allowed`, and returns false if the tile has none left.
 static bool narrow(wave *wave, int tile, kind_set allowed) {
     kind_set was = wave->options[tile];
     if ((was & allowed) == was) {
@@ -94,7 +100,8 @@ static bool propagate(wave *wave) {
     return true;
 }
 
-// Narrows a tile with all that follows, or else changes nothing.
+// Narrows a tile and propagates the change. On a contradiction it undoes all of that and returns
+// false.
 static bool try_narrowing(wave *wave, int tile, kind_set allowed) {
     bool holds = narrow(wave, tile, allowed) && propagate(wave);
     while (wave->pending_count > 0) {
@@ -113,6 +120,7 @@ static bool try_narrowing(wave *wave, int tile, kind_set allowed) {
     return holds;
 }
 
+// Returns the first of the undecided tiles with the fewest options, or NO_TILE if all are decided.
 static int most_constrained(const wave *wave) {
     for (int count = 2; count <= wave->site->kind_count; count++) {
         for (int word = 0; 64 * word < wave->site->tiles; word++) {
@@ -124,6 +132,7 @@ static int most_constrained(const wave *wave) {
     return NO_TILE;
 }
 
+// Chooses one of the options in proportion to its weight, by `chance`, which is from 0 to 1.
 static int draw_kind(kind_set options, const float *weights, float chance) {
     float total = 0;
     for (kind_set rest = options; rest; rest &= rest - 1) {
@@ -138,7 +147,8 @@ static int draw_kind(kind_set options, const float *weights, float chance) {
     }
 }
 
-// Each tile has its own luck, so a small change to a genome leaves much of its layout alone.
+// Makes one attempt at a layout, starting with the fixed tiles. Each tile has its own place in the
+// random stream, so a small change to a genome leaves much of its layout alone.
 static bool attempt(wave *wave, const uint8_t *layout, const float *weights, random_stream random) {
     for (int tile = 0; tile < wave->site->tiles; tile++) {
         if (layout[tile] & FIXED && !try_narrowing(wave, tile, only_kind(kind_in(layout, tile)))) {
@@ -188,7 +198,8 @@ static void tabulate_neighbours(site_domain *site) {
     }
 }
 
-// The edge of the site must cut no building.
+// Returns the kinds that a tile may have before any propagation. The template's given tiles have
+// only their own. Elsewhere, no kind may need a part of its building beyond the edge of the site.
 static kind_set possible_at(const site_domain *site, int tile) {
     kind_set ground = 0;
     for (int kind = 0; kind < site->kind_count; kind++) {

@@ -1,4 +1,6 @@
-// Reading the catalogue, the examples and the site.
+// Reads a site's definition from JSON; docs/site.md has the format. The catalogue lists the kinds
+// of tile. The examples show which kinds may be neighbours, and how common each is. The site itself
+// is a template, with some tiles given and the rest free.
 #include "domain/site/site.h"
 
 #include "domain/definition.h"
@@ -16,6 +18,7 @@ static const uint32_t role_colours[SITE_ROLES] = {
     [FACADE] = 0xD9C3A0, [APARTMENT] = 0xF3E3C3, [CORE] = 0xC2410C};
 static const double usual_road_noise = 58;
 
+// Returns the kind that has this glyph, or -1.
 static int kind_with_glyph(const site_domain *site, char glyph) {
     int kind = site->kind_count - 1;
     while (kind >= 0 && site->kinds[kind].glyph != glyph) {
@@ -126,7 +129,8 @@ static bool check_roles(const site_domain *site, mlqd_context *context) {
     return true;
 }
 
-// A feature with no range gets that of the first, random layouts.
+// Reads the ranges of the archive's axes. A feature with no range given has it measured from the
+// first, random layouts.
 static bool read_ranges(site_domain *site, mlqd_context *context, json_t *ranges) {
     const feature_unit units[SITE_FEATURES] = {[FACADE_PER_UNIT] = {MOST_FACADE_PER_UNIT, "tiles"},
                                                [OPEN_AREA] = {site->tiles, "tiles"},

@@ -1,4 +1,5 @@
-// The constraints, the five objectives and the three features.
+// Measures a site's layout: its constraints, its five objectives and its three features.
+// docs/site.md defines them. A unit is one tile of apartment.
 #include "domain/site/site.h"
 
 #include "base/numbers.h"
@@ -9,7 +10,8 @@
 
 enum { FARTHEST_FROM_CORE = 4, MAX_FRAMED = (MAX_SITE_SIDE + 2) * (MAX_SITE_SIDE + 2) };
 
-// Sound as energy: 50 dB, and what passes a tile of building.
+// Sound is counted as energy. A tile is quiet below 50 dB, and each tile of building lets half of
+// the sound through.
 static const float quiet_below = 1e5F;
 static const float through_a_building = 0.5F;
 
@@ -50,7 +52,8 @@ static bool is_built(const survey *survey, int at) {
     return survey->roles[at] >= FACADE;
 }
 
-// The first tile that differs from its pin or has a neighbour that no example shows, or -1.
+// Counts the tiles that are not `possible` where they stand, or that have a neighbour that no
+// example shows. It returns the first of them, or -1.
 static int first_misfit(const site_domain *site, const uint8_t *layout, int *count) {
     int first = -1;
     *count = 0;
@@ -114,7 +117,7 @@ static bool is_corridor(const survey *survey, int at) {
            (is_built(survey, at - survey->stride) && is_built(survey, at + survey->stride));
 }
 
-// Those that have a unit.
+// Counts the buildings that have at least one unit.
 static int count_buildings(const survey *survey) {
     bool is_seen[MAX_FRAMED] = {0};
     uint16_t stack[MAX_SITE_TILES];
@@ -140,6 +143,8 @@ static int count_buildings(const survey *survey) {
     return buildings;
 }
 
+// Finds each tile's steps to the nearest building, up to MOST_CLEARANCE, in one sweep forward and
+// one back.
 static void sweep_clearance(const survey *survey, uint8_t clearance[MAX_FRAMED]) {
     memset(clearance, MOST_CLEARANCE, MAX_FRAMED);
     for (int sign = 1; sign >= -1; sign -= 2) {

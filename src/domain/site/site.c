@@ -1,3 +1,6 @@
+// The site's entry in the table of domains, with its random genomes and mutation. Both change the
+// genes and then collapse. If that fails, the earlier layout stays, so every layout that they make
+// fits the examples.
 #include "domain/site/site.h"
 
 #include "base/memory.h"

@@ -8,18 +8,21 @@
 
 #include "domain/grid.h"
 
+#include <assert.h>
+
 enum { MAX_SITE_SIDE = 64, MAX_SITE_TILES = MAX_SITE_SIDE * MAX_SITE_SIDE, MAX_SITE_KINDS = 64 };
 enum { FIXED = 0x80, USUAL_WEIGHT = 128, SITE_SEED_BYTES = 4, SITE_NAME_CAPACITY = 32 };
 enum { FACADE_PER_UNIT, OPEN_AREA, BUILDINGS, SITE_FEATURES };
 enum { VENTILATION, CARBON, QUIET, UNITS, CORE_PROXIMITY, SITE_OBJECTIVES };
 
-/// A feature's value of 1. That of the open area is the whole site.
+/// These are what a feature's value of 1 stands for. For the open area, that is the whole site.
 enum { MOST_FACADE_PER_UNIT = 10, MOST_BUILDINGS = 100 };
 
-/// Each is opposite the one two further on.
+/// Each heading is opposite the one two further on.
 typedef enum heading { NORTH, EAST, SOUTH, WEST, HEADINGS } heading;
 
-/// Roads and the outside stand only where the site pins them. The last three make up buildings.
+/// Roads and the outside stand only where the site's template gives them. The last three roles make
+/// up buildings.
 typedef enum site_role { ROAD, OUTSIDE, OPEN, FACADE, APARTMENT, CORE, SITE_ROLES } site_role;
 
 static_assert(NORTH == 0 && EAST == 1 && SOUTH == 2 && WEST == 3,
@@ -34,8 +37,8 @@ typedef struct site_kind {
     char glyph;
     site_role role;
     uint32_t colour;
-    float sound;     ///< Of a road: its energy one tile away.
-    float frequency; ///< In the examples.
+    float sound;     ///< For a road, the energy of its sound one tile away.
+    float frequency; ///< How many times it occurs in the examples.
     kind_set neighbours[HEADINGS];
 } site_kind;
 
@@ -47,10 +50,12 @@ typedef struct site_domain {
     int kind_count;
     site_kind kinds[MAX_SITE_KINDS];
     bool fixes_tiles;
-    uint8_t template_tiles[MAX_SITE_TILES]; ///< MLQD_ANY_TILE where there is none.
-    kind_set possible[MAX_SITE_TILES];      ///< What the pins and the edges leave.
-    uint8_t first_layout[MAX_SITE_TILES];   ///< One that is known to fit.
-    /// The neighbours of all the kinds in one byte of a set.
+    /// The site's given tiles, with MLQD_ANY_TILE for free ones.
+    uint8_t template_tiles[MAX_SITE_TILES];
+    kind_set possible[MAX_SITE_TILES];    ///< The kinds that the template and the edges allow.
+    uint8_t first_layout[MAX_SITE_TILES]; ///< A layout that is known to fit.
+    /// beside[heading][i][bits] is the union of the neighbours of the kinds in byte i of a
+    /// kind_set, where that byte is `bits`.
     kind_set beside[HEADINGS][sizeof(kind_set)][UINT8_MAX + 1];
     mlqd_axis axes[SITE_FEATURES];
     feature_unit units[SITE_FEATURES];
@@ -68,7 +73,7 @@ static inline int kind_in(const uint8_t *layout, int tile) {
     return layout[tile] & ~FIXED;
 }
 
-/// The tile next to one, or -1 at the edge.
+/// Returns the tile next to (x, y) in that heading, or -1 at the edge.
 static inline int tile_toward(const site_domain *site, int x, int y, heading heading) {
     x += (heading == EAST) - (heading == WEST);
     y += (heading == SOUTH) - (heading == NORTH);
@@ -77,22 +82,22 @@ static inline int tile_toward(const site_domain *site, int x, int y, heading hea
 
 bool read_site(site_domain *site, mlqd_context *context, json_t *definition);
 
-/// Reads a list of equally long strings of glyphs, at most MAX_SITE_SIDE each way. With `has_gaps`,
-/// a '?' is MLQD_ANY_TILE.
+/// Reads a list of equally long strings of glyphs, at most MAX_SITE_SIDE each way. With
+/// `is_template`, a '?' is MLQD_ANY_TILE.
 bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool is_template,
                uint8_t *tiles, int *width, int *height);
 
 /// Works out `beside`, `possible` and `first_layout`, and fails if nothing fits the site.
 bool prepare_collapse(site_domain *site, mlqd_context *context);
 
-/// Lays out anew every tile of a genome that is not fixed. After too many contradictions it gives
-/// up, and leaves the layout as it was.
+/// Lays out anew every tile of a genome that is not fixed. After too many contradictions it returns
+/// false, and leaves the layout as it was.
 bool collapse(const site_domain *site, uint8_t *genome);
 
 void evaluate_site(const mlqd_domain *domain, const uint8_t *genome, evaluation *result);
 void explain_site(const mlqd_domain *domain, const uint8_t *genome, char *text, size_t capacity);
 
-/// The steps from each tile to the nearest building, up to MOST_CLEARANCE.
+/// find_clearance gives the steps from each tile to the nearest building, up to MOST_CLEARANCE.
 enum { MOST_CLEARANCE = 4 };
 void find_clearance(const site_domain *site, const uint8_t *layout, uint8_t *clearance);
 

@@ -1,8 +1,12 @@
+// A sketch's constraints: two bases, four to ten resources, and paths from each base to the other
+// and to every resource. The score, the explanation and the blamed tiles all follow from one
+// sketch_links.
 #include "domain/sketch/sketch.h"
 
 #include "base/numbers.h"
 #include "domain/blame.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static sketch_links links_of(const mlqd_domain *domain, const uint8_t *tiles) {

@@ -1,6 +1,10 @@
+// A sketch's sixteen features, as docs/sketch.md defines them. Each is a fact from survey.h, scaled
+// to lie from 0 to 1. One map is measured as a group of one, so there is a single code path.
 #include "domain/sketch/sketch.h"
 
 #include "base/numbers.h"
+
+#include <assert.h>
 
 // The tile ratios follow the order of the tiles, and the symmetries that of the mirrors.
 enum {
@@ -76,7 +80,7 @@ static inline double territory_feature(const sketch_territory *land, int side, i
     }
 }
 
-// What the surveys of a whole group found, for the members that needed them.
+// What the surveys of a whole group found. Only the members that needed a survey have its facts.
 typedef struct group_facts {
     int wall_islands[MAX_GROUP_SIZE];
     sketch_territory territories[MAX_GROUP_SIZE];
@@ -122,7 +126,7 @@ void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,
                            const member_set *wanted, double *values) {
     group_facts facts;
     survey_group(domain, group, wanted, &facts);
-#pragma GCC unroll SKETCH_FEATURES // The choice of feature then leaves the inner loop.
+#pragma GCC unroll SKETCH_FEATURES // Unrolling takes the choice of feature out of the inner loop.
     for (int index = 0; index < SKETCH_FEATURES; index++) {
         for (member_set rest = wanted[index]; rest;) {
             int i = take_member(&rest);
@@ -132,6 +136,7 @@ void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,
 }
 
 double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index) {
+    assert(index >= 0 && index < SKETCH_FEATURES);
     member_set wanted[SKETCH_FEATURES] = {0};
     wanted[index] = first_members(1);
     double values[SKETCH_FEATURES];

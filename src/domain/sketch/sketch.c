@@ -1,9 +1,13 @@
+// The sketch's entry in the table of domains: its tiles, its rules for templates, and the choice
+// between bitboards and the general path.
 #include "domain/sketch/sketch.h"
 
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/completion.h"
 #include "domain/grid.h"
+
+#include <assert.h>
 
 static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1 && SKETCH_RESOURCE == 2 && SKETCH_BASE == 3,
               "datasets and models store these values");
@@ -25,7 +29,8 @@ static_assert((int)SKETCH_MAX_TILES <= MAX_TEMPLATE_TILES &&
                   (int)SKETCH_MAX_SIDE <= MAX_LINKED_WIDTH,
               "a template must hold any sketch");
 
-// The first two features would nearly decide each other.
+// The archive's default axes are named, because the first two features, the ratios of floor and
+// wall, nearly decide each other.
 static const mlqd_axis axes[] = {{"wall_ratio", .high = 1}, {"horizontal_symmetry", .high = 1}};
 
 static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {

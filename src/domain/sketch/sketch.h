@@ -7,10 +7,12 @@
 enum { SKETCH_BASES = 2, SKETCH_MIN_RESOURCES = 4, SKETCH_MAX_RESOURCES = 10 };
 enum { SKETCH_FEATURES = 16 };
 
-/// Two, three and four all divide it.
+/// A tile has two, three or four neighbours. Each of those divides this, so a choice below it picks
+/// a neighbour evenly.
 enum { NEIGHBOUR_CHOICES = 12 };
 
-/// Does as sketch_mutate for most of a group, and returns the members that it left untouched.
+/// Does what sketch_mutate would to most of a group, and returns the members that it left
+/// untouched.
 typedef member_set mutate_most_fn(const mlqd_domain *domain, uint8_t *group, int count,
                                   random_group *randoms);
 DECLARE_PER_ISA(mutate_most_fn, mutate_bitboards);
@@ -20,7 +22,7 @@ typedef struct sketch_domain {
     grid_rules rules;
     feature_unit units[SKETCH_FEATURES];
     const sketch_survey *survey;
-    mutate_most_fn *mutate_most; ///< NULL unless the maps are bitboards.
+    mutate_most_fn *mutate_most; ///< It is NULL unless the maps are 8x8.
     int fewest_changes;
     int most_changes;
     /// Each tile's neighbours above, left, right and below, repeated to fill the row.

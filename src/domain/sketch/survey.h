@@ -26,7 +26,8 @@ typedef struct sketch_territory {
     int safe[2];
     int explored[2];
     int resources;
-    double resource_safety; ///< Summed in reading order.
+    /// A sum over the resources, in reading order so that both surveys round alike.
+    double resource_safety;
 } sketch_territory;
 
 typedef struct sketch_survey {
@@ -43,7 +44,8 @@ typedef struct sketch_survey {
 DECLARE_PER_ISA(const sketch_survey, bitboard_survey);
 extern const sketch_survey general_survey;
 
-/// A tile is safe if the other base is farther than this: (far - near) / (far + near) > 0.35.
+/// A tile is safe for a base if the other base is farther from it than this. That is the test (far
+/// - near) / (far + near) > 0.35 in whole numbers.
 static inline int contested_distance(int own_distance) {
     return own_distance * 135 / 65;
 }

@@ -1,3 +1,5 @@
+// The sketch_survey for maps of any side, by breadth-first search. It is also the plain twin that
+// the bitboard kernels are tested against.
 #include "domain/sketch/survey.h"
 
 #include "domain/field.h"
@@ -53,7 +55,7 @@ static sketch_links links_of(const uint8_t *tiles, int side) {
     return found;
 }
 
-// A tile's safety for the nearer base.
+// Returns a tile's safety for the nearer base, given its distances from the two.
 static double greater_safety(int first_distance, int second_distance) {
     return (double)abs(first_distance - second_distance) / (first_distance + second_distance);
 }

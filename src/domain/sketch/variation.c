@@ -3,11 +3,13 @@
 
 #include "domain/group/group.h"
 
+#include <assert.h>
 #include <string.h>
 
 enum { FEWEST_CHANGES_PERCENT = 5, MOST_CHANGES_PERCENT = 20 };
 
 void sketch_prepare_variation(sketch_domain *sketch) {
+    assert(sketch->base.width >= SKETCH_MIN_SIDE && sketch->base.width <= SKETCH_MAX_SIDE);
     int side = sketch->base.width;
     int size = side * side;
     sketch->fewest_changes = (size * FEWEST_CHANGES_PERCENT + 99) / 100;

@@ -1,5 +1,8 @@
-// Every play's path in a pale colour, and over them that of the play with the median score.
+// Draws a cave with the path of every play in a pale colour, and over them the path and ropes of
+// the play with the median score.
 #include "domain/swing/swing.h"
+
+#include <assert.h>
 
 static const uint32_t air = 0xF7F3EA;
 static const uint32_t ink = 0x4A4540;
@@ -17,6 +20,7 @@ static point scaled(double x, double y) {
 
 static void draw_path(canvas *canvas, const swing_moment *trace, int ticks, int stride,
                       double width, uint32_t colour) {
+    assert(ticks >= 1 && ticks <= MAX_TICKS);
     point points[MAX_TICKS + 1] = {scaled(CAVE_WIDTH / 10.0, CAVE_HEIGHT / 2.0)};
     int count = 1;
     for (int t = (ticks - 1) % stride; t < ticks; t += stride) {

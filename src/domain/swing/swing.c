@@ -1,3 +1,5 @@
+// Cave Swing's entry in the table of domains. A genome has one byte for each of the five settings.
+// Every genome is feasible, and its features and score are means over PLAYS games.
 #include "domain/swing/swing.h"
 
 #include "base/hash.h"
@@ -6,6 +8,7 @@
 #include "domain/definition.h"
 #include "domain/evaluation.h"
 
+#include <assert.h>
 #include <math.h>
 
 enum { ANCHORS, GRAVITY_X, GRAVITY_Y, STIFFNESS, LOSS, SETTINGS };
@@ -138,7 +141,8 @@ static void explain(const mlqd_domain *domain, const uint8_t *genome, char *text
     snprintf(text, capacity, "%s", "");
 }
 
-// The coarse digits come first, since they decide the most. The anchors have only one.
+// Each setting is two base-16 digits, except the anchors, which fit one. The high digits come
+// first, since they decide the most, then the anchors, and then the low digits.
 static void to_symbols(const mlqd_domain *domain, const uint8_t *genome, uint16_t *symbols) {
     (void)domain;
     for (int i = GRAVITY_X; i < SETTINGS; i++) {

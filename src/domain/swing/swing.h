@@ -36,7 +36,7 @@ typedef struct swing_play {
 typedef struct swing_moment {
     float x;
     float y;
-    float anchor_x; ///< Negative for none.
+    float anchor_x; ///< It is negative if no rope was held.
 } swing_moment;
 
 typedef swing_moment swing_trace[MAX_TICKS];
@@ -54,7 +54,8 @@ static inline float anchor_gap(const cave *cave) {
     return (float)CAVE_WIDTH / (float)(cave->anchors + 1);
 }
 
-/// The agent's luck follows from the genome, so the same settings always give the same plays.
+/// Plays a genome's cave. The agent's random stream is seeded from the genome, so the same settings
+/// always give the same plays.
 void play_genome(const mlqd_domain *domain, const uint8_t *genome, swing_play *plays,
                  swing_trace *traces);
 

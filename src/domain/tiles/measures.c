@@ -1,9 +1,11 @@
-// Measuring a level, for its constraints and its features.
+// Measures a level for its constraints and features. Both are a `measure`, whose value is a whole
+// number: a constraint compares that with its bounds, and a feature scales it to lie from 0 to 1.
 #include "domain/tiles/tiles.h"
 
 #include "domain/blame.h"
 #include "domain/field.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 
@@ -20,7 +22,8 @@ static int route_length(const measure *route, grid_view grid) {
     return total;
 }
 
-// UNREACHED for a distance that has no path. It need not be exact from `enough` up.
+// Returns the measure's value, or UNREACHED for a distance that has no path. A value of `enough` or
+// more need not be exact.
 static int value_of(const mlqd_domain *domain, const measure *measure, const uint8_t *level,
                     int enough) {
     grid_view grid = {level, domain->width, domain->height};
@@ -39,11 +42,13 @@ static int value_of(const mlqd_domain *domain, const measure *measure, const uin
     }
 }
 
+// Returns a constraint's value. With no upper bound, it is enough to know that the lower is met.
 static int bounded_value(const mlqd_domain *domain, const measure *bound, const uint8_t *level) {
     return value_of(domain, bound, level, bound->most == INT_MAX ? bound->least : INT_MAX);
 }
 
-// The product over the constraints of how near each comes, so that any progress shows.
+// Returns the product, over the constraints, of how near each comes to its bounds, so that progress
+// on any of them shows.
 double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level) {
     const tiles_domain *tiles = as_tiles(domain);
     double score = 1;
@@ -123,6 +128,7 @@ feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
 }
 
 double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
+    assert(index >= 0 && index < domain->feature_count);
     const measure *feature = &as_tiles(domain)->features[index];
     double value = value_of(domain, feature, level, INT_MAX);
     bool is_share = counts_tiles(feature) || feature->kind == MEASURE_SYMMETRY;

@@ -1,4 +1,4 @@
-// A definition's "tiles".
+// Reads the "tiles" of a definition. Each kind of tile must have its own name, glyph and id.
 #include "domain/tiles/tiles.h"
 
 #include "base/json.h"
@@ -9,7 +9,8 @@
 static const char *const shape_names[] = {
     [MARK_FILL] = "fill", [MARK_DISC] = "disc", [MARK_SQUARE] = "square"};
 
-// Light for the ground, dark for what blocks, and bright for the rest.
+// Returns a light colour for the first passable kind, which is the ground, dark ones for kinds that
+// block, and bright ones for the rest.
 static uint32_t default_colour(const tiles_domain *tiles, int kind) {
     static const uint32_t dark[] = {0x4A4540, 0x8A5A3C, 0x56677A, 0x4F6B4A};
     static const uint32_t bright[] = {0xE08A00, 0x1F6FC4, 0xC62828, 0x2E9E6B, 0x9C4DCC, 0x00A3B4,

@@ -1,9 +1,11 @@
-// A definition's "constraints" and "features".
+// Reads the "constraints" and "features" of a definition, each entry as a `measure`. An entry with
+// no "name" gets one made of its tiles and its kind of measure, such as wall_ratio.
 #include "domain/tiles/tiles.h"
 
 #include "base/json.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <math.h>
 #include <stdio.h>
@@ -46,7 +48,8 @@ static bool find_kind(const measure_reader *reader, const json_t *value, int *ki
                      name, known);
 }
 
-// From a tile's name, a list of them, or "passable". `named` adds them to the measure's name.
+// Adds to *kinds those that the value names: one tile, a list of tiles, or "passable". With
+// `named`, it also adds their names to the measure's.
 static bool read_kinds(const measure_reader *reader, const json_t *value, bool named,
                        kind_set *kinds) {
     if (json_is_string(value) && strcmp(json_string_value(value), "passable") == 0) {

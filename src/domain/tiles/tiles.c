@@ -1,3 +1,5 @@
+// The entry of `tiles` in the table of domains. It reads a definition, and derives from the
+// constraints the grid_rules that templates, sampling and mutation obey.
 #include "domain/tiles/tiles.h"
 
 #include "base/memory.h"
@@ -29,7 +31,8 @@ static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *defini
            grid_define_size(context, definition, width, height);
 }
 
-// The mask knows the counts of single kinds, and the first set that must be connected.
+// grid_rules can express only bounds on the count of each kind, and the first set of kinds that
+// must be connected. The other constraints are checked only on finished levels.
 static void derive_rules(tiles_domain *tiles) {
     const mlqd_domain *base = &tiles->base;
     kind_rule kinds[MAX_TILE_KINDS];

@@ -1,4 +1,5 @@
-// Grids of tiles under rules from a JSON file. docs/tiles.md has the format.
+// The domain of grids whose tiles, constraints and features all come from a JSON definition, so
+// that a new game needs no code. docs/tiles.md has the format.
 #pragma once
 
 #include "domain/definition.h"
@@ -54,7 +55,7 @@ static inline const tiles_domain *as_tiles(const mlqd_domain *domain) {
     return (const tiles_domain *)domain;
 }
 
-// Reading a definition. Each adds to it the defaults that it chose.
+// These two read parts of a definition, and add to it the defaults that they chose.
 bool read_tile_kinds(tiles_domain *tiles, mlqd_context *context, json_t *definition);
 bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definition);
 

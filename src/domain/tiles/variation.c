@@ -3,8 +3,8 @@
 
 #include "base/numbers.h"
 
-// The share of its tiles that a mutation changes. Fewer would fill the data with near copies, which
-// a model learns by heart, and more would nearly always break a path.
+// A mutation changes this share of a level's tiles. Fewer would fill the data with near copies,
+// which a model learns by heart, and more would nearly always break a path.
 enum { FEWEST_CHANGES_PERCENT = 4, MOST_CHANGES_PERCENT = 12 };
 
 static void swap_tiles(uint8_t *level, uint32_t tile, uint32_t other) {
@@ -13,8 +13,9 @@ static void swap_tiles(uint8_t *level, uint32_t tile, uint32_t other) {
     level[other] = kind;
 }
 
-// Each kind gets its least count, or any count if it has few to choose from. The first kinds with
-// room to spare fill the rest.
+// Each kind first gets its least count, and one with a narrow range then gets a random count within
+// it. The first kinds with room to spare fill the rest, and the tiles are shuffled as they are
+// placed.
 void tiles_randomize(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
     const grid_rules *rules = domain->rules;
     int counts[MAX_TILE_KINDS];
@@ -48,7 +49,8 @@ static uint32_t random_neighbour(const mlqd_domain *domain, int tile, random_str
     return (uint32_t)(inside[way] ? tile + steps[way] : tile);
 }
 
-// A kind that a tile may turn into, or its own if there is none.
+// Returns a random kind that a tile may turn into without breaking a bound on counts, or its own if
+// there is none.
 static int random_other_kind(const grid_rules *rules, const int *counts, int own,
                              random_stream *random) {
     uint8_t choices[MAX_TILE_KINDS];

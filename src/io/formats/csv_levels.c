@@ -14,7 +14,7 @@ enum { MAX_TITLE_LINES = 3, NUMBER_CAPACITY = 32, FEWEST_HEADINGS = 4 };
 
 typedef struct cell {
     int column;
-    int length; // In characters, without the blanks and quotes round them.
+    int length; // This counts characters, without surrounding blanks and quotes.
     bool is_number;
     int value; // Its number, or else its first character.
 } cell;
@@ -24,13 +24,14 @@ typedef struct csv_parser {
     line_reader lines;
     uint32_t separator;
     cell cells[MAX_LINE_LENGTH + 1];
-    int cell_count; // Without the empty ones at the end.
+    int cell_count; // Empty cells at the end of the line are not counted.
     bool has_index; // Each row starts with its own number, as pandas writes it.
     int title_lines;
     size_t first_title;
 } csv_parser;
 
-// In any form, since NumPy writes 1 as 1.000000000000000000e+00.
+// Sets *value if the characters are a whole number in any notation, since NumPy writes 1 as
+// 1.000000000000000000e+00. Otherwise it returns false and leaves *value alone.
 static bool parse_whole(const uint32_t *characters, int length, int *value) {
     char text[NUMBER_CAPACITY] = "";
     for (int i = 0; i < length && length < NUMBER_CAPACITY; i++) {
@@ -80,6 +81,8 @@ static int kind_of_cell(const legend *legend, const cell *cell) {
     return cell->is_number ? kind_of_id(legend, cell->value) : kind_of_glyph(legend, cell->value);
 }
 
+// Returns whether the line is the header that pandas writes: an empty cell, and then 0, 1, 2 and so
+// on.
 static bool heads_an_index(const csv_parser *parser) {
     bool counts = parser->cell_count > 1 && parser->cells[0].length == 0;
     for (int i = 1; counts && i < parser->cell_count; i++) {
@@ -88,7 +91,8 @@ static bool heads_an_index(const csv_parser *parser) {
     return counts;
 }
 
-// Mostly words, or else headings that count 0, 1, 2 or A, B, C beyond the tiles that there are.
+// A line is a title if at least half of its cells are words, or if it counts 0, 1, 2 or A, B, C and
+// not all of those are tiles.
 static bool is_title(const csv_parser *parser) {
     const cell *cells = parser->cells;
     const legend *legend = &parser->source.legend;
@@ -159,7 +163,8 @@ static bool end_file(csv_parser *parser) {
                       parser->lines.path, parser->first_title));
 }
 
-// The one that a line near the start has most of, or 0.
+// Sets `separator` to whichever of comma, semicolon and tab occurs most in one of the first lines,
+// or leaves it 0 if none does. It then reopens the file at its start.
 static bool find_separator(csv_parser *parser) {
     line_reader *lines = &parser->lines;
     int most = 0;
@@ -198,7 +203,7 @@ static bool read_csv(level_reader *reader, const char *path) {
     return ok;
 }
 
-// Numbers, since a spreadsheet would take some glyphs for the start of a formula.
+// Prints tiles as numbers, because a spreadsheet would take some glyphs for the start of a formula.
 static bool print_level(printed_file *file, const mlqd_domain *domain, const uint8_t *level) {
     fputs(file->printed > 0 ? "\n" : "", file->stream);
     // A single column has a separator too, or it would be read as plain text.

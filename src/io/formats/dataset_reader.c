@@ -1,3 +1,5 @@
+// Reads an HDF5 dataset, or the elites of an archive, a chunk at a time. The file may come from
+// another program, so any integer type is taken and every value is checked before it is delivered.
 #include "io/level_format.h"
 
 #include "base/memory.h"
@@ -5,6 +7,7 @@
 #include "io/h5_attributes.h"
 #include "io/h5_levels.h"
 
+#include <assert.h>
 #include <inttypes.h>
 #include <limits.h>
 #include <stdlib.h>
@@ -39,7 +42,8 @@ static bool open_arrays(dataset *data) {
                       (size_t)data->split.shape.sizes[0], count));
 }
 
-// Levels come under the reader's own rules and tiles, if it has any.
+// Replaces the file's domain with the reader's, if it has one, so that the levels are judged by the
+// reader's rules. Tiles are translated by their glyphs.
 static bool adopt_domain(dataset *data, const level_reader *reader) {
     mlqd_domain *own = data->domain;
     data->stored_kinds = own->ops->codec ? UINT8_MAX + 1 : own->tile_kind_count;
@@ -58,6 +62,8 @@ static bool adopt_domain(dataset *data, const level_reader *reader) {
     return data->domain != NULL;
 }
 
+// Settles the levels' domain. A file that names none takes the reader's or the default, at the size
+// of its array.
 static bool find_domain(dataset *data, const level_reader *reader) {
     const h5_shape *shape = &data->tiles.shape;
     int height = shape->rank == MAX_RANK ? (int)min_size(shape->sizes[1], INT_MAX) : 1;
@@ -77,6 +83,7 @@ static bool find_domain(dataset *data, const level_reader *reader) {
 // Reads rows of any integer type as bytes below `bound`. `wide` is scratch of the same length.
 static bool read_small_numbers(h5_array *array, size_t first, size_t rows, size_t row_size,
                                int bound, uint8_t *bytes, int64_t *wide) {
+    assert(bound <= UINT8_MAX + 1);
     size_t count = rows * row_size;
     if (array->is_bytes ? !h5_array_read(array, H5T_NATIVE_UINT8, first, rows, bytes)
                         : !h5_array_read(array, H5T_NATIVE_INT64, first, rows, wide)) {

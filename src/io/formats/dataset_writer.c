@@ -1,3 +1,5 @@
+// Writes an HDF5 dataset as its levels stream in. The number of levels is known at the start, so
+// the arrays are created at their full size and the splits are dealt on the way.
 #include "io/level_format.h"
 
 #include "base/memory.h"
@@ -7,6 +9,7 @@
 #include "io/h5_levels.h"
 #include "io/level_files.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,7 +32,9 @@ typedef struct dataset_writer {
     uint8_t buffer[]; // [capacity, level_size], and room for a checksum.
 } dataset_writer;
 
+// Writes the held rows from `buffer` as one chunk, which is padded with zeros if it is the last.
 static bool write_held(dataset_writer *writer, h5_array *array, size_t row_size) {
+    assert(writer->held <= writer->capacity && row_size <= writer->level_size);
     memset(writer->buffer + writer->held * row_size, 0,
            (writer->capacity - writer->held) * row_size);
     return h5_array_write_chunk(array, writer->written, writer->held, writer->buffer,

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static ssize_t write_out(void *output, const char *bytes, size_t size) {
@@ -38,6 +39,7 @@ static bool finish(level_writer *base, bool ok, json_t *provenance) {
 
 level_writer *create_printed_file(mlqd_context *context, const level_writer_setup *setup,
                                   const print_style *style) {
+    assert(style->level);
     printed_file *file = allocate(context, 1, sizeof *file);
     if (!file) {
         return NULL;
@@ -46,7 +48,8 @@ level_writer *create_printed_file(mlqd_context *context, const level_writer_setu
     file->style = style;
     file->setup = *setup;
     file->context = context;
-    // Plain text is the least that any of these formats takes.
+    // Space is reserved for the levels as plain text, which is the least that any of these formats
+    // takes.
     bool ok =
         atomic_file_open(&file->output, context, setup->path) &&
         atomic_file_reserve(&file->output, setup->count * (grid_text_length(setup->domain) + 1));

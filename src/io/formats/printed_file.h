@@ -1,4 +1,5 @@
-// The writer of every format that is printed as text, a level after another.
+// The writer that all text formats share. A format supplies a print_style, which prints to a
+// stream, and this writer checks that stream and replaces the file only when it is complete.
 #pragma once
 
 #include "base/atomic_file.h"
@@ -8,7 +9,8 @@
 
 typedef struct printed_file printed_file;
 
-/// `begin` and `end` may be NULL. A failure of the stream need not be checked.
+/// Says how a format prints a file. `begin` and `end` may be NULL. None of the three needs to check
+/// the stream for errors.
 typedef struct print_style {
     bool (*begin)(printed_file *file);
     bool (*level)(printed_file *file, const mlqd_domain *domain, const uint8_t *level);
@@ -22,15 +24,16 @@ struct printed_file {
     mlqd_context *context;
     atomic_file output;
     FILE *stream;
-    size_t printed;                ///< Levels before the current one.
-    const json_t *entry;           ///< The batch's.
-    size_t bytes;                  ///< Of those, where a format counts them.
+    size_t printed;                ///< How many levels came before the current one.
+    const json_t *entry;           ///< The `entry` of the current level_batch.
+    size_t bytes;                  ///< The bytes printed so far, if the format counts them.
     char text[2 * MAX_GRID_TILES]; ///< Scratch for a level's text.
 };
 
 level_writer *create_printed_file(mlqd_context *context, const level_writer_setup *setup,
                                   const print_style *style);
 
-/// Prints tile numbers plus `offset`, with `row_end` between rows.
+/// Prints each tile's id plus `offset`, with `between` between the tiles of a row and `row_end`
+/// between rows.
 void print_ids(FILE *stream, const mlqd_domain *domain, const uint8_t *level, int offset,
                const char *between, const char *row_end);

@@ -1,4 +1,6 @@
-// Levels as text: a row a line, and a blank line or a title between levels.
+// Levels as text: a row on each line, and a blank line or a title between levels. People write
+// these files by hand, so the reader has to tell a title from a row with a typing slip in it. It
+// skips titles, and reports a slip with its line and column.
 #include "io/formats/printed_file.h"
 
 #include "base/memory.h"
@@ -14,17 +16,20 @@ enum { MAX_NUMBER_TITLE = 4 };
 typedef struct text_parser {
     grid_source source;
     line_reader lines;
-    bool may_be_number; // The level's one row so far would do for a title such as "12".
+    bool may_be_number; // The level's only row so far could also be a title such as "12".
     int title_lines;
-    int suspect_width; // Of a title that is spaced like a row, and so may be one.
-    char title_complaint[MESSAGE_CAPACITY]; // Why the first of those lines was not a row.
+    // This is the width of a title that is spaced like a row. If the next row is as wide, the title
+    // was a bad row.
+    int suspect_width;
+    char title_complaint[MESSAGE_CAPACITY]; // This says why the first title line was not a row.
 } text_parser;
 
 static void complain_of_character(text_parser *parser, int column) {
-    mlqd_context unheard = *parser->lines.context;
-    refuse_glyph(&unheard, &parser->source.legend, parser->lines.characters[column]);
-    locate_error(&unheard, "%s:%zu:%d", parser->lines.path, parser->lines.number, column + 1);
-    memcpy(parser->title_complaint, unheard.message, MESSAGE_CAPACITY);
+    mlqd_context scratch_context = *parser->lines.context;
+    refuse_glyph(&scratch_context, &parser->source.legend, parser->lines.characters[column]);
+    locate_error(&scratch_context, "%s:%zu:%d", parser->lines.path, parser->lines.number,
+                 column + 1);
+    memcpy(parser->title_complaint, scratch_context.message, MESSAGE_CAPACITY);
 }
 
 static bool end_level(text_parser *parser) {
@@ -118,7 +123,7 @@ static bool take_line(text_parser *parser) {
 typedef struct line_shape {
     int glyphs;
     int words;
-    int span; // From the first glyph to the last.
+    int span; // The columns from the first glyph to the last.
 } line_shape;
 
 static line_shape shape_of_line(const line_reader *lines) {
@@ -133,7 +138,8 @@ static line_shape shape_of_line(const line_reader *lines) {
     return shape;
 }
 
-// Rather than none between tiles, or one between each two.
+// Returns whether the spaces in a line are irregular, which suggests that they stand for tiles. A
+// regular line has no spaces between its tiles, or one between each two.
 static bool has_odd_spaces(line_shape shape) {
     bool has_commas = 2 * shape.words == shape.glyphs + 1;
     return shape.words > 1 && (shape.span != shape.glyphs + shape.words - 1 ||

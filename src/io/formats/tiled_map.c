@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 
+#include <assert.h>
 #include <resolv.h>
 #include <stdlib.h>
 #include <string.h>
@@ -68,7 +69,8 @@ static bool decode_csv(const tiled_map *map, const char *text, uint32_t *cells) 
     return tiled_check_cell_count(map, count);
 }
 
-// It stops a cell past the map's size, however much more the data would give.
+// Replaces *bytes with their decompressed form. It stops one cell past the map's size, so that
+// oversized data is noticed without being unpacked.
 static bool inflate_cells(const tiled_map *map, uint8_t **bytes, size_t *size) {
     size_t room = 4 * (map->width * map->height + 1);
     uint8_t *inflated = allocate(map->context, room, 1);
@@ -107,6 +109,7 @@ static bool decode_base64(const tiled_map *map, const char *text, bool compresse
 
 bool tiled_decode_layer(tiled_map *map, const char *text, const char *encoding,
                         const char *compression) {
+    assert(map->layer_count > 0);
     uint32_t *cells = map->layers[map->layer_count - 1].cells;
     if (strcmp(encoding, "csv") == 0) {
         return decode_csv(map, text, cells);
@@ -122,6 +125,7 @@ bool tiled_decode_layer(tiled_map *map, const char *text, const char *encoding,
 }
 
 static uint32_t gid_at(const tiled_map *map, size_t level, size_t cell) {
+    assert(level < map->layer_count);
     if (map->level_per_layer) {
         return map->layers[level].cells[cell] & gid_mask;
     }

@@ -1,4 +1,5 @@
-// The picture of tiles that a map for Tiled refers to.
+// Draws the picture of tiles that a map for Tiled refers to. A tile's place in the picture is its
+// id. A picture that exists already is never replaced.
 #include "io/formats/tiled.h"
 
 #include "base/memory.h"
@@ -70,7 +71,8 @@ static bool save_picture(mlqd_context *context, const mlqd_domain *domain, const
     return atomic_file_close(&file, ok);
 }
 
-// The user may have painted one that is there already.
+// Writes the picture unless there is one already, which the user may have painted. That one must
+// have the right size.
 static bool provide_picture(mlqd_context *context, const mlqd_domain *domain,
                             const tileset *tileset, const char *path) {
     if (!path_exists(path)) {

@@ -1,4 +1,4 @@
-// Tiled's JSON maps.
+// Reads and writes Tiled's JSON maps (.tmj). tiled.h has what they share with TMX.
 #include "io/formats/tiled.h"
 
 #include "base/json.h"
@@ -6,6 +6,7 @@
 #include "io/level_files.h"
 #include "io/whole_file.h"
 
+#include <assert.h>
 #include <string.h>
 
 static size_t whole_in(const json_t *object, const char *key) {

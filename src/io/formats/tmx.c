@@ -1,4 +1,5 @@
-// Tiled's XML maps.
+// Reads and writes Tiled's XML maps (.tmx). Expat calls the on_ functions below as it parses, and
+// the first failure stops it. tiled.h has what these maps share with TMJ.
 #include "io/formats/tiled.h"
 
 #include "base/markup.h"
@@ -6,6 +7,7 @@
 #include "io/level_files.h"
 #include "io/whole_file.h"
 
+#include <assert.h>
 #include <expat.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,18 +19,19 @@ typedef struct tmx_parser {
     bool failed;
     int depth;
     int hidden_at; // The depth of the outermost hidden group or layer that is open, or 0.
-    int layer_at;  // Likewise, for a layer whose data is still to come or being read.
+    int layer_at;  // The depth of the layer that is open, or 0.
     bool in_data;
     bool has_data;
     bool in_definition; // Tiled saves a property of several lines as its element's text.
     char encoding[24];
     char compression[24];
-    size_t cell_count; // For data as <tile> elements.
+    size_t cell_count; // The cells read so far, if the data is <tile> elements.
     char *text;
     size_t length;
 } tmx_parser;
 
-static void heed(tmx_parser *parser, bool ok) {
+// At the first failure, puts the line and column in front of the error and stops the parser.
+static void stop_unless(tmx_parser *parser, bool ok) {
     if (!ok && !parser->failed) {
         parser->failed = true;
         locate_error(parser->map.context, "%s:%lu:%lu", parser->path,
@@ -108,7 +111,7 @@ static bool open_element(tmx_parser *parser, const char *name, const char **attr
 static void on_start(void *user, const char *name, const char **attributes) {
     tmx_parser *parser = user;
     parser->depth++;
-    heed(parser, parser->failed || open_element(parser, name, attributes));
+    stop_unless(parser, parser->failed || open_element(parser, name, attributes));
 }
 
 static void on_end(void *user, const char *name) {
@@ -117,24 +120,26 @@ static void on_end(void *user, const char *name) {
     if (parser->in_data && parser->depth == parser->layer_at + 1 && !parser->failed) {
         parser->in_data = false;
         parser->text[parser->length] = '\0';
-        heed(parser, *parser->encoding ? tiled_decode_layer(&parser->map, parser->text,
-                                                            parser->encoding, parser->compression)
-                                       : tiled_check_cell_count(&parser->map, parser->cell_count));
+        stop_unless(parser, *parser->encoding
+                                ? tiled_decode_layer(&parser->map, parser->text, parser->encoding,
+                                                     parser->compression)
+                                : tiled_check_cell_count(&parser->map, parser->cell_count));
     }
     if (parser->in_definition && !parser->failed) {
         parser->in_definition = false;
         parser->text[parser->length] = '\0';
-        heed(parser, tiled_set_property(&parser->map, DOMAIN_PROPERTY, parser->text));
+        stop_unless(parser, tiled_set_property(&parser->map, DOMAIN_PROPERTY, parser->text));
     }
     if (parser->layer_at == parser->depth && !parser->has_data && !parser->failed) {
-        heed(parser, tiled_check_cell_count(&parser->map, 0));
+        stop_unless(parser, tiled_check_cell_count(&parser->map, 0));
     }
     parser->layer_at *= parser->layer_at != parser->depth;
     parser->hidden_at *= parser->hidden_at != parser->depth;
     parser->depth--;
 }
 
-// With no entities of its own, a file holds at least as many bytes as its text.
+// `parser->text` is as large as the file. That is enough, because on_doctype refuses the entity
+// declarations that could make text longer than its source.
 static void on_text(void *user, const char *text, int length) {
     tmx_parser *parser = user;
     if ((parser->in_data || parser->in_definition) && !parser->failed) {
@@ -149,8 +154,9 @@ static void on_doctype(void *user, const char *name, const char *system, const c
     (void)system;
     (void)public;
     tmx_parser *parser = user;
-    heed(parser, !has_declarations || FAIL_WITH(parser->map.context, MLQD_BAD_INPUT,
-                                                "a map may not declare entities or elements"));
+    stop_unless(parser,
+                !has_declarations || FAIL_WITH(parser->map.context, MLQD_BAD_INPUT,
+                                               "a map may not declare entities or elements"));
 }
 
 static bool read_tmx(level_reader *reader, const char *path) {
@@ -169,7 +175,7 @@ static bool read_tmx(level_reader *reader, const char *path) {
         ok = XML_Parse(parser.xml, file + blank, (int)(size - blank), XML_TRUE) == XML_STATUS_OK;
         if (!ok && !parser.failed) {
             set_error(context, MLQD_BAD_INPUT, "%s", XML_ErrorString(XML_GetErrorCode(parser.xml)));
-            heed(&parser, false);
+            stop_unless(&parser, false);
         }
     }
     XML_ParserFree(parser.xml);

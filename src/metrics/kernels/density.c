@@ -1,10 +1,18 @@
-// A squared distance is two squared lengths less twice a dot product, which halves the work for
-// each pair. Lengths are taken from the centre of the cube, so that little cancels.
+// Gaussian kernel density.
+//
+//   probes [dimensions, PROBE_STRIDE], points [count, dimensions] -> density [PROBE_STRIDE]
+//   density[p] = sum over i of exp(exponent_offset - |probe p - point i|^2 / (2 h^2))
+//
+// Here h is DENSITY_BANDWIDTH. A squared distance is two squared lengths less twice a dot product,
+// which halves the work for each pair. Lengths are taken from the centre of the cube, so that
+// little cancels.
 #include "metrics/density.h"
 
 #include "base/numbers.h"
 #include "base/simd.h"
 #include "mlqd.h"
+
+#include <assert.h>
 
 enum { GROUP = 8, POINT_BLOCK = 256 };
 
@@ -13,7 +21,7 @@ static_assert(PROBE_STRIDE % (GROUP * VEC_WIDTH) == 0, "probes come in whole gro
 static const float centre = 0.5F;
 static const float falloff = (float)(-0.5 / (DENSITY_BANDWIDTH * DENSITY_BANDWIDTH));
 
-// Added to every exponent, so that far probes stay within the range of vec_exp.
+// This is added to every exponent, so that far probes stay within the range of vec_exp.
 static const float exponent_offset = 40;
 
 // A point's exponent at these probes is its own term, plus the intercept, plus slopes . point.
@@ -66,6 +74,7 @@ static void add_points(float *density, const probe_group *group, const float *po
 
 void SIMD_NAME(kernel_density)(float *density, const float *probes, const float *points, int count,
                                int dimensions) {
+    assert(dimensions <= MLQD_MAX_FEATURES);
     memset(density, 0, PROBE_STRIDE * sizeof *density);
     for (int done = 0; done < count; done += POINT_BLOCK) {
         const float *block = points + done * dimensions;

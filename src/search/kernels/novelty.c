@@ -1,8 +1,16 @@
+// The novelty of up to NOVELTY_QUERIES points.
+//
+//   set->values [groups, dimensions, POINT_GROUP] -> novelty [count]
+//   scratch [NOVELTY_QUERIES, places] holds the squared distances; places = groups * POINT_GROUP
+//   novelty[q] = mean of |point (first + q) - point j| over the NEIGHBOURS nearest other points j
+//
+// Arithmetic is not fused, so every instruction set gives the same bits.
 #include "search/novelty.h"
 
 #include "base/numbers.h"
 #include "base/simd.h"
 
+#include <assert.h>
 #include <math.h>
 
 #ifdef __clang__
@@ -33,7 +41,8 @@ static void consider(shortlist *list, float value) {
     list->values[at] = value;
 }
 
-// From differences and not dot products, which would cancel for the nearest points.
+// Fills `squares` with the squared distance from each query to every place. It sums squared
+// differences, because the dot-product form would cancel for the nearest points.
 static void square_distances(float *squares, size_t places, const point_set *set, int first,
                              int count) {
     const float *queries[NOVELTY_QUERIES];
@@ -57,8 +66,9 @@ static void square_distances(float *squares, size_t places, const point_set *set
     }
 }
 
-// The least at each place in a group belongs to a different point, so the twentieth of those is a
-// bound that few points beat.
+// Returns a squared distance that at least NEIGHBOURS points are within, and few more. It takes the
+// minimum over all groups at each of the POINT_GROUP positions. Those minima belong to different
+// points, so the NEIGHBOURS-th smallest is such a bound.
 static float bound_on_nearest(const float *squares, size_t places) {
     vec least[GROUP_VECTORS];
     memcpy(least, squares, sizeof least);
@@ -102,6 +112,7 @@ static double mean_of_nearest(const float *squares, size_t places, int others) {
 
 void SIMD_NAME(find_novelty)(double *novelty, const point_set *set, int first, int count,
                              float *scratch) {
+    assert(count >= 1 && count <= NOVELTY_QUERIES && first + count <= set->count);
     size_t places = round_up(set->count, POINT_GROUP);
     square_distances(scratch, places, set, first, count);
     for (int q = 0; q < count; q++, scratch += places) {

@@ -1,8 +1,16 @@
-// An 8x8 set of tiles is one 64-bit word, bit 8 * row + column, and a vector holds several.
+// Bitboards for 8x8 sketches. A board is a set of tiles in one 64-bit word, and a map is two
+// boards, its planes.
+//
+//   tiles [8, 8] bytes -> planes [2] boards
+//   bit 8 * row + column of plane b = bit b of tiles[row, column]
+//
+// A vector holds the boards of WORD_VEC_WIDTH maps, one in each lane.
 #pragma once
 
 #include "base/simd_words.h"
 #include "domain/sketch/survey.h"
+
+#include <assert.h>
 
 typedef uint64_t board;
 
@@ -15,7 +23,7 @@ static_assert((SKETCH_FLOOR | SKETCH_WALL | SKETCH_RESOURCE | SKETCH_BASE) == 3 
 static const board left_column = 0x0101010101010101U;
 static const board right_column = 0x8080808080808080U;
 
-/// The tiles whose number has this bit. A map is its planes 0 and 1.
+/// Returns plane `bit` of a map: the tiles whose kind has that bit set.
 ALWAYS_INLINE board plane_of(const uint8_t *tiles, int bit) {
     board set = 0;
 #if defined(SIMD_AVX512)
@@ -38,11 +46,11 @@ ALWAYS_INLINE board plane_of(const uint8_t *tiles, int bit) {
     return set;
 }
 
-/// A map to each element; those past `count` are all floor.
+/// One map in each lane. The lanes from `count` on are all floor.
 typedef struct map_vec {
     word_vec planes[2];
     int count;
-    int members[WORD_VEC_WIDTH]; ///< Where in its group each came from.
+    int members[WORD_VEC_WIDTH]; ///< Each map's index in its group.
 } map_vec;
 
 /// Takes as many members out of the set as a vector holds.

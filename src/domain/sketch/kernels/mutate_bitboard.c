@@ -1,14 +1,23 @@
-// sketch_mutate on a group of 8x8 maps, with the same result from the same random words. The moves
-// are planned with a byte for each map, in loops that vectorise, and then made on bitboards.
+// sketch_mutate on a group of 8x8 maps, with the same result from the same random words.
+//
+//   group [count, 64] bytes, changed in place; randoms->ahead [WORDS_DRAWN_AHEAD, MAX_GROUP_SIZE]
+//   a map's next word -> its number of changes
+//   each later word -> (tile, flip, neighbour), which is skipped if that tile came before
+//   if flip and the tile is floor or wall: map[tile] ^= 1; else swap map[tile] and map[neighbour]
+//
+// The moves are planned with a byte for each map, in loops that vectorise, and then made on
+// bitboards.
 #include "domain/sketch/sketch.h"
 
 #include "domain/sketch/kernels/bitboard.h"
+
+#include <assert.h>
 
 // What one random word does to each map. A swap of a tile with itself does nothing.
 typedef struct move {
     uint8_t tile[MAX_GROUP_SIZE];
     uint8_t other[MAX_GROUP_SIZE];
-    uint8_t flips[MAX_GROUP_SIZE]; // All ones to flip a wall or floor instead.
+    uint8_t flips[MAX_GROUP_SIZE]; // It is all ones to flip a wall or floor instead of swapping.
 } move;
 
 typedef struct plan {
@@ -18,7 +27,8 @@ typedef struct plan {
     uint8_t words_spent[MAX_GROUP_SIZE];
 } plan;
 
-// The entry of sketch_domain.neighbours, worked out because vectors cannot look it up cheaply.
+// Returns sketch_domain.neighbours[tile][choice]. It is computed, because vectors cannot look it up
+// cheaply.
 ALWAYS_INLINE uint8_t neighbour_of(uint8_t tile, uint8_t choice) {
     uint8_t top = tile < BITBOARD_SIDE;
     uint8_t bottom = tile >= TILES - BITBOARD_SIDE;
@@ -41,7 +51,7 @@ ALWAYS_INLINE void plan_move(plan *restrict plan, const uint32_t *restrict words
     uint8_t choices[MAX_GROUP_SIZE];
     uint8_t repeated[MAX_GROUP_SIZE] = {0};
     for (int i = 0; i < MAX_GROUP_SIZE; i++) {
-        // take_below with TILES, 2 and NEIGHBOUR_CHOICES in turn, kept within 32 bits.
+        // This is take_below with TILES, 2 and NEIGHBOUR_CHOICES in turn, kept within 32 bits.
         uint8_t high = (uint8_t)(words[i] >> 24);
         next->tile[i] = high >> 2;
         next->flips[i] = high & 2 ? UINT8_MAX : 0;
@@ -63,8 +73,9 @@ ALWAYS_INLINE void plan_move(plan *restrict plan, const uint32_t *restrict words
     }
 }
 
-// The words drawn ahead are read in step. A map is left with changes to make if its stream is out
-// of step, if random_below might draw again, or if the words run out.
+// Plans every map's moves from the words drawn ahead, reading the same word number for all. A map
+// keeps some `changes_left`, and so falls back to sketch_mutate, if its stream is at another word,
+// if random_below might have drawn again, or if the words run out.
 static void plan_moves(plan *restrict plan, const sketch_domain *sketch,
                        const random_group *restrict randoms) {
     uint32_t start = randoms->drawn[0] % WORDS_DRAWN_AHEAD;
@@ -119,6 +130,7 @@ ALWAYS_INLINE void write_tiles(uint8_t *tiles, board low, board high) {
 
 member_set SIMD_NAME(mutate_bitboards)(const mlqd_domain *domain, uint8_t *group, int count,
                                        random_group *randoms) {
+    assert(domain->genome_size == TILES && count <= MAX_GROUP_SIZE);
     plan plan;
     plan_moves(&plan, as_sketch(domain), randoms);
     member_set untouched = 0;

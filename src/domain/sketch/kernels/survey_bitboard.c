@@ -1,10 +1,17 @@
-// A step of a flood fill in all directions is four shifts of a bitboard. Floods run a vector at a
-// time: one for each map, or for the diameter one for each starting tile.
+// The sketch_survey of 8x8 maps, on bitboards. It must agree exactly with survey_general.c.
+//
+//   group [members, 64] bytes -> found [members]; or one map [64] -> one number
+//   spread(set) = (set | set moved up, down, left and right) & allowed
+//   the tiles within d steps of a seed = spread, applied d times to the seed
+//
+// Such floods run a vector at a time: a lane for each map, or for the diameter a lane for each
+// starting tile.
 #include "domain/sketch/kernels/bitboard.h"
 
 #include "base/numbers.h"
 
-// Compilers make this one instruction where there is one. Elsewhere their built-in is a call.
+// Counts the bits. Compilers turn this into one instruction where the processor has it, whereas
+// their built-in becomes a slow call where it does not.
 static int population(board set) {
     set -= set >> 1 & 0x5555555555555555U;
     set = (set & 0x3333333333333333U) + (set >> 2 & 0x3333333333333333U);
@@ -15,7 +22,7 @@ ALWAYS_INLINE word_vec lowest(word_vec set) {
     return set & -set;
 }
 
-// These flips turn the planes of a tile of this kind into ones.
+// Returns what to XOR with plane `bit` so that the tiles of this kind become ones.
 ALWAYS_INLINE board plane_flip(int kind, int bit) {
     return (board)(kind >> bit & 1) - 1;
 }
@@ -34,7 +41,8 @@ ALWAYS_INLINE word_vec spread(word_vec set, word_vec allowed) {
            (set >> 1 & (allowed & ~right_column));
 }
 
-// It may stop short once it has all of `sought`.
+// Returns the region of `allowed` tiles around the seed. It may return only part of the region once
+// that has all of `sought`.
 ALWAYS_INLINE word_vec region_of(word_vec seed, word_vec allowed, word_vec sought) {
     word_vec before;
     do {
@@ -108,8 +116,9 @@ ALWAYS_INLINE int run_floods(word_vec *floods, int vectors, word_vec passable, b
     }
 }
 
-// Floods start from the dark squares of a chessboard. That misses only paths between two light
-// squares. Those are of even length and at most a step longer, so they end where the floods did.
+// Floods start only from the dark squares of a chessboard, which halves the work. That misses only
+// paths between two light squares. Such a path is of even length and at most one step longer than
+// the longest found, so if that is odd, a second round starts from where the longest floods ended.
 static int diameter(const uint8_t *tiles, int side) {
     (void)side;
     enum { VECTORS = TILES / 2 / WORD_VEC_WIDTH };
@@ -207,8 +216,8 @@ static void reach_from(reach *reach, word_vec bases, word_vec passable, word_vec
     }
 }
 
-// A distance counts the steps that have not reached a tile, so bit k of it is the parity of that
-// count over every 2^k-th step.
+// Fills in distance_bits. A tile's distance is the number of steps that have not reached it, so bit
+// k of the distance is the parity of that count over every 2^k-th step.
 static void number_distances(reach *reach) {
     UNROLL for (int bit = 0; bit < DISTANCE_BITS; bit++) {
         word_vec parity[2] = {{0}};

@@ -1,6 +1,16 @@
-// The game and its agent, with one play in each lane of a few vectors.
+// Cave Swing and its agent, with one of the PLAYS games in each lane of VECTORS vectors.
+//
+//   cave, agent -> plays [PLAYS], and on request traces [PLAYS, MAX_TICKS]
+//   each tick: speed += gravity + (holding ? stiffness * (anchor - position) : 0)
+//              position += speed; speed *= loss
+//   score = points_per_unit * (x - y) - ticks, +/- points_for_the_outcome once the game is over
+//
+// The agent keeps a plan of `horizon` actions. Before each tick it simulates `tries` mutants of the
+// plan, keeps any that scores higher, and then takes the plan's first action.
 #include "base/simd.h"
 #include "domain/swing/swing.h"
+
+#include <assert.h>
 
 // Fused arithmetic would make the plays depend on the instruction set.
 #ifdef __clang__
@@ -36,7 +46,7 @@ typedef struct plans {
 
 typedef struct match {
     cave cave;
-    float gravity_x; // These four are in gaps.
+    float gravity_x; // These four are in gaps between anchors.
     float start;
     float finish;
     float last_anchor;
@@ -46,7 +56,7 @@ typedef struct match {
     vec_bits xorshift[VECTORS];
 } match;
 
-// Marsaglia's xorshift, since Philox would cost more than the game.
+// This is Marsaglia's xorshift, because Philox would cost more than the game.
 ALWAYS_INLINE vec_bits next_xorshift(vec_bits *state) {
     *state ^= *state << 13;
     *state ^= *state >> 17;
@@ -54,6 +64,7 @@ ALWAYS_INLINE vec_bits next_xorshift(vec_bits *state) {
     return *state;
 }
 
+// Adding and subtracting 1.5 * 2^23 rounds a float to a whole number.
 ALWAYS_INLINE vec nearest_anchor(const match *match, vec x) {
     const float rounder = 0x1.8p23F;
     return vec_select(x > match->last_anchor, vec_splat(match->last_anchor),
@@ -104,6 +115,7 @@ ALWAYS_INLINE bool is_anyone_playing(const avatars *all) {
     return vec_nonzero_bits((vec)playing) != 0;
 }
 
+// Simulates each play's plan for up to `ticks` from the present state, and gives the scores.
 static void score_plans(const match *restrict match, const plans *plan, int ticks, vec *scores) {
     avatars future[VECTORS];
     memcpy(future, match->now, sizeof future);
@@ -181,6 +193,7 @@ static void trace_tick(const match *match, swing_trace *traces, int t) {
 
 void SIMD_NAME(play_cave)(const cave *cave, const swing_agent *agent, random_stream *random,
                           swing_play *plays, swing_trace *traces) {
+    assert(agent->horizon >= 1 && agent->horizon <= MAX_HORIZON && cave->anchors >= 1);
     float gap = anchor_gap(cave);
     match match = {*cave,
                    cave->gravity_x / gap,
