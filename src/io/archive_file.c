@@ -1,8 +1,8 @@
 #include "io/archive_file.h"
 
 #include "base/json.h"
+#include "base/json_input.h"
 #include "base/numbers.h"
-#include "domain/definition.h"
 #include "io/h5_attributes.h"
 #include "io/h5_levels.h"
 

@@ -1,7 +1,7 @@
 #include "domain/custom/custom.h"
 
+#include "base/json_input.h"
 #include "base/memory.h"
-#include "domain/definition.h"
 #include "domain/grid.h"
 
 #include <math.h>

@@ -2,7 +2,7 @@
 // ends follow from them, and are not read back.
 #include "domain/floorplan/plan.h"
 
-#include "domain/definition.h"
+#include "base/json_input.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -2,8 +2,8 @@
 // docs/floorplan.md has the format. The plot's default size follows from the rooms' areas.
 #include "domain/floorplan/floorplan.h"
 
+#include "base/json_input.h"
 #include "base/numbers.h"
-#include "domain/definition.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 // glyphs, the "fixed" tiles and the other "genes". Only the rows are needed to read one.
 #include "domain/site/site.h"
 
-#include "domain/definition.h"
+#include "base/json_input.h"
 
 #include <string.h>
 

@@ -3,7 +3,7 @@
 // is a template, with some tiles given and the rest free.
 #include "domain/site/site.h"
 
-#include "domain/definition.h"
+#include "base/json_input.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,9 +3,9 @@
 #include "domain/swing/swing.h"
 
 #include "base/hash.h"
+#include "base/json_input.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "domain/definition.h"
 #include "domain/evaluation.h"
 
 #include <assert.h>

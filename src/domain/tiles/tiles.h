@@ -2,7 +2,7 @@
 // that a new game needs no code. docs/tiles.md has the format.
 #pragma once
 
-#include "domain/definition.h"
+#include "base/json_input.h"
 #include "domain/grid.h"
 
 enum { TILE_NAME_CAPACITY = 32, MEASURE_NAME_CAPACITY = 80, MAX_CONSTRAINTS = 64, MAX_STOPS = 8 };

@@ -1,1 +1,0 @@
-#include "base/json_input.h"
