@@ -1,7 +1,7 @@
 // Checks what users give against a domain: genomes, features' names and features' values. Each
 // failure sets an error that says what would be valid.
-#include "domain/checks.h"
 
+#include "base/choices.h"
 #include "domain/domain.h"
 
 #include <assert.h>
@@ -35,23 +35,11 @@ bool check_has_tiles(mlqd_context *context, const mlqd_domain *domain, const cha
                      domain->name);
 }
 
-bool find_choice(mlqd_context *context, const char *what, const char *name,
-                 const char *const *names, int count, int *index) {
-    char choices[MESSAGE_CAPACITY * 3 / 4] = "";
-    for (*index = 0; *index < count; ++*index) {
-        if (name && strcmp(name, names[*index]) == 0) {
-            return true;
-        }
-        add_line(choices, sizeof choices, "%s%s", *index ? ", " : "", names[*index]);
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown %s '%.64s'; choose from: %s", what,
-                     name ? name : "", choices);
-}
-
 bool find_feature(mlqd_context *context, const mlqd_domain *domain, const char *name,
                   int *feature) {
-    return find_choice(context, "feature", name, domain->feature_names, domain->feature_count,
-                       feature);
+    *feature = find_choice(context, "feature", name, domain->feature_names, domain->feature_count,
+                           sizeof *domain->feature_names);
+    return *feature >= 0;
 }
 
 bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int feature,

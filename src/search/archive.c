@@ -1,8 +1,8 @@
 #include "search/archive.h"
 
+#include "base/choices.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "domain/checks.h"
 
 #include <assert.h>
 #include <math.h>
@@ -24,11 +24,9 @@ static int first_given(int own, int of_domain, int otherwise) {
 
 static bool choose_algorithm(mlqd_archive *archive, mlqd_context *context, const char *name) {
     name = name ? name : archive->domain->illumination.algorithm;
-    int index = MAP_ELITES;
-    bool ok = !name || find_choice(context, "algorithm", name, algorithm_names,
-                                   COUNT_OF(algorithm_names), &index);
-    archive->algorithm = (illumination_algorithm)index;
-    return ok;
+    int index = name ? FIND_CHOICE(context, "algorithm", name, algorithm_names) : MAP_ELITES;
+    archive->algorithm = (illumination_algorithm)(index < 0 ? MAP_ELITES : index);
+    return index >= 0;
 }
 
 static bool add_axis(mlqd_archive *archive, mlqd_context *context, mlqd_axis given) {
@@ -90,7 +88,8 @@ static bool find_objective(mlqd_context *context, const mlqd_domain *domain, con
     for (int i = 0; i < count; i++) {
         names[i] = objective_name(domain, i);
     }
-    return find_choice(context, "objective", name, names, count, index);
+    *index = find_choice(context, "objective", name, names, count, sizeof *names);
+    return *index >= 0;
 }
 
 static bool choose_objectives(mlqd_archive *archive, mlqd_context *context,

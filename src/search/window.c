@@ -1,8 +1,8 @@
 #include "search/window.h"
 
+#include "base/choices.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "domain/checks.h"
 
 #include <assert.h>
 #include <math.h>
@@ -22,11 +22,9 @@ typedef struct spot {
 } spot;
 
 bool find_offer_method(mlqd_context *context, const char *name, offer_method *method) {
-    int index = 0;
-    bool ok = find_choice(context, "way to offer alternatives,", name, offer_method_names,
-                          OFFER_METHODS, &index);
-    *method = (offer_method)index;
-    return ok;
+    int index = FIND_CHOICE(context, "way to offer alternatives,", name, offer_method_names);
+    *method = (offer_method)(index < 0 ? 0 : index);
+    return index >= 0;
 }
 
 void open_window_if_due(mlqd_archive *archive) {
