@@ -37,7 +37,7 @@ TEST_F(Threads, EachDomainIsEvolvedAndIlluminated) {
         std::string options =
             " -o " + name + ".h5 --domain " + (name == "swing" ? "swing.json" : name);
         expect_success("evolve -n 20" + options);
-        expect_success("illuminate -n 1000 --initial 100" + options);
+        expect_success("illuminate -n 2000 --initial 100" + options);
     }
 }
 
@@ -46,7 +46,8 @@ TEST_F(Threads, EachSearchRuns) {
         expect_success("evolve -n 3000 --islands 2 -o levels.h5 --algo " + name);
     }
     for (std::string name : {"map-elites", "fi-map-elites", "t-domino", "uc-me"}) {
-        expect_success("illuminate -n 2000 -o " + name + ".h5 --algo " + name);
+        expect_success("illuminate -n 2000 --objective wall_ratio --objective diameter -o " + name +
+                       ".h5 --algo " + name);
     }
 }
 

@@ -4,8 +4,10 @@
 #include "search/search.h"
 
 bool recorded_elites(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
+    // An island's seed has 64 random bits, and an archive's must be below 2^63.
     mlqd_archive *archive = archive_create(
-        context, job->domain, &(mlqd_archive_options){.keep_history = true, .seed = job->seed});
+        context, job->domain,
+        &(mlqd_archive_options){.keep_history = true, .seed = job->seed & INT64_MAX});
     bool ok = archive != NULL;
     while (ok && yield->feasible < job->count) {
         archive->unfinished = job->count - yield->feasible;
