@@ -100,9 +100,9 @@ bool settle_run_options(mlqd_context *context, mlqd_run_options *options) {
     options->evolve.seed = options->train.seed = options->sample.seed = options->eval.seed =
         options->seed;
     options->sample.precision = options->train.precision;
-    return check_range(context, "--samples", (double)options->sample.count, 1, MLQD_MAX_LEVELS) &&
+    return check_range(context, "samples", (double)options->sample.count, 1, MLQD_MAX_LEVELS) &&
            check_range(context, "count", (double)options->evolve.count, 1, MLQD_MAX_LEVELS) &&
-           check_range(context, "--reruns", options->eval.reruns, 1, MAX_RERUNS) &&
+           check_range(context, "reruns", options->eval.reruns, 1, MAX_RERUNS) &&
            check_sample_options(context, &options->sample) &&
            mlqd_check_train_options(context, &options->train);
 }

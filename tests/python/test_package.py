@@ -73,6 +73,16 @@ def test_a_python_domain_goes_through_the_whole_pipeline(tmp_path):
         mlqd.Model(tmp_path / "cave.h5").sample()
 
 
+def test_a_run_takes_a_python_domain_and_resumes_with_its_own_choices(tmp_path):
+    cave = floored_cave()
+    first = mlqd.run(tmp_path, cave, count=300, samples=5, reruns=2, seed=2, **TINY)
+    assert (tmp_path / "report.html").exists()
+    assert cave.judge(mlqd.read(tmp_path / "samples.h5", cave)[0]).feasible.all()
+    again = mlqd.run(tmp_path, cave, resume=True, reruns=2, device="cpu")
+    assert "evolve" not in again
+    assert again["eval"] == first["eval"]
+
+
 def test_python_variation_repeats_for_a_seed():
     def dig(level, random):
         return level ^ (random.random(level.shape) < 0.05)
@@ -107,6 +117,9 @@ def test_render_writes_a_picture(tmp_path):
     ("action", "error", "cause"),
     [
         (lambda: mlqd.Model("missing.h5"), mlqd.BadInput, "missing.h5"),
+        (lambda: mlqd.Model(domain=mlqd.Domain("site")), mlqd.BadOption, "no shipped model"),
+        (lambda: mlqd.run(preset="huge"), mlqd.BadOption, "choose from: small, paper"),
+        (lambda: mlqd.run(samples=0), mlqd.BadOption, "samples must be"),
         (lambda: mlqd.Domain("castle"), mlqd.BadOption, "castle"),
         (lambda: mlqd.Model("narrow").sample(-1), mlqd.BadOption, "count"),
         (lambda: mlqd.Model("narrow").sample(top_p=2), ValueError, "top-p"),

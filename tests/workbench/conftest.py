@@ -1,73 +1,16 @@
 """Starts servers of the tests' own on free ports, and a browser for the tests of the pages."""
 
-import http.client
-import json
-import os
 import pathlib
 import shutil
-import signal
 import subprocess
-import urllib.parse
 
 import pytest
 from browsing import PATIENCE, User
 from playwright.sync_api import sync_playwright
+from serving import PROGRAM, Server
 
 DATA = pathlib.Path(__file__).parent.parent / "data"
-PROGRAM = os.environ["MLQD_PROGRAM"]
 SEEDED_SEEDS = "let drawn = 0; crypto.getRandomValues = (words) => words.fill(++drawn);"
-
-
-def read_through(stream, ending):
-    text = ""
-    for line in stream:
-        text += line
-        if line.startswith(ending):
-            break
-    return text
-
-
-class Server:
-    def __init__(self, folder, *arguments):
-        command = [PROGRAM, "serve", "--port", "0", "--device", "cpu", "--json", *arguments]
-        self.process = subprocess.Popen(command, cwd=folder, stdout=subprocess.PIPE, text=True)
-        greeting = json.loads(read_through(self.process.stdout, "}"))
-        self.url, self.port = greeting["url"], greeting["port"]
-
-    def fetch(self, method, path, body=None, headers=None):
-        connection = http.client.HTTPConnection("127.0.0.1", self.port, timeout=120)
-        try:
-            connection.request(method, path, body, headers or {})
-            response = connection.getresponse()
-            response.body = response.read()
-            return response
-        finally:
-            connection.close()
-
-    def call(self, method, path, body=None, status=200):
-        response = self.fetch(method, "/api/v1/" + path, body and json.dumps(body))
-        assert response.status == status, response.body
-        return json.loads(response.body)
-
-    def get(self, path, /, status=200, **query):
-        return self.call("GET", f"{path}?{urllib.parse.urlencode(query)}", status=status)
-
-    def post(self, path, /, status=200, **body):
-        return self.call("POST", path, body, status)
-
-    def sample(self, count, model="narrow", **options):
-        answer = self.post("sample", model=model, count=count, **{"seed": 1, **options})
-        return [card["level"] for card in answer["levels"]]
-
-    def save(self, level, status=200, **fields):
-        usual = {"domain": "sketch", "name": "A level", "author": "tests", "origin": "hand"}
-        return self.post("levels", status, level=level, **{**usual, **fields})
-
-    def stop(self):
-        """Under the sanitizers, the status also tells of leaks."""
-        if self.process.poll() != -signal.SIGKILL:
-            self.process.send_signal(signal.SIGINT)
-            assert self.process.wait(60) == 0
 
 
 @pytest.fixture

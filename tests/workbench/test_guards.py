@@ -3,21 +3,12 @@
 import concurrent.futures
 import json
 import pathlib
-import random
 import re
-import time
 
 import pytest
+from serving import try_odd_values, wait_for
 
 ENDLESS_SEARCH = {"domain": "floorplan", "evaluations": 1000000}
-
-
-def wait_for(condition):
-    for _ in range(6000):
-        if condition():
-            return
-        time.sleep(0.01)
-    raise TimeoutError
 
 
 def test_it_listens_only_on_loopback(server):
@@ -90,28 +81,22 @@ def test_values_of_the_wrong_kind_are_refused_or_harmless(serve):
     own = serve()
     sketch, *rivals = own.sample(3)
     a, b = (own.save(level)["id"] for level in rivals)
-    example = own.get("baba/examples")["levels"][0]
-    puzzle = example["level"]
     good = {
         "sample": {"model": "narrow", "like": sketch, "template": None, "targets": {}, "top_p": 1},
         "judge": {"domain": "sketch", "level": sketch, "pictures": True},
         "export": {"domain": "sketch", "levels": [sketch], "format": "txt"},
         "archives": {"domain": "sketch", "x": "diameter", "bins": 4, "evaluations": 9},
-        "baba/start": {"domain": "baba", "from": "basic", "width": 7, "height": 7},
-        "baba/solve": {"level": puzzle, "moves": "r", "solver": "keke", "seconds": 0.1},
-        "baba/evolve": {"level": puzzle, "want": ["push"], "generations": 1},
         "swing/plays": {"domain": "swing", "level": own.sample(1, "swing")[0]},
-        "levels": {"domain": "baba", "author": "tests", "origin": "hand", **example},
+        "levels": {
+            "domain": "sketch",
+            "level": sketch,
+            "name": "A",
+            "author": "B",
+            "origin": "hand",
+        },
         "ratings": {"a": a, "b": b, "challenge": 0, "design": 0},
     }
-    odd = [True, -1, 0, 3, 1e300, "", "site", "baba", [], [[]], [None], {}, sketch, puzzle]
-    chance = random.Random(0)
-    for path, body in good.items():
-        assert own.fetch("POST", "/api/v1/" + path, json.dumps(body)).status == 200, path
-        for key in body:
-            for value in chance.sample(odd, 4):
-                sent = json.dumps(body | {key: value})
-                assert own.fetch("POST", "/api/v1/" + path, sent).status < 500, sent
+    try_odd_values(own, good, sketch)
 
 
 def test_long_work_shows_progress_blocks_nothing_and_can_be_cancelled(server):
@@ -127,10 +112,10 @@ def test_long_work_shows_progress_blocks_nothing_and_can_be_cancelled(server):
 
 def test_too_many_jobs_are_turned_away_and_an_interrupt_ends_the_rest(serve):
     own = serve("--threads", "1")
-    body = json.dumps({"level": own.post("baba/start", seed=1)["level"], "generations": 100000})
+    body = json.dumps(ENDLESS_SEARCH)
     with concurrent.futures.ThreadPoolExecutor(32) as pool:
         for number in range(32):
-            pool.submit(own.fetch, "POST", f"/api/v1/baba/evolve?job={number}", body)
+            pool.submit(own.fetch, "POST", f"/api/v1/archives?job={number}", body)
         wait_for(lambda: all(own.get(f"jobs/{number}")["running"] for number in range(32)))
         own.post("sample", 503, count=1)
         assert own.get("levels")["total"] == 0

@@ -9,6 +9,7 @@ from xml.etree import ElementTree
 
 import pytest
 from conftest import DATA
+from serving import blame
 
 
 def fetch_file(server, path, body=None):
@@ -71,12 +72,6 @@ def distances(rows, start, blocked="#"):
     return found
 
 
-def blame(server, domain, rows):
-    verdict = server.post("judge", domain=domain, level=rows)
-    places = [{divmod(tile, len(rows[0]))[::-1] for tile in each} for each in verdict["blame"]]
-    return dict(zip(verdict["problems"], places, strict=True))
-
-
 def test_random_mazes_are_blamed_for_stray_regions_and_their_longest_path(server):
     chance = random.Random(0)
     seen = collections.Counter()
@@ -105,9 +100,6 @@ def test_each_problem_points_at_its_tiles(server):
     ]
     dungeon = ["P.K.D......", "EE........."] + ["..........."] * 5
     assert list(blame(server, "dungeon", dungeon).values()) == [{(x, 0) for x in range(5)}]
-    assert blame(server, "baba", ["_____", "_B.2_", "_b1._", "_____"]) == {
-        "nothing is YOU": {(3, 1)}
-    }
 
 
 @pytest.mark.parametrize("extension", ["txt", "csv", "json", "jsonl", "h5", "tmx", "tmj"])
@@ -181,23 +173,6 @@ def test_the_archive_longest_unused_is_dropped(serve):
         last = own.post(f"archives/{last}/grow", evaluations=1)["id"]
     own.get(f"archives/{first}", 404)
     assert {archive["id"] for archive in own.get("archives")["archives"]} == {kept, last}
-
-
-def test_baba_plays_and_the_solver_finishes(server):
-    level = ["_______", "_B12F._", "_b...1_", "_f.F13_", "_______"]
-    turn = server.post("baba/play", level=level, moves="rr")
-    assert not turn["won"]
-    assert [(p["x"], p["y"]) for p in turn["pieces"] if p["glyph"] == "b"] == [(3, 2)]
-    solved = server.post("baba/solve", level=level, moves="rr")
-    assert solved["moves"].startswith("rr")
-    assert server.post("baba/play", level=level, moves=solved["moves"])["won"]
-    evolved = server.post(
-        "baba/evolve",
-        level=server.post("baba/start", seed=1)["level"],
-        want=["start_push"],
-        generations=200,
-    )
-    assert "push" in server.post("baba/play", level=evolved["level"])["start"]
 
 
 def test_the_swing_plays_are_those_that_were_judged(server):

@@ -5,8 +5,9 @@ Levels are NumPy arrays of uint8, shaped (count, height, width).
 
 from ._domain import Domain, Levels, Verdicts, read
 from ._errors import BadInput, BadOption, Diverged, Error, SystemFailure, TooInfeasible
-from ._learning import Model, evaluate, evolve, train
+from ._learning import evaluate, evolve, run, train
 from ._library import ANY_TILE, __version__
+from ._model import Model
 
 __all__ = [
     "ANY_TILE",
@@ -24,5 +25,6 @@ __all__ = [
     "evaluate",
     "evolve",
     "read",
+    "run",
     "train",
 ]

@@ -38,14 +38,9 @@ class Domain:
     def __init__(self, definition: FilePath | Mapping[str, Any] = "sketch") -> None:
         with Call() as call:
             if isinstance(definition, Mapping):
-                handle = lib.mlqd_domain_create(call.context, c_text(json.dumps(dict(definition))))
-            elif isinstance(definition, str) and (
-                definition.lstrip().startswith("{") or not set("/.") & set(definition)
-            ):
-                handle = lib.mlqd_domain_create(call.context, c_text(definition))
-            else:
-                handle = lib.mlqd_domain_load(call.context, c_text(definition))
-            self._adopt(call.check(handle))
+                definition = json.dumps(dict(definition))
+            make = lib.mlqd_domain_create if isinstance(definition, str) else lib.mlqd_domain_load
+            self._adopt(call.check(make(call.context, c_text(definition))))
 
     def _adopt(self, handle: Any) -> None:
         self._handle = ffi.gc(handle, lib.mlqd_domain_destroy)

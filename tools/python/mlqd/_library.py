@@ -1,22 +1,27 @@
-"""The C library, declared by its own header."""
+"""The C library, declared by its own headers."""
 
 import functools
 import os
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import cffi
 
 from ._errors import BadOption
 
 FilePath = str | os.PathLike[str]
+Device = Literal["auto", "cpu", "cuda"]
+Precision = Literal["auto", "fp32", "bf16", "int8"]
 
 _FOLDER = Path(__file__).parent
 _NOT_DECLARATIONS = re.compile(r"^#ifdef __cplusplus$.*?^#endif$|^#.*?$", re.M | re.S)
 
 ffi: Any = cffi.FFI()
-ffi.cdef(_NOT_DECLARATIONS.sub("", (_FOLDER / "mlqd.h").read_text()))
+# The other headers use the types of mlqd.h, whose name sorts before theirs.
+for _header in sorted(_FOLDER.glob("mlqd*.h")):
+    ffi.cdef(_NOT_DECLARATIONS.sub("", _header.read_text()))
+ffi.cdef("void free(void *);")
 lib: Any = ffi.dlopen(str(_FOLDER / "libmlqd.so"))
 
 ANY_TILE: int = lib.MLQD_ANY_TILE
@@ -32,6 +37,13 @@ def text_of(pointer: Any) -> str:
     return str(ffi.string(pointer).decode(errors="replace"))
 
 
+def take_path(pointer: Any) -> str:
+    """Copies a path that the library has allocated, and frees it."""
+    path = os.fsdecode(ffi.string(pointer))
+    ffi.dlopen(None).free(pointer)
+    return path
+
+
 def c_text(text: FilePath) -> Any:
     encoded = os.fsencode(text)
     if b"\0" in encoded:
@@ -39,7 +51,9 @@ def c_text(text: FilePath) -> Any:
     return ffi.new("char[]", encoded)
 
 
-def enum_value(kind: str, name: str) -> int:
+def enum_value(kind: str, name: str | None) -> int | None:
+    if name is None:
+        return None
     prefix = f"MLQD_{kind.upper()}_"
     values = ffi.typeof(f"mlqd_{kind}").relements
     choices = {key.removeprefix(prefix).lower(): value for key, value in values.items()}
