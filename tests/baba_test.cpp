@@ -190,13 +190,27 @@ TEST_F(Baba, TheNineMechanicsAreThoseOfTheTable) {
     EXPECT_EQ(solve(Puzzle("R18/R12/R12/F13").view(), {.megabytes = 1}).start_mechanics, 0);
 }
 
+// A compiled program holds these on its own stack.
+TEST_F(Baba, StructsKeepTheirSizes) {
+    EXPECT_EQ(sizeof(mlqd_solve_options), 168);
+    EXPECT_EQ(sizeof(mlqd_solution), 12448);
+    EXPECT_EQ(sizeof(mlqd_imitate_options), 168);
+    EXPECT_EQ(sizeof(mlqd_imitation), 88);
+}
+
+TEST_F(Baba, ItsCommandsAreInTheHelp) {
+    for (std::string command : {"solve", "imitate", "mechanics"}) {
+        EXPECT_THAT(run("--help").out, testing::HasSubstr("\n  " + command + " "));
+    }
+}
+
 TEST_F(Baba, TheCommunitysSolutionsWin) {
     const char *levels = TEST_DATA "/../../../shared/levels/baba.json";
     if (!std::filesystem::exists(levels)) {
         GTEST_SKIP() << "the Keke competition's levels are not here";
     }
     EXPECT_THAT(run(std::string("solve --replay ") + levels).err,
-                testing::ContainsRegex("11[678] of 118 won"));
+                testing::HasSubstr("116 of 118 won"));
 }
 
 TEST_F(Baba, KekeFilesKeepTheirFieldsAndReadHoweverTheyAreSpaced) {

@@ -56,10 +56,6 @@ TEST_F(Library, StructsKeepTheirSizes) {
     EXPECT_EQ(sizeof(mlqd_archive_options), 184);
     EXPECT_EQ(sizeof(mlqd_illuminate_options), 152);
     EXPECT_EQ(sizeof(mlqd_archive_summary), 520);
-    EXPECT_EQ(sizeof(mlqd_solve_options), 168);
-    EXPECT_EQ(sizeof(mlqd_solution), 12448);
-    EXPECT_EQ(sizeof(mlqd_imitate_options), 168);
-    EXPECT_EQ(sizeof(mlqd_imitation), 88);
     EXPECT_EQ(sizeof(mlqd_elite), 120);
     EXPECT_EQ(sizeof(mlqd_train_options), 216);
     EXPECT_EQ(sizeof(mlqd_train_result), 128);
@@ -67,6 +63,8 @@ TEST_F(Library, StructsKeepTheirSizes) {
     EXPECT_EQ(sizeof(mlqd_sample_options), 240);
     EXPECT_EQ(sizeof(mlqd_eval_options), 144);
     EXPECT_EQ(sizeof(mlqd_metrics), 224);
+    EXPECT_EQ(sizeof(mlqd_run_options), 936);
+    EXPECT_EQ(sizeof(mlqd_run_result), 704);
     EXPECT_EQ(sizeof(mlqd_render_options), 144);
 }
 

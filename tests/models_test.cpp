@@ -1,6 +1,32 @@
 #include "support/program.h"
 
+#include <filesystem>
+
 using ShippedModels = ProgramFixture;
+
+static std::vector<std::string> shipped_names() {
+    std::vector<std::string> names;
+    for (const auto &file : std::filesystem::directory_iterator(TEST_DATA "/../../models")) {
+        if (file.path().extension() == ".h5") {
+            names.push_back(file.path().stem());
+        }
+    }
+    EXPECT_THAT(names, testing::IsSupersetOf({"paper", "dungeon", "maze", "swing"}));
+    return names;
+}
+
+TEST_F(ShippedModels, AreAllNamedInTheHelp) {
+    for (const std::string &name : shipped_names()) {
+        EXPECT_THAT(run("sample --help").out, testing::ContainsRegex("models:[^\n]* " + name));
+    }
+}
+
+TEST_F(ShippedModels, SayWhenADomainIsTooCostlyToPolish) {
+    const std::string request = "sample -n 1 --keep-infeasible --device cpu --domain ";
+    EXPECT_THAT(run(request + "swing --target height=0.5").err, testing::HasSubstr("polish"));
+    EXPECT_THAT(run(request + "maze --target diameter=0.3").err,
+                testing::Not(testing::HasSubstr("polish")));
+}
 
 TEST_F(ShippedModels, AreFoundByNameAndGiveMostlyFeasibleLevels) {
     for (std::string name : {"", "narrow", "conditional"}) {
@@ -13,7 +39,10 @@ TEST_F(ShippedModels, AreFoundByNameAndGiveMostlyFeasibleLevels) {
 }
 
 TEST_F(ShippedModels, ServeTheirDomainsAsTheyAreDefinedToday) {
-    for (std::string name : {"dungeon", "maze", "swing", "baba"}) {
+    for (const std::string &name : shipped_names()) {
+        if (name == "paper" || name == "narrow" || name == "conditional") {
+            continue;
+        }
         Model model(mlqd_model_load(context, (TEST_DATA "/../../models/" + name + ".h5").c_str()));
         Domain domain(
             mlqd_domain_load(context, (TEST_DATA "/../../data/" + name + ".json").c_str()));
