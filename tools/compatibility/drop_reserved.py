@@ -13,7 +13,7 @@ def offset_of(member: ElementTree.Element) -> int:
     return int(member.attrib["layout-offset-in-bits"])
 
 
-def check_types_are_known(tree: ElementTree.ElementTree) -> None:
+def check_types_are_known(tree: ElementTree.Element) -> None:
     """Without a function's types, abidiff would pass any change to them."""
     exported = {symbol.get("name") for symbol in tree.iterfind("elf-function-symbols/elf-symbol")}
     described = {each.get("name") for each in tree.iterfind(".//function-decl[@elf-symbol-id]")}
@@ -30,7 +30,7 @@ def main() -> None:
         for member in struct.iterfind("data-member/var-decl[@name='reserved']/..")
     }
     for tree, path in (old, old_path), (new, new_path):
-        check_types_are_known(tree)
+        check_types_are_known(tree.getroot())
         for struct in tree.iter("class-decl"):
             start = reserved_from.get(struct.get("name"))
             for member in struct.findall("data-member"):
