@@ -111,6 +111,7 @@ glob_sources(experiment_sources src/bench src/study)
 add_library(mlqd_experiments STATIC ${experiment_sources})
 target_link_libraries(mlqd_experiments PUBLIC mlqd_report PRIVATE mlqd_settings)
 
+set(oldest_sqlite 3.35)
 add_subdirectory(src/server)
 
 glob_sources(cli_sources src/cli src/cli/*)

@@ -1,6 +1,6 @@
 # The workbench, which only the program links.
 if(MLQD_WORKBENCH)
-  pkg_check_modules(SQLITE QUIET IMPORTED_TARGET sqlite3>=3.35)
+  pkg_check_modules(SQLITE QUIET IMPORTED_TARGET sqlite3>=${oldest_sqlite})
   find_library(CIVETWEB_LIBRARY civetweb)
   find_path(CIVETWEB_HEADERS civetweb.h)
 endif()
