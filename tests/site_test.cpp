@@ -55,7 +55,7 @@ class Site : public ArchiveFixture {
 
 } // namespace
 
-TEST_F(Site, LayoutsKeepToTheExamplesThePinsAndTheirFixedTiles) {
+TEST_F(Site, LayoutsKeepToTheExamplesTheTemplateAndTheirGivenTiles) {
     Domain domain = make("site");
     Json definition(json_loads(domain->definition, 0, nullptr));
     std::set<std::string> shown;
@@ -63,7 +63,7 @@ TEST_F(Site, LayoutsKeepToTheExamplesThePinsAndTheirFixedTiles) {
     for (size_t i = 0; i < json_array_size(examples); i++) {
         shown.merge(adjacencies_in(rows_in(json_array_get(examples, i))));
     }
-    Layout pins = rows_in(json_object_get(definition.get(), "site"));
+    Layout template_rows = rows_in(json_object_get(definition.get(), "site"));
     random_stream random = random_open(1, RANDOM_DOMAIN, 0);
     Level genome(domain->genome_size);
     domain->ops->randomize(domain.get(), genome.data(), &random);
@@ -75,9 +75,9 @@ TEST_F(Site, LayoutsKeepToTheExamplesThePinsAndTheirFixedTiles) {
         Layout rows = rows_of(domain.get(), genome.data());
         EXPECT_THAT(adjacencies_in(rows), testing::IsSubsetOf(shown));
         for (int tile = 0; tile < 32 * 32; tile++) {
-            char pin = pins[tile / 32][tile % 32];
+            char given = template_rows[tile / 32][tile % 32];
             char glyph = rows[tile / 32][tile % 32];
-            ASSERT_TRUE(pin == '?' ? !strchr("H=x", glyph) : pin == glyph);
+            ASSERT_TRUE(given == '?' ? !strchr("H=x", glyph) : given == glyph);
             ASSERT_TRUE(!(genome[tile] & FIXED) ||
                         kind_in(genome.data(), tile) == kind_in(parent.data(), tile));
             fixed += genome[tile] / FIXED;
@@ -121,7 +121,7 @@ TEST_F(Site, MeasuresMatchASmallSitesArithmetic) {
 
     level = layout(R"("========", "........", ".^^^^^^.", ".aaaaaC.", ".vvvv.v.", "........")");
     EXPECT_THAT(verdict_on(yard.get(), level.data()).problems,
-                testing::AllOf(HasSubstr("against the pins or the examples"),
+                testing::AllOf(HasSubstr("against the template or the examples"),
                                HasSubstr("1 units are more than 4")));
 }
 

@@ -89,10 +89,11 @@ static bool has_default_levels(const mlqd_domain *domain) {
 char *mlqd_find_model(mlqd_context *context, const mlqd_sample_options *options) {
     clear_error(context);
     const mlqd_domain *domain = context->domain;
-    char *path = shipped_model_path(context, usual_model_name(domain, options));
+    const char *for_sketches = options->target_count > 0 ? "conditional" : "paper";
+    char *path = shipped_model_path(context, is_default_kind(domain) ? for_sketches : domain->name);
     // A domain that puts its own rules on a sketch's tiles can use the plain model of sketches.
     if (!path && !is_default_kind(domain) && has_default_levels(domain)) {
-        path = shipped_model_path(context, usual_model_name(NULL, &(mlqd_sample_options){0}));
+        path = shipped_model_path(context, "paper");
     }
     if (!path && !is_default_kind(domain)) {
         set_error(context, MLQD_BAD_OPTION,

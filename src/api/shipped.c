@@ -44,10 +44,3 @@ name_list shipped_models(void) {
 char *shipped_model_path(mlqd_context *context, const char *name) {
     return find_shipped(context, "models", name, ".h5");
 }
-
-const char *usual_model_name(const mlqd_domain *domain, const mlqd_sample_options *options) {
-    if (!is_default_kind(domain)) {
-        return domain->name;
-    }
-    return options->target_count > 0 ? "conditional" : "paper";
-}

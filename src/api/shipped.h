@@ -18,10 +18,6 @@ name_list shipped_models(void);
 /// Returns the path of a shipped model, which the caller frees, or NULL with no error.
 char *shipped_model_path(mlqd_context *context, const char *name);
 
-/// Returns the name that the shipped model for a request has, if there is one. A NULL domain means
-/// the default.
-const char *usual_model_name(const mlqd_domain *domain, const mlqd_sample_options *options);
-
 /// Loads the model for a request: the file or shipped name that is `given`, or else what
 /// mlqd_find_model finds. It fails if the request's output would overwrite that model.
 mlqd_model *load_model_for(mlqd_context *context, const char *given,

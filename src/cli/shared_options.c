@@ -36,8 +36,7 @@ cli_option reruns_option(mlqd_eval_options *options) {
 
 cli_option side_option(int *side) {
     *side = SIDE_NOT_GIVEN;
-    return (cli_option){"side", "N", "a square level's side; from 6 to 32 for a sketch",
-                        .integer = side};
+    return (cli_option){"side", "N", "the side of a square level, in tiles", .integer = side};
 }
 
 const mlqd_domain *chosen_domain(cli *cli, int side) {

@@ -1,7 +1,9 @@
 #include "server/catalog.h"
 
 #include "api/domains.h"
+#include "base/memory.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 const known_domain *domain_with_id(const catalog *catalog, const char *id) {
@@ -25,6 +27,17 @@ const known_domain *domain_defined_as(const catalog *catalog, const char *defini
 known_model *model_with_id(catalog *catalog, const char *id) {
     for (int i = 0; i < catalog->model_count; i++) {
         if (strcmp(catalog->models[i].id, id) == 0) {
+            return &catalog->models[i];
+        }
+    }
+    return NULL;
+}
+
+known_model *model_of_domain(catalog *catalog, const known_domain *home, const char *shipped_path) {
+    for (int i = 0; i < catalog->model_count; i++) {
+        const char *own = catalog->models[i].shipped_path;
+        if (catalog->models[i].home == home &&
+            (own && shipped_path ? strcmp(own, shipped_path) == 0 : own == shipped_path)) {
             return &catalog->models[i];
         }
     }
@@ -61,12 +74,13 @@ const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, c
             : NULL;
     const known_domain *home =
         model ? catalog_add_domain(catalog, context, mlqd_model_domain(model)) : NULL;
-    if (!home) {
+    char *shipped_path = home && is_shipped ? format_text(context, "%s", path) : NULL;
+    if (!home || (is_shipped && !shipped_path)) {
         mlqd_model_destroy(model);
         return NULL;
     }
     known_model *known = &catalog->models[catalog->model_count];
-    *known = (known_model){.model = model, .home = home, .is_shipped = is_shipped};
+    *known = (known_model){.model = model, .home = home, .shipped_path = shipped_path};
     make_id(known->id, path, names_a_model, catalog);
     catalog->model_count++;
     return home;
@@ -79,6 +93,7 @@ void catalog_close(catalog *catalog) {
             mlqd_sampler_destroy(known->slots[i].sampler);
         }
         mlqd_model_destroy(known->model);
+        free(known->shipped_path);
     }
     for (int i = 0; i < catalog->domain_count; i++) {
         mlqd_domain_destroy(catalog->domains[i].domain);

@@ -97,6 +97,21 @@ static bool add_folder(workbench *workbench, mlqd_context *context, const char *
                             "%s: no model, archive or definition of tiles in this folder", folder));
 }
 
+// A user's domain may be served by a shipped model, as a dungeon with other constraints is. Where
+// that model does not fit, the domain simply has none.
+static void lend_shipped_models(catalog *catalog, const mlqd_context *context,
+                                const known_domain *home) {
+    mlqd_context unheard = *context;
+    mlqd_set_domain(&unheard, home->domain);
+    for (int targets = 1; targets >= 0 && !model_of_domain(catalog, home, NULL); targets--) {
+        char *path = mlqd_find_model(&unheard, &(mlqd_sample_options){.target_count = targets});
+        if (path && !model_of_domain(catalog, home, path)) {
+            catalog_add_model(catalog, &unheard, path, true);
+        }
+        free(path);
+    }
+}
+
 bool load_workbench(workbench *workbench, mlqd_context *context, const server_options *options) {
     bool ok = add_shipped(workbench, context);
     if (ok && options->domain) {
@@ -106,6 +121,9 @@ bool load_workbench(workbench *workbench, mlqd_context *context, const server_op
     for (int i = 0; ok && i < options->path_count; i++) {
         ok = (is_folder(options->paths[i]) ? add_folder : add_file)(workbench, context,
                                                                     options->paths[i]);
+    }
+    for (int i = 0; ok && i < workbench->catalog.domain_count; i++) {
+        lend_shipped_models(&workbench->catalog, context, &workbench->catalog.domains[i]);
     }
     workbench->first_domain =
         workbench->first_domain ? workbench->first_domain : &workbench->catalog.domains[0];

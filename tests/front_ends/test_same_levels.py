@@ -1,5 +1,6 @@
 """One request gives the same levels on the command line, from the server, in C and in Python."""
 
+import json
 import pathlib
 import subprocess
 
@@ -116,6 +117,22 @@ def test_targets_choose_the_model_when_nothing_is_named(server, targets, model):
     expected = through_server(server, model=model, **request)
     assert through_server(server, **request) == expected
     assert levels_in(mlqd.Domain().text(mlqd.Model().sample(**request, device="cpu"))) == expected
+
+
+def test_a_users_domain_gets_the_same_shipped_model_everywhere(tmp_path):
+    walls = {"count": "wall", "min": 18}
+    definition = mlqd.Domain("dungeon").definition
+    path = tmp_path / "walled.json"
+    path.write_text(json.dumps(definition | {"constraints": [*definition["constraints"], walls]}))
+    expected = through_command_line(path, PLAIN, tmp_path)
+    assert all("".join(level).count("#") >= walls["min"] for level in expected)
+    own = Server(tmp_path, path)
+    try:
+        assert through_server(own, domain="dungeon-2", **PLAIN) == expected
+    finally:
+        own.stop()
+    assert through_c(path, PLAIN, tmp_path) == expected
+    assert through_python(path, PLAIN) == expected
 
 
 @pytest.mark.parametrize("domain", ["sketch", "dungeon"])

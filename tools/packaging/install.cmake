@@ -51,7 +51,7 @@ install(TARGETS mlqd_shared mlqd_report_shared EXPORT mlqd)
 install(FILES ${public_headers} TYPE INCLUDE)
 install(DIRECTORY models data DESTINATION ${CMAKE_INSTALL_DATADIR}/mlqd)
 install(DIRECTORY docs TYPE DOC)
-install(FILES README.md TYPE DOC)
+install(FILES README.md CONTRIBUTING.md TYPE DOC)
 install(FILES LICENSE TYPE DOC RENAME copyright)
 install(FILES ${here}/completion.bash RENAME mlqd
   DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)

@@ -244,9 +244,10 @@ void explain_site(const mlqd_domain *domain, const uint8_t *genome, char *text, 
     int misfits = 0;
     int first = first_misfit(site, genome, &misfits);
     if (misfits > 0) {
-        add_line(text, capacity,
-                 "%d tiles go against the pins or the examples, the first in row %d, column %d\n",
-                 misfits, first / site->width + 1, first % site->width + 1);
+        add_line(
+            text, capacity,
+            "%d tiles go against the template or the examples, the first in row %d, column %d\n",
+            misfits, first / site->width + 1, first % site->width + 1);
     }
     double proximity = 0;
     int stranded = survey.counts[APARTMENT] - count_served(&survey, &proximity);

@@ -13,9 +13,10 @@ static json_t *get_overview(call *call) {
     }
     for (int i = 0; i < catalog->model_count; i++) {
         const known_model *known = &catalog->models[i];
-        json_array_append_new(models, json_pack("{ss ss sb so}", "id", known->id, "domain",
-                                                known->home->id, "shipped", known->is_shipped,
-                                                "ranges", condition_ranges_json(known->model)));
+        json_array_append_new(models,
+                              json_pack("{ss ss sb so}", "id", known->id, "domain", known->home->id,
+                                        "shipped", known->shipped_path != NULL, "ranges",
+                                        condition_ranges_json(known->model)));
     }
     return json_pack("{ss ss so so}", "version", mlqd_version(), "first_domain",
                      call->workbench->first_domain->id, "domains", domains, "models", models);

@@ -1,8 +1,9 @@
 // The route that draws new levels from a model.
-#include "api/shipped.h"
+#include "base/choices.h"
 #include "server/cards.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 enum { MAX_SAMPLES = 1000, MAX_SAMPLED_TILES = 1 << 20, MAX_PICTURED = 100 };
@@ -17,31 +18,33 @@ typedef struct sample_call {
     json_t *cards;
 } sample_call;
 
-// The first of the user's own models for the domain comes before the shipped one.
-static bool choose_by_domain(sample_call *request) {
-    catalog *catalog = &request->call->workbench->catalog;
-    const known_domain *home = input_domain(request->call, NULL);
-    known_model *chosen =
-        home ? model_with_id(catalog, usual_model_name(home->domain, &request->options)) : NULL;
-    for (int i = catalog->model_count; i-- > 0;) {
-        chosen = catalog->models[i].home == home && !catalog->models[i].is_shipped
-                     ? &catalog->models[i]
-                     : chosen;
-    }
-    request->model = chosen;
-    return home && ((chosen && chosen->home == home) ||
-                    REFUSE(request->call, HTTP_NOT_FOUND, "there is no model for %s", home->id));
+// Returns the shipped model that mlqd_find_model picks, or NULL if the catalog lacks it.
+static known_model *shipped_model_for(const sample_call *request, const known_domain *home) {
+    mlqd_context unheard = *request->call->context;
+    mlqd_set_domain(&unheard, home->domain);
+    char *path = mlqd_find_model(&unheard, &request->options);
+    known_model *model =
+        path ? model_of_domain(&request->call->workbench->catalog, home, path) : NULL;
+    free(path);
+    return model;
 }
 
 static bool choose_model(sample_call *request) {
     call *call = request->call;
     catalog *catalog = &call->workbench->catalog;
-    const char *id = usual_model_name(NULL, &request->options);
-    if (json_object_get(call->input, "domain")) {
-        return json_object_get(call->input, "model")
-                   ? REFUSE(call, HTTP_BAD_REQUEST, "give \"model\" or \"domain\", not both")
-                   : choose_by_domain(request);
+    bool names_domain = json_object_get(call->input, "domain");
+    if (!json_object_get(call->input, "model")) {
+        // Naming a domain is the way to reach the user's own model for it.
+        const known_domain *home = names_domain ? input_domain(call, NULL) : &catalog->domains[0];
+        known_model *own = names_domain ? model_of_domain(catalog, home, NULL) : NULL;
+        request->model = own || !home ? own : shipped_model_for(request, home);
+        return request->model ||
+               (home && REFUSE(call, HTTP_NOT_FOUND, "there is no model for %s", home->id));
     }
+    if (names_domain) {
+        return REFUSE(call, HTTP_BAD_REQUEST, "give \"model\" or \"domain\", not both");
+    }
+    const char *id = NULL;
     if (!input_text(call, "model", &id)) {
         return false;
     }
