@@ -31,6 +31,9 @@ void set_error(mlqd_context *context, mlqd_status status, const char *format, ..
 /// Blames the current error on a place in the input, which goes in front of the message.
 void locate_error(mlqd_context *context, const char *format, ...) PRINTF_LIKE(2);
 
+/// Locates the error and gives false, so that a function can `return step(...) || FAIL_AT(...)`.
+#define FAIL_AT(...) (locate_error(__VA_ARGS__), false)
+
 /// Passes on a callback's answer; false is a cancellation unless the callback set an error.
 bool heed_callback(mlqd_context *context, bool keep_going);
 

@@ -36,11 +36,9 @@ bool read_whole(mlqd_context *context, const json_t *object, const char *key, in
     if (given && (!json_is_number(given) || number != floor(number))) {
         return FAIL_WITH(context, MLQD_BAD_OPTION, "\"%s\" must be a whole number", key);
     }
-    if (given && !check_range(context, key, number, low, high)) {
-        return false;
-    }
-    *value = given ? (int)number : *value;
-    return true;
+    bool is_in_range = given && check_range(context, key, number, low, high);
+    *value = is_in_range ? (int)number : *value;
+    return is_in_range || !given;
 }
 
 bool read_real(mlqd_context *context, const json_t *object, const char *key, double low,
@@ -96,10 +94,7 @@ bool read_each(mlqd_context *context, const json_t *object, const char *key, int
     const json_t *list = json_object_get(object, key);
     bool ok = check_list(context, object, key, fewest, most);
     for (size_t i = 0; ok && i < json_array_size(list); i++) {
-        ok = read(user, context, json_array_get(list, i));
-        if (!ok) {
-            locate_error(context, "%s[%zu]", key, i);
-        }
+        ok = read(user, context, json_array_get(list, i)) || FAIL_AT(context, "%s[%zu]", key, i);
     }
     return ok;
 }

@@ -93,10 +93,8 @@ static bool survey_as_inferred(survey *survey, mlqd_context *context, const char
                          census->spaced_row);
     }
     mlqd_domain *inferred = domain_from_census(context, census);
-    if (!inferred) {
-        locate_error(context, "%s", path);
-    }
-    bool ok = inferred && take_survey(survey, context, path, inferred);
+    bool ok =
+        inferred ? take_survey(survey, context, path, inferred) : FAIL_AT(context, "%s", path);
     if (ok) {
         legend glyphs;
         legend_open(&glyphs, inferred, false, NULL);

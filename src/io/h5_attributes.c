@@ -121,9 +121,5 @@ bool h5_write_attributes(h5_file *file, json_t *attributes) {
 bool h5_read_domain(h5_file *file, const mlqd_domain *like, mlqd_domain **domain) {
     const char *definition = json_string_value(json_object_get(file->attributes, "domain"));
     *domain = definition ? domain_create_like(file->context, definition, like) : NULL;
-    if (definition && !*domain) {
-        locate_error(file->context, "%s: attribute domain", file->path);
-        return false;
-    }
-    return true;
+    return !definition || *domain || FAIL_AT(file->context, "%s: attribute domain", file->path);
 }

@@ -5,7 +5,6 @@
 #include "io/input_file.h"
 
 #include <errno.h>
-#include <stdarg.h>
 #include <string.h>
 #include <sys/file.h>
 
@@ -23,15 +22,6 @@ bool h5_has_signature(const char *path) {
         fread(start, sizeof start, 1, stream) == 1 && memcmp(start, signature, sizeof start) == 0;
     fclose(stream);
     return found;
-}
-
-void h5_set_error(h5_file *file, const char *format, ...) {
-    char cause[MESSAGE_CAPACITY];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(cause, sizeof cause, format, arguments);
-    va_end(arguments);
-    set_error(file->context, MLQD_BAD_INPUT, "%s: %s", file->path, cause);
 }
 
 static const char newer_format[] =
@@ -84,11 +74,8 @@ void h5_set_library_error(h5_file *file, const char *object) {
     bool is_doubtful =
         cause == newer_format && (H5Fget_info2(file->id, &info) < 0 || info.super.version < 2);
     const char *doubt = is_doubtful ? "the file is corrupt, or else " : "";
-    if (object) {
-        h5_set_error(file, "cannot read %s: %s%s", object, doubt, cause);
-    } else {
-        h5_set_error(file, "%s%s", doubt, cause);
-    }
+    set_error(file->context, MLQD_BAD_INPUT, "%s%s", doubt, cause);
+    locate_error(file->context, object ? "%s: cannot read %s" : "%s", file->path, object);
 }
 
 static void begin(h5_file *file, mlqd_context *context, const char *path) {

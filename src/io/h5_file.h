@@ -40,9 +40,10 @@ bool h5_create(h5_file *file, mlqd_context *context, const char *path, const cha
 /// not be completed.
 bool h5_close(h5_file *file, bool ok);
 
-/// Sets an MLQD_BAD_INPUT error that starts with the file's path. H5_REJECT does so and is false.
-void h5_set_error(h5_file *file, const char *format, ...) PRINTF_LIKE(2);
-#define H5_REJECT(...) (h5_set_error(__VA_ARGS__), false)
+/// Sets an MLQD_BAD_INPUT error that starts with the file's path, and gives false.
+#define H5_REJECT(file, ...)                                                                       \
+    (set_error((file)->context, MLQD_BAD_INPUT, __VA_ARGS__),                                      \
+     FAIL_AT((file)->context, "%s", (file)->path))
 
 /// Sets the error from HDF5's error stack. Call it straight after the failure, because the next
 /// HDF5 call clears that stack. `object` names what was being read, and may be NULL.

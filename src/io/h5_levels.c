@@ -4,8 +4,7 @@ bool check_stored_levels(h5_file *file, const char *name, const mlqd_domain *dom
                          const uint8_t *levels, size_t first, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (!check_genome(file->context, domain, levels + i * domain->genome_size)) {
-            locate_error(file->context, "%s: /%s[%zu]", file->path, name, first + i);
-            return false;
+            return FAIL_AT(file->context, "%s: /%s[%zu]", file->path, name, first + i);
         }
     }
     return true;

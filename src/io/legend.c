@@ -59,26 +59,32 @@ int kind_of_id(const legend *legend, int64_t id) {
     return legend->of_id[id - EMPTY_CELL_ID];
 }
 
-void refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character) {
+static bool refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character) {
     char shown[16];
-    if (character == ' ' || could_be_glyph(character)) {
-        snprintf(shown, sizeof shown, "'%c'", (int)character);
-    } else {
-        snprintf(shown, sizeof shown, "U+%04X", character);
-    }
+    bool is_visible = character == ' ' || could_be_glyph(character);
+    snprintf(shown, sizeof shown, is_visible ? "'%c'" : "U+%04X", character);
     if (legend->census) {
-        set_error(context, MLQD_BAD_INPUT, "%s cannot be a tile: a glyph is visible ASCII", shown);
-    } else {
-        set_error(context, MLQD_BAD_INPUT, "%s is not a tile; the tiles are%s", shown,
-                  legend->glyphs);
+        return FAIL_WITH(context, MLQD_BAD_INPUT, "%s cannot be a tile: a glyph is visible ASCII",
+                         shown);
     }
+    return FAIL_WITH(context, MLQD_BAD_INPUT, "%s is not a tile; the tiles are%s", shown,
+                     legend->glyphs);
 }
 
-void refuse_id(mlqd_context *context, int64_t id) {
+bool tile_from_glyph(mlqd_context *context, const legend *legend, uint32_t character,
+                     uint8_t *tile) {
+    int kind = kind_of_glyph(legend, character);
+    *tile = (uint8_t)kind;
+    return kind != NOT_A_TILE || refuse_glyph(context, legend, character);
+}
+
+bool tile_from_id(mlqd_context *context, const legend *legend, int64_t id, uint8_t *tile) {
     if (id < EMPTY_CELL_ID || id > MAX_TILE_ID) {
-        set_error(context, MLQD_BAD_INPUT, "a tile's number is from %d to %d, not %" PRId64,
-                  EMPTY_CELL_ID, MAX_TILE_ID, id);
-    } else {
-        set_error(context, MLQD_BAD_INPUT, "no tile has the number %" PRId64, id);
+        return FAIL_WITH(context, MLQD_BAD_INPUT, "a tile's number is from %d to %d, not %" PRId64,
+                         EMPTY_CELL_ID, MAX_TILE_ID, id);
     }
+    int kind = kind_of_id(legend, id);
+    *tile = (uint8_t)kind;
+    return kind != NOT_A_TILE ||
+           FAIL_WITH(context, MLQD_BAD_INPUT, "no tile has the number %" PRId64, id);
 }

@@ -34,6 +34,7 @@ static inline bool could_be_glyph(uint32_t character) {
 int kind_of_glyph(const legend *legend, uint32_t character);
 int kind_of_id(const legend *legend, int64_t id);
 
-/// These two set an error that says why a character or a number is not a tile.
-void refuse_glyph(mlqd_context *context, const legend *legend, uint32_t character);
-void refuse_id(mlqd_context *context, int64_t id);
+/// These two set *tile to that kind, or fail with an error that says why there is no such tile.
+bool tile_from_glyph(mlqd_context *context, const legend *legend, uint32_t character,
+                     uint8_t *tile);
+bool tile_from_id(mlqd_context *context, const legend *legend, int64_t id, uint8_t *tile);

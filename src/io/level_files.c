@@ -149,8 +149,7 @@ static bool read_file(level_reader *reader, const char *path) {
     format = format ? format : &text_format;
     if (reader->domain && !format->holds_any_domain &&
         !check_has_tiles(reader->context, reader->domain, "this format")) {
-        locate_error(reader->context, "%s", path);
-        return false;
+        return FAIL_AT(reader->context, "%s", path);
     }
     return format->read(reader, path);
 }

@@ -153,8 +153,7 @@ bool grid_source_deliver(grid_source *source, int width, int height, const char 
         return true;
     }
     if (!resize_domain(source, width, height) || !reader_takes_size(reader, source->domain)) {
-        locate_error(reader->context, "%s", place);
-        return false;
+        return FAIL_AT(reader->context, "%s", place);
     }
     translate(source->kinds, source->tiles, source->domain->genome_size);
     return reader_deliver(reader,

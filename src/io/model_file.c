@@ -86,11 +86,7 @@ static bool read_shape(h5_file *file, model_shape *shape) {
                            .ffn = size_along(&ffn, 0),
                            .layers = (int)min_size(layers.nlinks, INT_MAX),
                            .heads = (int)fmin(INT_MAX, fmax(INT_MIN, json_number_value(heads)))};
-    if (!check_model_shape(file->context, shape)) {
-        locate_error(file->context, "%s", file->path);
-        return false;
-    }
-    return true;
+    return check_model_shape(file->context, shape) || FAIL_AT(file->context, "%s", file->path);
 }
 
 // A model from another program may name no domain; it is then taken to be for square grids.
@@ -100,8 +96,7 @@ static bool find_domain(h5_file *file, mlqd_model *model) {
     }
     int side = (int)lround(sqrt(model->shape.positions - 1));
     if (!model->domain && !(model->domain = domain_for_grid(file->context, NULL, side, side))) {
-        locate_error(file->context, "%s: /position_embedding", file->path);
-        return false;
+        return FAIL_AT(file->context, "%s: /position_embedding", file->path);
     }
     model_shape needed = model->shape;
     fit_shape_to_domain(&needed, model->domain);

@@ -149,10 +149,7 @@ static bool read_ranges(site_domain *site, mlqd_context *context, json_t *ranges
         site->axes[i] = (mlqd_axis){site_feature_names[i], BINS, !range, low / units[i].scale,
                                     high / units[i].scale};
     }
-    if (!ok) {
-        locate_error(context, "ranges");
-    }
-    return ok;
+    return ok || FAIL_AT(context, "ranges");
 }
 
 bool read_site(site_domain *site, mlqd_context *context, json_t *definition) {
@@ -169,8 +166,7 @@ bool read_site(site_domain *site, mlqd_context *context, json_t *definition) {
     }
     if (!read_rows(context, site, json_object_get(definition, "site"), true, site->template_tiles,
                    &site->width, &site->height)) {
-        locate_error(context, "site");
-        return false;
+        return FAIL_AT(context, "site");
     }
     site->tiles = site->width * site->height;
     return read_ranges(site, context, json_object_get(definition, "ranges")) &&

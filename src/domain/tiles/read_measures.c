@@ -225,8 +225,7 @@ static bool read_list(const tiles_domain *tiles, mlqd_context *context, const js
                            measures[i].name);
         }
         if (!ok) {
-            locate_error(context, "%s[%zu]", key, i);
-            return false;
+            return FAIL_AT(context, "%s[%zu]", key, i);
         }
     }
     *count = (int)size;

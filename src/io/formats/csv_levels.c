@@ -110,32 +110,26 @@ static bool is_title(const csv_parser *parser) {
     return 2 * words >= filled || (counts && has_stray);
 }
 
-static bool take_cell(csv_parser *parser, const cell *cell, uint8_t *tile) {
-    const legend *legend = &parser->source.legend;
-    mlqd_context *context = parser->lines.context;
-    int kind = cell->is_number || cell->length == 1 ? kind_of_cell(legend, cell) : NOT_A_TILE;
-    *tile = (uint8_t)kind;
-    if (kind != NOT_A_TILE) {
-        return true;
-    }
+static bool take_cell(mlqd_context *context, const legend *legend, const cell *cell,
+                      uint8_t *tile) {
     if (cell->is_number) {
-        refuse_id(context, cell->value);
-    } else if (cell->length == 1) {
-        refuse_glyph(context, legend, cell->value);
-    } else {
-        set_error(context, MLQD_BAD_INPUT, "this cell must hold one tile, as a number or a glyph");
+        return tile_from_id(context, legend, cell->value, tile);
     }
-    locate_error(context, "%s:%zu:%d", parser->lines.path, parser->lines.number, cell->column);
-    return false;
+    return cell->length == 1 ? tile_from_glyph(context, legend, cell->value, tile)
+                             : FAIL_WITH(context, MLQD_BAD_INPUT,
+                                         "this cell must hold one tile, as a number or a glyph");
 }
 
 static bool take_row(csv_parser *parser) {
     grid_source *source = &parser->source;
+    const line_reader *lines = &parser->lines;
     parser->title_lines = 0;
-    bool ok = grid_source_add_row(source, &parser->lines, parser->cell_count - parser->has_index);
+    bool ok = grid_source_add_row(source, lines, parser->cell_count - parser->has_index);
     uint8_t *row = source->tiles + (size_t)(source->height - 1) * source->width;
     for (int i = 0; ok && i < source->width; i++) {
-        ok = take_cell(parser, &parser->cells[parser->has_index + i], &row[i]);
+        const cell *cell = &parser->cells[parser->has_index + i];
+        ok = take_cell(lines->context, &source->legend, cell, &row[i]) ||
+             FAIL_AT(lines->context, "%s:%zu:%d", lines->path, lines->number, cell->column);
     }
     return ok;
 }

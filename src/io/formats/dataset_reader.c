@@ -72,8 +72,7 @@ static bool find_domain(dataset *data, const level_reader *reader) {
         data->domain = domain_for_grid(reader->context, reader->domain, width, height);
     }
     if (!data->domain || !adopt_domain(data, reader)) {
-        locate_error(reader->context, "%s: %s", data->file.path, data->tiles.name);
-        return false;
+        return FAIL_AT(reader->context, "%s: %s", data->file.path, data->tiles.name);
     }
     return (data->domain->width == width && data->domain->height == height) ||
            H5_REJECT(&data->file, "%s holds %dx%d levels, but the attribute domain says %dx%d",

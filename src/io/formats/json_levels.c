@@ -7,6 +7,7 @@
 #include "io/formats/tiled.h"
 #include "io/whole_file.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,29 +27,21 @@ static uint32_t first_character(const char *text) {
     return character;
 }
 
-static int kind_at(const json_source *source, const json_t *row, size_t column) {
+static bool take_tile(const json_source *source, const json_t *row, size_t column, uint8_t *tile) {
     const legend *legend = &source->grids.legend;
     const json_t *cell = json_array_get(row, column);
     const char *glyph = json_is_string(row)             ? json_string_value(row) + column
                         : json_string_length(cell) == 1 ? json_string_value(cell)
                                                         : NULL;
-    double number = json_number_value(cell);
-    int kind = NOT_A_TILE;
     if (glyph) {
-        kind = kind_of_glyph(legend, (unsigned char)*glyph);
-        if (kind == NOT_A_TILE) {
-            refuse_glyph(source->context, legend, first_character(glyph));
-        }
-    } else if (json_is_number(cell) && number > -1e15 && number < 1e15 &&
-               number == (double)(int64_t)number) {
-        kind = kind_of_id(legend, (int64_t)number);
-        if (kind == NOT_A_TILE) {
-            refuse_id(source->context, (int64_t)number);
-        }
-    } else {
-        set_error(source->context, MLQD_BAD_INPUT, "a tile must be a whole number or one glyph");
+        return tile_from_glyph(source->context, legend, first_character(glyph), tile);
     }
-    return kind;
+    double number = json_number_value(cell);
+    if (!json_is_number(cell) || fabs(number) >= 1e15 || number != floor(number)) {
+        return FAIL_WITH(source->context, MLQD_BAD_INPUT,
+                         "a tile must be a whole number or one glyph");
+    }
+    return tile_from_id(source->context, legend, (int64_t)number, tile);
 }
 
 static size_t width_of(const json_t *row) {
@@ -88,8 +81,7 @@ static bool take_object(json_source *source, json_t *object) {
     uint8_t *genome = memset(source->grids.tiles, 0, domain->genome_size);
     if (!domain->ops->codec->from_json(source->context, domain, object, genome) ||
         !check_genome(source->context, domain, genome)) {
-        locate_error(source->context, "%s", source->place);
-        return false;
+        return FAIL_AT(source->context, "%s", source->place);
     }
     level_reader *reader = source->grids.reader;
     return reader->census || reader_deliver(reader, (level_batch){domain, genome, NULL, 1});
@@ -105,19 +97,15 @@ static bool take_rows(json_source *source, const json_t *rows) {
                          source->place);
     }
     if (!check_grid_size(source->context, width, height)) {
-        locate_error(source->context, "%s", source->place);
-        return false;
+        return FAIL_AT(source->context, "%s", source->place);
     }
     for (size_t y = 0; y < height; y++) {
         const json_t *row = json_array_get(rows, y);
         for (size_t x = 0; x < width && x < width_of(row); x++) {
-            int kind = kind_at(source, row, x);
-            if (kind == NOT_A_TILE) {
-                locate_error(source->context, "%s, row %zu, column %zu", source->place, y + 1,
-                             x + 1);
-                return false;
+            if (!take_tile(source, row, x, &source->grids.tiles[y * width + x])) {
+                return FAIL_AT(source->context, "%s, row %zu, column %zu", source->place, y + 1,
+                               x + 1);
             }
-            source->grids.tiles[y * width + x] = (uint8_t)kind;
         }
         if (width_of(row) != width) {
             return FAIL_WITH(source->context, MLQD_BAD_INPUT,
@@ -158,10 +146,8 @@ static bool take_document(level_reader *reader, const char *path, json_t *docume
     const domain_ops *owner =
         ops_of_entry(json_is_array(levels) ? json_array_get(levels, 0) : levels);
     json_source source = {0};
-    bool ok = open_source(&source, reader, !definition && owner ? owner->name : definition);
-    if (!ok) {
-        locate_error(reader->context, "%s: domain", path);
-    }
+    bool ok = open_source(&source, reader, !definition && owner ? owner->name : definition) ||
+              FAIL_AT(reader->context, "%s: domain", path);
     bool alone = !json_is_array(listed) && is_one_level(levels);
     for (size_t i = 0; ok && i < (alone ? 1 : json_array_size(levels)) && !reader_is_full(reader);
          i++) {

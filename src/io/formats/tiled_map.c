@@ -142,14 +142,10 @@ static bool deliver_level(const tiled_map *map, grid_source *source, size_t leve
     for (size_t cell = 0; cell < map->width * map->height; cell++) {
         uint32_t gid = gid_at(map, level, cell);
         int64_t id = gid ? (int64_t)gid - (map->first_gid ? map->first_gid : 1) : EMPTY_CELL_ID;
-        int kind = kind_of_id(&source->legend, id);
-        if (kind == NOT_A_TILE) {
-            refuse_id(map->context, id);
-            locate_error(map->context, "%s: level %zu, row %zu, column %zu", path, level + 1,
-                         cell / map->width + 1, cell % map->width + 1);
-            return false;
+        if (!tile_from_id(map->context, &source->legend, id, &source->tiles[cell])) {
+            return FAIL_AT(map->context, "%s: level %zu, row %zu, column %zu", path, level + 1,
+                           cell / map->width + 1, cell % map->width + 1);
         }
-        source->tiles[cell] = (uint8_t)kind;
     }
     return grid_source_deliver(source, (int)map->width, (int)map->height, path);
 }
@@ -159,10 +155,8 @@ static bool deliver_levels(const tiled_map *map, level_reader *reader, const cha
         return FAIL_WITH(map->context, MLQD_BAD_INPUT, "%s: it has no layer of tiles", path);
     }
     grid_source source;
-    bool ok = grid_source_open(&source, reader, map->definition);
-    if (!ok) {
-        locate_error(map->context, "%s: property " DOMAIN_PROPERTY, path);
-    }
+    bool ok = grid_source_open(&source, reader, map->definition) ||
+              FAIL_AT(map->context, "%s: property " DOMAIN_PROPERTY, path);
     size_t count = map->level_per_layer ? map->layer_count : 1;
     for (size_t level = 0; ok && level < count && !reader_is_full(reader); level++) {
         ok = deliver_level(map, &source, level, path);

@@ -45,8 +45,7 @@ static bool take_layers(tiled_map *map, const json_t *group, bool visible, int d
             return false;
         }
         if (strcmp(text_in(layer, "type"), "tilelayer") == 0 && !take_cells(map, layer, shown)) {
-            locate_error(map->context, "layer \"%.64s\"", text_in(layer, "name"));
-            return false;
+            return FAIL_AT(map->context, "layer \"%.64s\"", text_in(layer, "name"));
         }
     }
     return true;
@@ -66,10 +65,7 @@ bool take_tmj(level_reader *reader, const char *path, json_t *document) {
                                           ? "true"
                                           : text_in(property, "value"));
     }
-    ok = ok && take_layers(&map, document, true, 0);
-    if (!ok) {
-        locate_error(reader->context, "%s", path);
-    }
+    ok = (ok && take_layers(&map, document, true, 0)) || FAIL_AT(reader->context, "%s", path);
     return tiled_finish(&map, ok, reader, path);
 }
 
