@@ -84,14 +84,6 @@ bool read_levels_to_judge(mlqd_context *context, const char *path, const mlqd_do
     return read_levels(&reader, path) && mlqd_read_levels(context, path, domain, on_levels, user);
 }
 
-// These levels were not made by a search or a model, so the file records no options.
-static bool finish_plainly(level_writer *writer, bool ok) {
-    json_t *nothing = json_object();
-    ok = writer && writer->finish(writer, ok, nothing);
-    json_decref(nothing);
-    return ok;
-}
-
 bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domain *domain,
                        const uint8_t *levels, size_t count) {
     clear_error(context);
@@ -105,8 +97,8 @@ bool mlqd_write_levels(mlqd_context *context, const char *path, const mlqd_domai
         }
     }
     level_writer *writer = create_level_file(context, &(level_writer_setup){path, domain, count});
-    return finish_plainly(
-        writer, writer && writer->append(writer, &(level_batch){domain, levels, NULL, count}));
+    level_batch batch = {domain, levels, NULL, count};
+    return writer && writer->finish(writer, writer->append(writer, &batch), NULL);
 }
 
 bool write_owned_levels(mlqd_context *context, const char *path, const owned_level *levels,
@@ -119,7 +111,7 @@ bool write_owned_levels(mlqd_context *context, const char *path, const owned_lev
         ok = writer->append(writer,
                             &(level_batch){each->domain, each->genome, NULL, 1, each->entry});
     }
-    return finish_plainly(writer, ok);
+    return writer && writer->finish(writer, ok, NULL);
 }
 
 void name_tileset(const mlqd_domain *domain, char *name, size_t capacity) {

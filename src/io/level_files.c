@@ -39,8 +39,7 @@ const char *level_format_name(const char *path) {
 
 // Returns where {} stands in the file's own name, or NULL. Braces in a folder's name do not count.
 static const char *number_place(const char *path) {
-    const char *slash = strrchr(path, '/');
-    return strstr(slash ? slash : path, "{}");
+    return strstr(basename(path), "{}");
 }
 
 static char *fill_pattern(mlqd_context *context, const char *pattern, size_t number) {
@@ -68,6 +67,11 @@ bool check_input_is_spared(mlqd_context *context, const char *input, const char 
     return ok;
 }
 
+static level_writer *create_one_file(mlqd_context *context, const level_writer_setup *setup) {
+    const struct print_style *style = format_named_by(setup->path)->style;
+    return style ? create_printed_file(context, setup, style) : create_dataset(context, setup);
+}
+
 typedef struct numbered_files {
     level_writer base;
     mlqd_context *context;
@@ -83,12 +87,10 @@ static bool append_numbered(level_writer *base, const level_batch *batch) {
         char *path = fill_pattern(files->context, files->pattern, ++setup->number);
         setup->path = path;
         setup->domain = batch->domain;
-        level_writer *writer = path ? format_named_by(path)->create(files->context, setup) : NULL;
+        level_writer *writer = path ? create_one_file(files->context, setup) : NULL;
         level_batch one = {batch->domain, batch->levels + i * batch->domain->genome_size, NULL, 1,
                            batch->entry};
-        json_t *nothing = json_object();
-        ok = writer && writer->finish(writer, writer->append(writer, &one), nothing);
-        json_decref(nothing);
+        ok = writer && writer->finish(writer, writer->append(writer, &one), NULL);
         free(path);
     }
     return ok;
@@ -117,18 +119,15 @@ level_writer *create_level_file(mlqd_context *context, const level_writer_setup 
         return NULL;
     }
     if (!number_place(setup->path)) {
-        return format_named_by(setup->path)->create(context, setup);
+        return create_one_file(context, setup);
     }
-    numbered_files *files =
+    bool ok =
         check_range(context, "the number of files", (double)setup->count, 1, MAX_NUMBERED_FILES) &&
-                make_parent_folders(context, setup->path)
-            ? allocate(context, 1, sizeof *files)
-            : NULL;
+        make_parent_folders(context, setup->path);
+    numbered_files *files = ok ? allocate(context, 1, sizeof *files) : NULL;
     if (files) {
-        *files = (numbered_files){{append_numbered, finish_numbered},
-                                  context,
-                                  setup->path,
-                                  {.count = 1, .seed = setup->seed}};
+        *files = (numbered_files){{append_numbered, finish_numbered}, context, setup->path};
+        files->next = (level_writer_setup){.count = 1, .seed = setup->seed};
     }
     return (level_writer *)files;
 }

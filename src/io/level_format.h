@@ -14,7 +14,8 @@ typedef struct level_writer_setup {
 /// Each format's own writer has this as its first member.
 typedef struct level_writer {
     bool (*append)(struct level_writer *writer, const level_batch *batch);
-    /// Completes the file if `ok`, recording what it can of `provenance`, and frees the writer.
+    /// Completes the file if `ok`, and frees the writer. The file records what it can of
+    /// `provenance`, which may be NULL.
     bool (*finish)(struct level_writer *writer, bool ok, json_t *provenance);
 } level_writer;
 
@@ -22,14 +23,18 @@ typedef struct level_format {
     const char *extensions[2];
     /// Delivers the file's levels, or only notes their tiles if the reader takes a census.
     bool (*read)(level_reader *reader, const char *path);
-    level_writer *(*create)(mlqd_context *context, const level_writer_setup *setup);
+    /// How the format is printed (formats/printed_file.h). It is NULL for HDF5, which is not text.
+    const struct print_style *style;
     bool holds_any_domain; ///< False for a format that holds only grids of tiles.
 } level_format;
 
 extern const level_format dataset_format, text_format, csv_format, json_format, json_lines_format,
     tmx_format, tmj_format;
 
-bool read_dataset(level_reader *reader, const char *path);
+/// These two return a writer, or NULL on failure.
+level_writer *create_printed_file(mlqd_context *context, const level_writer_setup *setup,
+                                  const struct print_style *style);
+level_writer *create_dataset(mlqd_context *context, const level_writer_setup *setup);
 
 /// Delivers one level as it would stand in a .json file. An error starts with `place`.
 bool read_json_level(level_reader *reader, json_t *level, const char *place);

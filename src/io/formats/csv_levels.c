@@ -208,9 +208,5 @@ static bool print_level(printed_file *file, const mlqd_domain *domain, const uin
     return true;
 }
 
-static level_writer *create(mlqd_context *context, const level_writer_setup *setup) {
-    static const print_style style = {.level = print_level};
-    return create_printed_file(context, setup, &style);
-}
-
-const level_format csv_format = {{".csv", ".tsv"}, read_csv, create};
+static const print_style style = {.level = print_level};
+const level_format csv_format = {{".csv", ".tsv"}, read_csv, &style};

@@ -136,7 +136,7 @@ static bool stream_levels(dataset *data, level_reader *reader) {
     return ok;
 }
 
-bool read_dataset(level_reader *reader, const char *path) {
+static bool read_dataset(level_reader *reader, const char *path) {
     // A dataset adds nothing to a census: it names its own tiles, or has only their places in a
     // list.
     if (reader->census) {
@@ -157,3 +157,5 @@ bool read_dataset(level_reader *reader, const char *path) {
     mlqd_domain_destroy(data.domain);
     return h5_close(&data.file, ok);
 }
+
+const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, .holds_any_domain = true};

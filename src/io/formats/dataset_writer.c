@@ -80,7 +80,7 @@ static bool append(level_writer *base, const level_batch *batch) {
 static bool finish(level_writer *base, bool ok, json_t *provenance) {
     dataset_writer *writer = (dataset_writer *)base;
     ok = ok && (writer->held == 0 || flush(writer)) &&
-         h5_write_attributes(&writer->file, json_incref(provenance));
+         (!provenance || h5_write_attributes(&writer->file, json_incref(provenance)));
     ok = h5_array_close(&writer->tiles, ok);
     ok = h5_array_close(&writer->split, ok);
     ok = h5_close(&writer->file, ok);
@@ -88,7 +88,7 @@ static bool finish(level_writer *base, bool ok, json_t *provenance) {
     return ok;
 }
 
-static level_writer *create(mlqd_context *context, const level_writer_setup *setup) {
+level_writer *create_dataset(mlqd_context *context, const level_writer_setup *setup) {
     const mlqd_domain *domain = setup->domain;
     size_t size = domain->genome_size;
     size_t capacity = min_size(setup->count, h5_chunk_rows(size));
@@ -117,5 +117,3 @@ static level_writer *create(mlqd_context *context, const level_writer_setup *set
     finish(&writer->base, false, NULL);
     return NULL;
 }
-
-const level_format dataset_format = {{".h5", ".hdf5"}, read_dataset, create, true};

@@ -273,10 +273,6 @@ static bool print_listed(printed_file *file, const mlqd_domain *domain, const ui
     return print_level(file, domain, level, MAX_WHOLE_FILE_BYTES);
 }
 
-static void end_document(printed_file *file) {
-    fputs("\n]}\n", file->stream);
-}
-
 static bool begin_lines(printed_file *file) {
     return check_readable(file, MAX_JSON_LINES_BYTES);
 }
@@ -287,15 +283,8 @@ static bool print_line(printed_file *file, const mlqd_domain *domain, const uint
     return ok;
 }
 
-static level_writer *create_document(mlqd_context *context, const level_writer_setup *setup) {
-    static const print_style style = {begin_document, print_listed, end_document};
-    return create_printed_file(context, setup, &style);
-}
+static const print_style as_document = {begin_document, print_listed, "\n]}\n"};
+const level_format json_format = {{".json"}, read_json, &as_document, true};
 
-static level_writer *create_lines(mlqd_context *context, const level_writer_setup *setup) {
-    static const print_style style = {begin_lines, print_line};
-    return create_printed_file(context, setup, &style);
-}
-
-const level_format json_format = {{".json"}, read_json, create_document, true};
-const level_format json_lines_format = {{".jsonl", ".ndjson"}, read_json_lines, create_lines, true};
+static const print_style as_lines = {begin_lines, print_line};
+const level_format json_lines_format = {{".jsonl", ".ndjson"}, read_json_lines, &as_lines, true};

@@ -25,8 +25,8 @@ static bool append(level_writer *base, const level_batch *batch) {
 static bool finish(level_writer *base, bool ok, json_t *provenance) {
     (void)provenance;
     printed_file *file = (printed_file *)base;
-    if (ok && file->style->end) {
-        file->style->end(file);
+    if (ok && file->style->ending) {
+        fputs(file->style->ending, file->stream);
     }
     if (file->stream) {
         ok = ok && fflush(file->stream) == 0 && !ferror(file->stream);

@@ -9,12 +9,12 @@
 
 typedef struct printed_file printed_file;
 
-/// Says how a format prints a file. `begin` and `end` may be NULL. None of the three needs to check
-/// the stream for errors.
+/// Says how a format prints a file. `begin` and `ending` may be NULL. Neither function needs to
+/// check the stream for errors.
 typedef struct print_style {
     bool (*begin)(printed_file *file);
     bool (*level)(printed_file *file, const mlqd_domain *domain, const uint8_t *level);
-    void (*end)(printed_file *file);
+    const char *ending;
 } print_style;
 
 struct printed_file {
@@ -29,9 +29,6 @@ struct printed_file {
     size_t bytes;                  ///< The bytes printed so far, if the format counts them.
     char text[2 * MAX_GRID_TILES]; ///< Scratch for a level's text.
 };
-
-level_writer *create_printed_file(mlqd_context *context, const level_writer_setup *setup,
-                                  const print_style *style);
 
 /// Prints each tile's id plus `offset`, with `between` between the tiles of a row and `row_end`
 /// between rows.

@@ -127,13 +127,5 @@ static bool print_layer(printed_file *file, const mlqd_domain *domain, const uin
     return check_same_size(file->context, &file->setup, domain);
 }
 
-static void end_map(printed_file *file) {
-    fputs("\n]}\n", file->stream);
-}
-
-static level_writer *create(mlqd_context *context, const level_writer_setup *setup) {
-    static const print_style style = {begin_map, print_layer, end_map};
-    return create_printed_file(context, setup, &style);
-}
-
-const level_format tmj_format = {{".tmj"}, read_tmj, create};
+static const print_style style = {begin_map, print_layer, "\n]}\n"};
+const level_format tmj_format = {{".tmj"}, read_tmj, &style};
