@@ -1,15 +1,10 @@
 #include "base/json.h"
 
 #include "base/atomic_file.h"
-#include "base/memory.h"
 
-#include <errno.h>
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-enum { MAX_JSON_BYTES = 1 << 20 };
 
 json_t *json_figure(double value) {
     return isfinite(value) ? json_real(value) : json_null();
@@ -25,6 +20,10 @@ json_t *keep_json_if(bool ok, json_t *value) {
 double number_in(const json_t *object, const char *key) {
     const json_t *value = json_object_get(object, key);
     return json_is_number(value) ? json_number_value(value) : NAN;
+}
+
+json_int_t integer_in(const json_t *object, const char *key) {
+    return json_integer_value(json_object_get(object, key));
 }
 
 const char *text_in(const json_t *object, const char *key) {
@@ -64,22 +63,4 @@ bool parse_json_object(mlqd_context *context, const char *path, const char *text
     }
     return json_is_object(*object) ||
            FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it must hold a JSON object", path);
-}
-
-bool load_json(mlqd_context *context, const char *path, json_t **object) {
-    *object = NULL;
-    FILE *file = fopen(path, "rb");
-    if (!file) {
-        return errno == ENOENT || errno == ENOTDIR ||
-               FAIL_WITH(context, MLQD_BAD_INPUT, "%s: cannot read: %s", path, strerror(errno));
-    }
-    char *text = allocate(context, MAX_JSON_BYTES + 1, 1);
-    size_t size = text ? fread(text, 1, MAX_JSON_BYTES + 1, file) : 0;
-    fclose(file);
-    bool ok = text &&
-              (size <= MAX_JSON_BYTES ||
-               FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it is over a megabyte", path)) &&
-              parse_json_object(context, path, text, size, object);
-    free(text);
-    return ok;
 }

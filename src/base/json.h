@@ -13,8 +13,9 @@ json_t *json_figure(double value);
 /// Returns the value if `ok`, and otherwise frees it and returns NULL.
 json_t *keep_json_if(bool ok, json_t *value);
 
-/// These return a member's value, or NaN and "" if the object has no member of that type.
+/// These return a member's value, or NaN, 0 and "" if the object has no member of that type.
 double number_in(const json_t *object, const char *key);
+json_int_t integer_in(const json_t *object, const char *key);
 const char *text_in(const json_t *object, const char *key);
 
 /// Splits a text in which every line ends in a newline into a list of strings.
@@ -29,6 +30,3 @@ bool save_json(mlqd_context *context, const char *path, const json_t *value);
 /// starts with `path`.
 bool parse_json_object(mlqd_context *context, const char *path, const char *text, size_t size,
                        json_t **object);
-
-/// Reads an object of up to a megabyte. A missing file gives NULL and is no error.
-bool load_json(mlqd_context *context, const char *path, json_t **object);

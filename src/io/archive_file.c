@@ -152,7 +152,7 @@ static mlqd_archive *create_as_stored(mlqd_context *context, const json_t *store
         (int)min_size(json_array_size(listed_axes), MLQD_MAX_AXES + 1),
         (int)min_size(json_array_size(listed_objectives), MLQD_MAX_OBJECTIVES + 1),
         .keep_history = number_in(stored, "keep_history") == 1,
-        .seed = (uint64_t)json_integer_value(json_object_get(stored, "seed"))};
+        .seed = (uint64_t)integer_in(stored, "seed")};
     bool ok = (options.axis_count > 0 || FAIL_WITH(context, MLQD_BAD_INPUT, "it lists no axes")) &&
               read_whole(context, stored, "initial", 1, INT_MAX, &options.initial) &&
               read_whole(context, stored, "batch", 1, INT_MAX, &options.batch) &&

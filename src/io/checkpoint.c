@@ -1,7 +1,7 @@
 #include "io/checkpoint.h"
 
+#include "base/json.h"
 #include "base/memory.h"
-#include "base/numbers.h"
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
 #include "io/model_file.h"
@@ -23,94 +23,71 @@ static h5_shape history_shape(const training_state *state) {
     return (h5_shape){2, {state->history_count, HISTORY_COLUMNS}};
 }
 
-// Ties an attribute of the file to a field of the run. Exactly one of the pointers is set.
-typedef struct run_attribute {
-    const char *name;
-    int *small;
-    uint64_t *large;
-    double *real;
-    mlqd_precision *precision;
-    bool optional; // Such a `small` is left out of the file when it is 0.
-} run_attribute;
+// A run with no window has no attributes for one.
+static json_t *attributes_of(const training_run *run) {
+    const mlqd_train_options *options = &run->options;
+    return json_pack(
+        "{si si si si sI si sf sI ss so* so* si sI}", "dim", options->dim, "ffn", options->ffn,
+        "layers", options->layers, "epochs", options->epochs, "max_maps",
+        (json_int_t)options->max_maps, "batch", options->batch, "learning_rate",
+        options->learning_rate, "seed", (json_int_t)options->seed, "precision",
+        precision_name(options->precision), "window_width",
+        options->window_width ? json_integer(options->window_width) : NULL, "window_height",
+        options->window_height ? json_integer(options->window_height) : NULL, "threads",
+        run->threads, "data_fingerprint", (json_int_t)run->data_fingerprint);
+}
 
-static json_t *to_json(const run_attribute *attribute) {
-    if (attribute->precision) {
-        return json_string(precision_name(*attribute->precision));
+// Fails unless the file has every attribute that any run is saved with.
+static bool check_resumable(h5_file *file) {
+    json_t *needed = attributes_of(&(training_run){0});
+    bool ok = check_allocated(file->context, needed);
+    const char *name = NULL;
+    const json_t *value = NULL;
+    json_object_foreach(needed, name, value) {
+        ok = ok && (json_object_get(file->attributes, name) ||
+                    H5_REJECT(file, "cannot resume: it has no attribute %s", name));
     }
-    if (attribute->real) {
-        return json_real(*attribute->real);
-    }
-    return json_integer(attribute->small ? *attribute->small : (json_int_t)*attribute->large);
+    json_decref(needed);
+    return ok;
 }
 
 static_assert(MLQD_PRECISION_FP32 == MLQD_PRECISION_AUTO + 1 &&
                   MLQD_PRECISION_BF16 == MLQD_PRECISION_AUTO + 2,
-              "from_json counts through the precisions of training");
+              "read_run counts through the precisions of training");
 
-static void from_json(const run_attribute *attribute, const json_t *value) {
-    if (attribute->small) {
-        *attribute->small = (int)json_integer_value(value);
-    } else if (attribute->large) {
-        *attribute->large = (uint64_t)json_integer_value(value);
-    } else if (attribute->real) {
-        *attribute->real = json_number_value(value);
-    }
-    for (mlqd_precision each = MLQD_PRECISION_AUTO;
-         attribute->precision && json_is_string(value) && each <= MLQD_PRECISION_BF16; each++) {
-        if (strcmp(json_string_value(value), precision_name(each)) == 0) {
-            *attribute->precision = each;
+static bool read_run(h5_file *file, training_run *run) {
+    const json_t *stored = file->attributes;
+    mlqd_train_options *options = &run->options;
+    options->dim = (int)integer_in(stored, "dim");
+    options->ffn = (int)integer_in(stored, "ffn");
+    options->layers = (int)integer_in(stored, "layers");
+    options->heads = (int)integer_in(stored, "heads");
+    options->epochs = (int)integer_in(stored, "epochs");
+    options->max_maps = (uint64_t)integer_in(stored, "max_maps");
+    options->batch = (int)integer_in(stored, "batch");
+    options->learning_rate = json_number_value(json_object_get(stored, "learning_rate"));
+    options->seed = (uint64_t)integer_in(stored, "seed");
+    options->window_width = (int)integer_in(stored, "window_width");
+    options->window_height = (int)integer_in(stored, "window_height");
+    run->threads = (int)integer_in(stored, "threads");
+    run->data_fingerprint = (uint64_t)integer_in(stored, "data_fingerprint");
+    for (mlqd_precision each = MLQD_PRECISION_AUTO; each <= MLQD_PRECISION_BF16; each++) {
+        if (strcmp(text_in(stored, "precision"), precision_name(each)) == 0) {
+            options->precision = each;
         }
     }
-}
-
-static bool write_attribute(h5_file *file, const run_attribute *attribute) {
-    assert(!attribute->optional || attribute->small);
-    return (attribute->optional && *attribute->small == 0) ||
-           h5_write_attributes(file, json_pack("{so}", attribute->name, to_json(attribute)));
-}
-
-static bool read_attribute(h5_file *file, const run_attribute *attribute) {
-    const json_t *stored = json_object_get(file->attributes, attribute->name);
-    from_json(attribute, stored);
-    return stored || attribute->optional ||
-           H5_REJECT(file, "cannot resume: it has no attribute %s", attribute->name);
-}
-
-// Writing and reading both go through this one list, so that they cannot drift apart.
-static bool for_each_attribute(h5_file *file, training_run *run,
-                               bool (*visit)(h5_file *, const run_attribute *)) {
-    mlqd_train_options *options = &run->options;
-    const run_attribute attributes[] = {
-        {"dim", .small = &options->dim},
-        {"ffn", .small = &options->ffn},
-        {"layers", .small = &options->layers},
-        {"epochs", .small = &options->epochs},
-        {"max_maps", .large = &options->max_maps},
-        {"batch", .small = &options->batch},
-        {"learning_rate", .real = &options->learning_rate},
-        {"seed", .large = &options->seed},
-        {"precision", .precision = &options->precision},
-        {"window_width", .small = &options->window_width, .optional = true},
-        {"window_height", .small = &options->window_height, .optional = true},
-        {"threads", .small = &run->threads},
-        {"data_fingerprint", .large = &run->data_fingerprint},
-    };
-    bool ok = true;
-    for (size_t i = 0; ok && i < COUNT_OF(attributes); i++) {
-        ok = visit(file, &attributes[i]);
-    }
-    return ok;
+    return is_conditional_model(file, &options->conditional);
 }
 
 // Starts the file with what checkpoints and finished models have in common.
-static bool begin_file(h5_file *file, mlqd_context *context, const char *path, training_run run,
-                       const training_state *state, bool is_checkpoint) {
+static bool begin_file(h5_file *file, mlqd_context *context, const char *path,
+                       const training_run *run, const training_state *state, bool is_checkpoint) {
     uint64_t bytes = (is_checkpoint ? 4 : 1) * stored_tensor_bytes(&state->shape) +
                      2 * state->history_count * sizeof(validation_record) + sizeof state->curve;
     float *weights = is_checkpoint ? state->weights : state->best_weights;
     return h5_create(file, context, path, MODEL_FORMAT, bytes) &&
-           write_model(file, run.domain, &state->shape, weights) &&
-           for_each_attribute(file, &run, write_attribute) &&
+           write_model(file, run->domain, &state->shape, weights) &&
+           h5_write_attributes(file, attributes_of(run)) &&
            h5_write_attributes(file,
                                json_pack("{sI ss}", "maps_trained", (json_int_t)state->maps_trained,
                                          "precision_used", precision_name(state->precision))) &&
@@ -124,7 +101,7 @@ static bool begin_file(h5_file *file, mlqd_context *context, const char *path, t
 bool save_checkpoint(mlqd_context *context, const char *path, const training_run *run,
                      const training_state *state) {
     h5_file file;
-    bool ok = begin_file(&file, context, path, *run, state, true) &&
+    bool ok = begin_file(&file, context, path, run, state, true) &&
               h5_write_attributes(&file,
                                   json_pack("{sI sf}", "checkpoint_steps", (json_int_t)state->steps,
                                             "checkpoint_loss_sum", state->loss_sum)) &&
@@ -143,42 +120,37 @@ bool save_trained_model(mlqd_context *context, const char *path, const training_
                                             (double)validated.maps_trained) {
         validated.curve_count--;
     }
-    bool ok = begin_file(&file, context, path, *run, &validated, false) &&
+    bool ok = begin_file(&file, context, path, run, &validated, false) &&
               h5_write_attributes(&file, json_pack("{sf so*}", "validation_loss",
                                                    best_record(state)->validation_loss, "test_loss",
                                                    json_real(test_loss)));
     return h5_close(&file, ok);
 }
 
-// Finds the shape of a two-dimensional array, and fails if it has over `most` rows. An absent array
-// gets a shape of zeros.
-static bool count_rows(h5_file *file, const char *name, int most, h5_shape *shape) {
+// Counts the rows of a two-dimensional array, and fails if it has over `most`. An absent array has
+// none.
+static bool count_rows(h5_file *file, const char *name, size_t most, size_t *count) {
     bool exists = false;
-    *shape = (h5_shape){0};
-    return h5_exists(file, name, &exists) && (!exists || h5_shape_of(file, name, 2, shape)) &&
-           (shape->sizes[0] <= (hsize_t)most ||
-            H5_REJECT(file, "/%s has over %d rows", name, most));
+    h5_shape shape = {0};
+    bool ok = h5_exists(file, name, &exists) && (!exists || h5_shape_of(file, name, 2, &shape));
+    *count = shape.sizes[0];
+    return ok && (*count <= most || H5_REJECT(file, "/%s has over %zu rows", name, most));
 }
 
 static bool read_curve(h5_file *file, training_state *state) {
-    h5_shape shape;
-    if (!count_rows(file, "loss_curve", MAX_CURVE_POINTS, &shape)) {
-        return false;
-    }
-    state->curve_count = shape.sizes[0];
-    return state->curve_count == 0 || h5_load(file, "loss_curve", H5T_NATIVE_DOUBLE,
-                                              (h5_shape){2, {state->curve_count, 2}}, state->curve);
+    return count_rows(file, "loss_curve", MAX_CURVE_POINTS, &state->curve_count) &&
+           (state->curve_count == 0 ||
+            h5_load(file, "loss_curve", H5T_NATIVE_DOUBLE, (h5_shape){2, {state->curve_count, 2}},
+                    state->curve));
 }
 
 static bool read_history(h5_file *file, training_state *state) {
-    h5_shape shape;
-    if (!count_rows(file, "history", MAX_HISTORY, &shape)) {
-        return false;
-    }
-    state->history = allocate(file->context, shape.sizes[0], sizeof(validation_record));
-    state->history_count = state->history ? shape.sizes[0] : 0;
-    if (!state->history || (shape.rank > 0 && !h5_load(file, "history", H5T_NATIVE_DOUBLE,
-                                                       history_shape(state), state->history))) {
+    size_t count = 0;
+    bool ok = count_rows(file, "history", MAX_HISTORY, &count);
+    state->history = ok ? allocate(file->context, count, sizeof(validation_record)) : NULL;
+    state->history_count = state->history ? count : 0;
+    if (!state->history || (count > 0 && !h5_load(file, "history", H5T_NATIVE_DOUBLE,
+                                                  history_shape(state), state->history))) {
         return false;
     }
     for (size_t i = 0; i < state->history_count; i++) {
@@ -202,8 +174,7 @@ static bool read_state(h5_file *file, training_state *state) {
     mlqd_model_destroy(model);
     json_t *steps = json_object_get(file->attributes, "checkpoint_steps");
     state->steps = (uint64_t)json_integer_value(steps);
-    state->maps_trained =
-        (uint64_t)json_integer_value(json_object_get(file->attributes, "maps_trained"));
+    state->maps_trained = (uint64_t)integer_in(file->attributes, "maps_trained");
     state->loss_sum = json_number_value(json_object_get(file->attributes, "checkpoint_loss_sum"));
     return ok && read_history(file, state) && read_curve(file, state) &&
            (!steps || (read_tensors(file, first_moments, &state->shape, state->first_moments) &&
@@ -214,10 +185,7 @@ static bool read_state(h5_file *file, training_state *state) {
 bool load_training(mlqd_context *context, const char *path, training_run *run,
                    training_state *state) {
     h5_file file;
-    bool ok = h5_open(&file, context, path, MODEL_FORMAT) &&
-              for_each_attribute(&file, run, read_attribute) &&
-              is_conditional_model(&file, &run->options.conditional) &&
-              (!state || read_state(&file, state));
-    run->options.heads = (int)json_integer_value(json_object_get(file.attributes, "heads"));
+    bool ok = h5_open(&file, context, path, MODEL_FORMAT) && check_resumable(&file) &&
+              read_run(&file, run) && (!state || read_state(&file, state));
     return h5_close(&file, ok);
 }

@@ -29,6 +29,10 @@ typedef struct study {
     mlqd_eval_options eval;
 } study;
 
+/// Reads an object of up to a megabyte that a study saved earlier. A missing file gives NULL and is
+/// no error.
+bool load_json(mlqd_context *context, const char *path, json_t **object);
+
 /// Does what the folder lacks, sharing the trials among the context's team. Returns a list of every
 /// trial's record, or NULL on failure.
 json_t *run_trials(mlqd_context *context, const study *study);

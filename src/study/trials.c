@@ -8,6 +8,7 @@
 #include "base/numbers.h"
 #include "base/path.h"
 #include "base/team.h"
+#include "io/whole_file.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -25,6 +26,13 @@ typedef struct trial {
     json_t *record;
     char *paths[FILES];
 } trial;
+
+bool load_json(mlqd_context *context, const char *path, json_t **object) {
+    bool exists = path_exists(path);
+    *object = exists ? read_json_file(context, path, 1 << 20) : NULL;
+    return !exists || json_is_object(*object) ||
+           (*object && FAIL_WITH(context, MLQD_BAD_INPUT, "%s: it must hold a JSON object", path));
+}
 
 char *trial_path(mlqd_context *context, const study *study, const json_t *record,
                  const char *file) {

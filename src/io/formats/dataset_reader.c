@@ -2,6 +2,7 @@
 // another program, so any integer type is taken and every value is checked before it is delivered.
 #include "io/level_format.h"
 
+#include "base/json.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "io/h5_attributes.h"
@@ -147,8 +148,8 @@ static bool read_dataset(level_reader *reader, const char *path) {
               h5_read_domain(&data.file, reader->domain, &data.domain) && open_arrays(&data) &&
               find_domain(&data, reader) && stream_levels(&data, reader);
     // The tally no longer applies if someone has since added or removed levels.
-    json_int_t generated = json_integer_value(json_object_get(data.file.attributes, "generated"));
-    json_int_t feasible = json_integer_value(json_object_get(data.file.attributes, "feasible"));
+    json_int_t generated = integer_in(data.file.attributes, "generated");
+    json_int_t feasible = integer_in(data.file.attributes, "feasible");
     if (ok && generated > feasible && feasible == (json_int_t)data.tiles.shape.sizes[0]) {
         reader->discarded += (uint64_t)(generated - feasible);
     }

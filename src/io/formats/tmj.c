@@ -10,7 +10,7 @@
 #include <string.h>
 
 static size_t whole_in(const json_t *object, const char *key) {
-    json_int_t value = json_integer_value(json_object_get(object, key));
+    json_int_t value = integer_in(object, key);
     return value > 0 ? (size_t)value : 0;
 }
 
