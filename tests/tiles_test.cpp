@@ -132,7 +132,7 @@ TEST_F(Tiles, AFaultyDefinitionIsRefusedWithItsPlace) {
              {three_tiles + R"(, "width": 9)", "give both"},
              {three_tiles + R"(, "width": 1000, "height": 1000)", "from 2 to 32768, not 1000000"},
              {three_tiles + R"(, "constraints": [{"count": "jem", "min": 1}])",
-              "constraints[0]: unknown tile \"jem\"; choose from: floor, wall, gem"},
+              "constraints[0]: unknown tile 'jem'; choose from: floor, wall, gem"},
              {three_tiles + R"(, "constraints": [{"count": "gem"}])",
               "needs \"min\", \"max\" or both"},
              {three_tiles + R"(, "constraints": [{"ratio": "gem", "min": 30}])",

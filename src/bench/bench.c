@@ -1,5 +1,6 @@
 #include "bench/stage.h"
 
+#include "base/choices.h"
 #include "base/numbers.h"
 #include "search/goal.h"
 
@@ -23,15 +24,6 @@ bench_options default_bench_options(void) {
     return (bench_options){.repeats = 5, .count = 1000000, .seconds = 1};
 }
 
-static bool reject_stage(mlqd_context *context, const char *name, size_t length) {
-    char choices[MESSAGE_CAPACITY / 2] = "";
-    for (size_t i = 0, used = 0; i < COUNT_OF(stages); i++) {
-        used += snprintf(choices + used, sizeof choices - used, i ? ", %s" : "%s", stages[i].name);
-    }
-    return FAIL_WITH(context, MLQD_BAD_OPTION, "unknown stage '%.*s'; choose from: %s",
-                     (int)min_size(length, 64), name, choices);
-}
-
 static bool choose_stages(mlqd_context *context, const char *list, bool *chosen) {
     for (size_t i = 0; i < COUNT_OF(stages); i++) {
         chosen[i] = !list && !stages[i].by_request;
@@ -39,15 +31,13 @@ static bool choose_stages(mlqd_context *context, const char *list, bool *chosen)
     while (list) {
         list += strspn(list, " ");
         size_t length = strcspn(list, ", ");
-        size_t i = 0;
-        while (i < COUNT_OF(stages) &&
-               (strlen(stages[i].name) != length || strncmp(stages[i].name, list, length) != 0)) {
-            i++;
+        char name[MESSAGE_CAPACITY];
+        snprintf(name, sizeof name, "%.*s", (int)length, list);
+        int index = FIND_CHOICE(context, "stage", name, stages);
+        if (index < 0) {
+            return false;
         }
-        if (i == COUNT_OF(stages)) {
-            return reject_stage(context, list, length);
-        }
-        chosen[i] = true;
+        chosen[index] = true;
         list += length + strspn(list + length, ", ");
         list = *list ? list : NULL;
     }
@@ -63,7 +53,7 @@ static bool forget_peak_memory(void) {
     return file && fclose(file) == 0 && written;
 }
 
-// Null where the system does not say.
+// Returns the most bytes held since forget_peak_memory, or JSON null if the system does not say.
 static json_t *peak_memory(void) {
     static const char key[] = "VmHWM:";
     json_t *bytes = json_null();
@@ -84,7 +74,8 @@ typedef struct relay {
     const char *stage;
 } relay;
 
-// The stages' own progress would start again with every repeat.
+// Reports only which stage is running, because its own progress would start again with every
+// repeat.
 static bool relay_stage(void *user, const mlqd_progress *progress) {
     const relay *to = user;
     return progress->note || report_progress(to->context, to->stage, 0, 0);

@@ -1,6 +1,6 @@
 #include "search/search.h"
 
-#include "base/numbers.h"
+#include "base/choices.h"
 #include "search/axis_archive.h"
 
 #include <inttypes.h>
@@ -33,13 +33,6 @@ bool check_headway(mlqd_context *context, const mlqd_domain *domain, const mlqd_
 }
 
 search_fn *find_search(mlqd_context *context, const char *name) {
-    for (size_t i = 0; name && i < COUNT_OF(searches); i++) {
-        if (strcmp(name, searches[i].name) == 0) {
-            return searches[i].run;
-        }
-    }
-    set_error(context, MLQD_BAD_OPTION,
-              "unknown algorithm '%.64s'; choose from: fi-cpa, fins, fi-random, map-elites",
-              name ? name : "");
-    return NULL;
+    int index = FIND_CHOICE(context, "algorithm", name, searches);
+    return index < 0 ? NULL : searches[index].run;
 }

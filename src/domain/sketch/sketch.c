@@ -2,12 +2,14 @@
 // between bitboards and the general path.
 #include "domain/sketch/sketch.h"
 
+#include "base/json_input.h"
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/completion.h"
 #include "domain/grid.h"
 
 #include <assert.h>
+#include <limits.h>
 
 static_assert(SKETCH_FLOOR == 0 && SKETCH_WALL == 1 && SKETCH_RESOURCE == 2 && SKETCH_BASE == 3,
               "datasets and models store these values");
@@ -52,31 +54,20 @@ static void choose_kernels(sketch_domain *sketch, instruction_set isa) {
 }
 
 static mlqd_domain *create(mlqd_context *context, json_t *definition) {
-    const char *name = NULL;
-    json_int_t given_side = BITBOARD_SIDE;
-    bool size_is_default = !json_object_get(definition, "side");
-    json_error_t problem;
-    if (json_unpack_ex(definition, &problem, JSON_STRICT, "{ss s?I}", "name", &name, "side",
-                       &given_side) != 0) {
-        set_error(context, MLQD_BAD_OPTION, "a sketch takes only a whole-number \"side\": %s",
-                  problem.text);
-        return NULL;
-    }
-    if (!check_range(context, "a sketch's side", (double)given_side, SKETCH_MIN_SIDE,
-                     SKETCH_MAX_SIDE)) {
-        return NULL;
-    }
-    sketch_domain *sketch = allocate(context, 1, sizeof *sketch);
+    int side = BITBOARD_SIDE;
+    bool ok = check_keys(context, definition, "name, side") &&
+              read_whole(context, definition, "side", INT_MIN, INT_MAX, &side) &&
+              check_range(context, "a sketch's side", side, SKETCH_MIN_SIDE, SKETCH_MAX_SIDE);
+    sketch_domain *sketch = ok ? allocate(context, 1, sizeof *sketch) : NULL;
     if (!sketch) {
         return NULL;
     }
-    int side = (int)given_side;
+    sketch->base.size_is_default = !json_object_get(definition, "side");
     define_grid(context, definition, side, side);
     grid_describe(&sketch->base, side, side, sketch_tiles, COUNT_OF(sketch_tiles));
     sketch->rules = grid_rules_for(side, side, sketch_rules, COUNT_OF(sketch_rules));
     sketch->base.rules = &sketch->rules;
     sketch->base.is_square = true;
-    sketch->base.size_is_default = size_is_default;
     sketch_describe_features(sketch);
     sketch->base.illumination = (mlqd_archive_options){.axes = axes, .axis_count = COUNT_OF(axes)};
     choose_kernels(sketch, context->isa);

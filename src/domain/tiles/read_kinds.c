@@ -1,6 +1,7 @@
 // Reads the "tiles" of a definition. Each kind of tile must have its own name, glyph and id.
 #include "domain/tiles/tiles.h"
 
+#include "base/choices.h"
 #include "base/json.h"
 #include "base/numbers.h"
 
@@ -24,14 +25,11 @@ static uint32_t default_colour(const tiles_domain *tiles, int kind) {
 }
 
 static bool read_shape(mlqd_context *context, const json_t *entry, tile_mark *mark) {
-    for (size_t i = 0; i < COUNT_OF(shape_names); i++) {
-        if (strcmp(text_in(entry, "shape"), shape_names[i]) == 0) {
-            *mark = (tile_mark)i;
-            return true;
-        }
-    }
-    return !json_object_get(entry, "shape") ||
-           FAIL_WITH(context, MLQD_BAD_OPTION, "\"shape\" must be fill, disc or square");
+    const json_t *shape = json_object_get(entry, "shape");
+    int index =
+        shape ? FIND_CHOICE(context, "shape", json_string_value(shape), shape_names) : MARK_FILL;
+    *mark = (tile_mark)index;
+    return index >= 0;
 }
 
 static bool check_distinct(const tiles_domain *tiles, mlqd_context *context, int index) {

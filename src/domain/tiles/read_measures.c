@@ -2,6 +2,7 @@
 // no "name" gets one made of its tiles and its kind of measure, such as wall_ratio.
 #include "domain/tiles/tiles.h"
 
+#include "base/choices.h"
 #include "base/json.h"
 #include "base/numbers.h"
 
@@ -33,19 +34,11 @@ static void extend_name(measure *measure, const char *word) {
     snprintf(measure->name + used, sizeof measure->name - used, "%s%s", used ? "_" : "", word);
 }
 
-static bool find_kind(const measure_reader *reader, const json_t *value, int *kind) {
-    const char *name = json_is_string(value) ? json_string_value(value) : "";
-    char known[MESSAGE_CAPACITY / 2] = "";
-    for (*kind = 0; *kind < reader->tiles->base.tile_kind_count; ++*kind) {
-        if (strcmp(name, reader->tiles->kind_names[*kind]) == 0) {
-            return true;
-        }
-        size_t used = strlen(known);
-        snprintf(known + used, sizeof known - used, "%s%s", used ? ", " : "",
-                 reader->tiles->kind_names[*kind]);
-    }
-    return FAIL_WITH(reader->context, MLQD_BAD_OPTION, "unknown tile \"%.64s\"; choose from: %s",
-                     name, known);
+// Returns the kind of tile that the value names, or -1 with an error that lists the choices.
+static int find_kind(const measure_reader *reader, const json_t *value) {
+    return find_choice(reader->context, "tile", json_string_value(value),
+                       &reader->tiles->kinds[0].name, reader->tiles->base.tile_kind_count,
+                       sizeof(tile_kind));
 }
 
 // Adds to *kinds those that the value names: one tile, a list of tiles, or "passable". With
@@ -60,8 +53,8 @@ static bool read_kinds(const measure_reader *reader, const json_t *value, bool n
         return true;
     }
     for (size_t i = 0; i < max_size(1, json_array_size(value)); i++) {
-        int kind = 0;
-        if (!find_kind(reader, json_is_array(value) ? json_array_get(value, i) : value, &kind)) {
+        int kind = find_kind(reader, json_is_array(value) ? json_array_get(value, i) : value);
+        if (kind < 0) {
             return false;
         }
         *kinds |= only_kind(kind);
@@ -97,8 +90,8 @@ static bool read_route(const measure_reader *reader, const json_t *stops) {
                          "a distance needs a list of 2 to %d tiles", MAX_STOPS);
     }
     for (size_t i = 0; i < json_array_size(stops); i++) {
-        int kind = 0;
-        if (!find_kind(reader, json_array_get(stops, i), &kind)) {
+        int kind = find_kind(reader, json_array_get(stops, i));
+        if (kind < 0) {
             return false;
         }
         if (i > 0 && kind == route->stops[i - 1]) {
@@ -203,42 +196,32 @@ static json_t *default_features(const tiles_domain *tiles) {
     return list;
 }
 
-static bool read_list(const tiles_domain *tiles, mlqd_context *context, const json_t *definition,
-                      measure *measures, int *count) {
-    bool are_constraints = measures == tiles->constraints;
-    const char *key = are_constraints ? "constraints" : "features";
-    size_t most = are_constraints ? MAX_CONSTRAINTS : MLQD_MAX_FEATURES;
-    const json_t *list = json_object_get(definition, key);
-    size_t size = json_array_size(list);
-    if (!json_is_array(list) || size > most || (size == 0 && !are_constraints)) {
-        return FAIL_WITH(context, MLQD_BAD_OPTION, "\"%s\" must be a list of %d to %zu", key,
-                         !are_constraints, most);
+static bool read_constraint(void *user, mlqd_context *context, json_t *entry) {
+    tiles_domain *tiles = user;
+    measure *constraint = &tiles->constraints[tiles->constraint_count++];
+    return read_measure(&(measure_reader){tiles, context, entry, constraint}, true);
+}
+
+static bool read_feature(void *user, mlqd_context *context, json_t *entry) {
+    tiles_domain *tiles = user;
+    int index = tiles->base.feature_count++;
+    measure *feature = &tiles->features[index];
+    tiles->feature_names[index] = feature->name;
+    bool ok = read_measure(&(measure_reader){tiles, context, entry, feature}, false);
+    for (int other = 0; ok && other < index; other++) {
+        ok = strcmp(feature->name, tiles->feature_names[other]) != 0 ||
+             FAIL_WITH(context, MLQD_BAD_OPTION,
+                       "features[%d] is called %s too; give one of them a \"name\"", other,
+                       feature->name);
     }
-    for (size_t i = 0; i < size; i++) {
-        bool ok =
-            read_measure(&(measure_reader){tiles, context, json_array_get(list, i), &measures[i]},
-                         are_constraints);
-        for (size_t other = 0; ok && !are_constraints && other < i; other++) {
-            ok = strcmp(measures[i].name, measures[other].name) != 0 ||
-                 FAIL_WITH(context, MLQD_BAD_OPTION,
-                           "features[%zu] is called %s too; give one of them a \"name\"", other,
-                           measures[i].name);
-        }
-        if (!ok) {
-            return FAIL_AT(context, "%s[%zu]", key, i);
-        }
-    }
-    *count = (int)size;
-    return true;
+    return ok;
 }
 
 bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
     json_object_update_missing_new(
         definition, json_pack("{s[] so}", "constraints", "features", default_features(tiles)));
-    for (int i = 0; i < MLQD_MAX_FEATURES; i++) {
-        tiles->feature_names[i] = tiles->features[i].name;
-    }
     tiles->base.feature_names = tiles->feature_names;
-    return read_list(tiles, context, definition, tiles->constraints, &tiles->constraint_count) &&
-           read_list(tiles, context, definition, tiles->features, &tiles->base.feature_count);
+    return read_each(context, definition, "constraints", 0, MAX_CONSTRAINTS, read_constraint,
+                     tiles) &&
+           read_each(context, definition, "features", 1, MLQD_MAX_FEATURES, read_feature, tiles);
 }
