@@ -46,11 +46,10 @@ bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int f
                          double value) {
     assert(feature >= 0 && feature < domain->feature_count);
     const char *name = domain->feature_names[feature];
-    if (!domain->feature_units || domain->feature_units[feature].scale == 1 ||
-        (value >= 0 && value <= 1)) {
+    double scale = domain->feature_units[feature].scale;
+    if (scale == 1 || (value >= 0 && value <= 1)) {
         return check_range(context, name, value, 0, 1);
     }
-    double scale = domain->feature_units[feature].scale;
     return FAIL_WITH(context, MLQD_BAD_OPTION,
                      "%s must be from 0 to 1, where 1 stands for %g; so for %g, give %g", name,
                      scale, value, value / scale);

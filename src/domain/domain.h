@@ -88,9 +88,10 @@ typedef struct domain_ops {
     double (*feasibility)(const mlqd_domain *domain, const uint8_t *genome);
     /// Writes a line for each broken constraint.
     void (*explain)(const mlqd_domain *domain, const uint8_t *genome, char *text, size_t capacity);
-    /// Returns one feature of a feasible genome, from 0 to 1, at the cost of that feature alone.
-    double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
+    /// Sets every feature of a feasible genome, from 0 to 1.
     void (*features)(const mlqd_domain *domain, const uint8_t *genome, double *values);
+    /// Optional, for a domain in which one feature costs less than all: returns that feature.
+    double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
 
     /// Optional, for a domain that has objectives, or whose figures all come from one costly
     /// computation. The result starts zeroed. Call it through evaluation.h.
@@ -146,7 +147,8 @@ struct mlqd_domain {
     int group_size; ///< The count that suits the *_group functions, or 0 if any does.
     int feature_count;
     const char *const *feature_names;
-    const feature_unit *feature_units; ///< NULL if every feature is a plain share.
+    /// `create` may leave a unit zeroed, which makes that feature a plain share.
+    feature_unit feature_units[MLQD_MAX_FEATURES];
     int objective_count;
     const char *const *objective_names;
     const char *search;                ///< The default for evolving; NULL for FI-CPA.

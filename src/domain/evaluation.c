@@ -22,11 +22,6 @@ double evaluated_feasibility(const mlqd_domain *domain, const uint8_t *genome) {
     return evaluate_genome(domain, genome).feasibility;
 }
 
-double evaluated_feature(const mlqd_domain *domain, const uint8_t *genome, int index) {
-    assert(domain->ops->evaluate && index >= 0 && index < domain->feature_count);
-    return evaluate_genome(domain, genome).features[index];
-}
-
 void evaluated_features(const mlqd_domain *domain, const uint8_t *genome, double *values) {
     assert(domain->ops->evaluate);
     evaluation result = evaluate_genome(domain, genome);

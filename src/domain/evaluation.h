@@ -14,8 +14,8 @@ struct evaluation {
 
 evaluation evaluate_genome(const mlqd_domain *domain, const uint8_t *genome);
 
-/// A domain that has `evaluate` can use these three as its `feasibility`, `feature` and `features`.
-/// Any other domain would recurse for ever.
+/// A domain that has `evaluate` can use these two as its `feasibility` and `features`. Any other
+/// domain would recurse for ever.
 double evaluated_feasibility(const mlqd_domain *domain, const uint8_t *genome);
-double evaluated_feature(const mlqd_domain *domain, const uint8_t *genome, int index);
+
 void evaluated_features(const mlqd_domain *domain, const uint8_t *genome, double *values);

@@ -88,11 +88,16 @@ mlqd_domain *domain_from_json(mlqd_context *context, json_t *definition) {
     }
     assert(domain->genome_size > 0 && domain->feature_count <= MLQD_MAX_FEATURES);
     assert(domain->objective_count <= MLQD_MAX_OBJECTIVES);
-    assert(ops->feasibility && ops->explain && ops->feature && ops->features && ops->draw);
+    assert(ops->feasibility && ops->explain && ops->features && ops->draw);
     domain->ops = ops;
     if (ops->codec) {
         domain->width = (int)domain->genome_size;
         domain->height = 1;
+    }
+    for (int i = 0; i < domain->feature_count; i++) {
+        if (!domain->feature_units[i].name) {
+            domain->feature_units[i] = (feature_unit){1, ""};
+        }
     }
     snprintf(domain->name, sizeof domain->name, "%s",
              json_string_value(json_object_get(definition, "name")));

@@ -1,13 +1,12 @@
 #include "model/selftest.h"
 
-#include "base/memory.h"
+#include "base/arena.h"
 #include "base/numbers.h"
 #include "base/random.h"
 #include "model/learner.h"
 #include "model/sampler.h"
 
 #include <assert.h>
-#include <stdlib.h>
 #include <string.h>
 
 // The repeat run draws only the last RESAMPLED_MAPS, so that they fall at other places in smaller
@@ -23,6 +22,7 @@ typedef struct trial {
     float *weights;
     token_set sequences;
     uint32_t *order;
+    arena *memory; // It holds these arrays, and those of every outcome.
 } trial;
 
 // What one run produced.
@@ -82,9 +82,9 @@ static bool sample(mlqd_context *context, const trial *trial, selftest_place *pl
 
 static bool run(mlqd_context *context, const trial *trial, selftest_report *report, bool again,
                 outcome *outcome) {
-    outcome->gradients = allocate(context, trial->parameters, sizeof(float));
+    outcome->gradients = arena_take(trial->memory, context, trial->parameters * sizeof(float));
     outcome->sampled =
-        allocate(context, (size_t)SAMPLED_MAPS * trial->shape.positions, sizeof(token));
+        arena_take(trial->memory, context, sizeof(token) * SAMPLED_MAPS * trial->shape.positions);
     return outcome->gradients && outcome->sampled &&
            train(context, trial, &report->training, outcome) &&
            sample(context, trial, &report->sampling, again, outcome->sampled);
@@ -152,7 +152,8 @@ static void compare(const trial *trial, const outcome *ours, const outcome *agai
 static bool add_conditions(mlqd_context *context, trial *trial, random_stream *random) {
     const model_shape *shape = &trial->shape;
     size_t count = trial->sequences.count * shape->conditions;
-    float *values = trial->sequences.conditions = allocate(context, count, sizeof(float));
+    float *values = trial->sequences.conditions =
+        arena_take(trial->memory, context, count * sizeof(float));
     for (size_t i = 0; values && i < count; i++) {
         values[i] = random_unit(random);
     }
@@ -167,9 +168,10 @@ static bool make_trial(mlqd_context *context, const model_shape *shape, int batc
     size_t token_count = (size_t)batch * shape->positions;
     trial->shape = *shape;
     trial->parameters = parameter_count(shape);
-    trial->weights = allocate(context, trial->parameters, sizeof(float));
-    trial->sequences = (token_set){allocate(context, token_count, sizeof(token)), batch};
-    trial->order = allocate(context, batch, sizeof(uint32_t));
+    trial->weights = arena_take(trial->memory, context, trial->parameters * sizeof(float));
+    trial->sequences =
+        (token_set){arena_take(trial->memory, context, token_count * sizeof(token)), batch};
+    trial->order = arena_take(trial->memory, context, batch * sizeof(uint32_t));
     if (!trial->weights || !trial->sequences.tokens || !trial->order) {
         return false;
     }
@@ -187,7 +189,7 @@ static bool make_trial(mlqd_context *context, const model_shape *shape, int batc
 bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
                   int batch, mlqd_precision precision, selftest_report *report) {
     assert(batch > 0 && shape->vocabulary > FIRST_SYMBOL_TOKEN);
-    trial trial = {.rules = rules, .precision = precision};
+    trial trial = {.rules = rules, .precision = precision, .memory = &(arena){0}};
     outcome outcomes[3] = {0}; // The tested run, its repeat, and the portable CPU's.
 
     bool ok = make_trial(context, shape, batch, &trial) &&
@@ -206,13 +208,6 @@ bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_ru
     if (ok) {
         compare(&trial, &outcomes[0], &outcomes[1], &outcomes[2], report);
     }
-    for (size_t i = 0; i < COUNT_OF(outcomes); i++) {
-        free(outcomes[i].gradients);
-        free(outcomes[i].sampled);
-    }
-    free(trial.weights);
-    free(trial.order);
-    free(trial.sequences.tokens);
-    free(trial.sequences.conditions);
+    arena_close(trial.memory);
     return ok;
 }

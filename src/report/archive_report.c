@@ -49,8 +49,7 @@ static uint32_t shade_colour(int shade) {
 }
 
 static feature_unit unit_of(const overview *all, int axis) {
-    const feature_unit *units = all->archive->domain->feature_units;
-    return units ? units[all->archive->shape.axes[axis].feature] : (feature_unit){1, ""};
+    return all->archive->domain->feature_units[all->archive->shape.axes[axis].feature];
 }
 
 static void name_axis(overview *all, const char *arrow, int index) {

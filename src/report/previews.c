@@ -81,8 +81,7 @@ static json_t *list_tiles(const mlqd_domain *domain) {
 static json_t *list_features(const mlqd_domain *domain) {
     json_t *features = json_array();
     for (int i = 0; i < domain->feature_count; i++) {
-        feature_unit unit =
-            domain->feature_units ? domain->feature_units[i] : (feature_unit){1, ""};
+        feature_unit unit = domain->feature_units[i];
         json_array_append_new(features, json_pack("{ss sf ss}", "name", domain->feature_names[i],
                                                   "scale", unit.scale, "unit", unit.name));
     }

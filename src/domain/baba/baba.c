@@ -54,7 +54,6 @@ typedef struct baba_domain {
     grid_rules rules;
     char names[LENGTH][24];
     const char *feature_names[BABA_FEATURES];
-    feature_unit units[BABA_FEATURES];
 } baba_domain;
 
 typedef enum flaw { OPEN_BORDER, NO_PLAYER, NO_SOLUTION, NOT_SOLVED, TOO_SHORT, NO_FLAW } flaw;
@@ -75,10 +74,10 @@ static void name_features(baba_domain *baba) {
         snprintf(baba->names[i], sizeof baba->names[i], "%s_%s", i < FIRST_END ? "start" : "end",
                  mlqd_mechanic_name(i % MLQD_MECHANICS));
         baba->feature_names[i] = baba->names[i];
-        baba->units[i] = (feature_unit){1, ""};
     }
-    baba->units[LENGTH] = (feature_unit){LONGEST_SOLUTION, "moves"};
-    baba->units[START_SET] = baba->units[END_SET] = (feature_unit){MECHANIC_SETS, ""};
+    feature_unit *units = baba->base.feature_units;
+    units[LENGTH] = (feature_unit){LONGEST_SOLUTION, "moves"};
+    units[START_SET] = units[END_SET] = (feature_unit){MECHANIC_SETS, ""};
     baba->feature_names[LENGTH] = "solution_length";
     baba->feature_names[START_SET] = axes[0].feature;
     baba->feature_names[END_SET] = axes[1].feature;
@@ -109,7 +108,6 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
                            .search = "map-elites",
                            .feature_count = BABA_FEATURES,
                            .feature_names = baba->feature_names,
-                           .feature_units = baba->units,
                            .objective_count = COUNT_OF(objective_names),
                            .objective_names = objective_names,
                            .illumination = {.axes = axes, .axis_count = COUNT_OF(axes)},
@@ -239,7 +237,6 @@ const domain_ops baba_ops = {
     .mutate = mutate_baba,
     .feasibility = evaluated_feasibility,
     .explain = explain,
-    .feature = evaluated_feature,
     .features = evaluated_features,
     .evaluate = evaluate,
     .blame = blame,

@@ -154,7 +154,7 @@ static void features(const mlqd_domain *domain, const uint8_t *level, double *va
 }
 
 static double feature(const mlqd_domain *domain, const uint8_t *level, int index) {
-    if (!domain->callbacks.features) {
+    if (!domain->callbacks.features && inner_of(domain)->ops->feature) {
         return inner_of(domain)->ops->feature(inner_of(domain), level, index);
     }
     double values[MLQD_MAX_FEATURES];

@@ -74,7 +74,6 @@ const domain_ops floorplan_ops = {
     .mutate = mutate_plan,
     .feasibility = evaluated_feasibility,
     .explain = explain_plan,
-    .feature = evaluated_feature,
     .features = evaluated_features,
     .evaluate = evaluate_plan,
     .to_symbols = to_symbols,

@@ -5,7 +5,6 @@
 #include "domain/floorplan/plan.h"
 
 #include <math.h>
-#include <string.h>
 
 enum { WHOLE, ADJACENT, SIZED, OPENED, PASSABLE, JOINED, ROOMY, CONSTRAINTS };
 
@@ -13,7 +12,7 @@ enum { WHOLE, ADJACENT, SIZED, OPENED, PASSABLE, JOINED, ROOMY, CONSTRAINTS };
 enum { MOST_WALLS_AT_A_CORNER = 8 };
 
 typedef struct inspection {
-    plan plan;
+    const plan *plan;
     char *problems; // The text for explain_plan, or NULL if it is not wanted.
     size_t capacity;
     double met[CONSTRAINTS]; // The sum of the degrees of each constraint's tests.
@@ -42,7 +41,7 @@ static double perimeter_of(const plan *plan, const cell_list *room) {
 }
 
 static void inspect_room(inspection *report, int index) {
-    const plan *plan = &report->plan;
+    const plan *plan = report->plan;
     const room *rooms = plan->spec->rooms;
     const char *name = rooms[index].name;
     cell_list cells;
@@ -77,12 +76,12 @@ static void inspect_room(inspection *report, int index) {
 }
 
 static void inspect_openings(inspection *report) {
-    const floorplan_domain *spec = report->plan.spec;
+    const floorplan_domain *spec = report->plan->spec;
     cell_marks outside;
-    mark_outside(&report->plan, outside);
+    mark_outside(report->plan, outside);
     for (int i = 0; i < spec->opening_count; i++) {
         const opening *wanted = &spec->openings[i];
-        if (record(report, OPENED, is_well_placed(&report->plan, i, outside))) {
+        if (record(report, OPENED, is_well_placed(report->plan, i, outside))) {
             const char *const kinds[] = {
                 [DOOR] = "its door to ", [ENTRANCE] = "an entrance", [WINDOW] = "a window"};
             add_line(report->problems, report->capacity, "%s lacks %s%s\n",
@@ -94,7 +93,7 @@ static void inspect_openings(inspection *report) {
 
 // The cells that lie wholly on the plot must be in one piece, and be at least half of its cells.
 static void inspect_tessellation(inspection *report) {
-    const plan *plan = &report->plan;
+    const plan *plan = report->plan;
     cell_marks marks = {0};
     cell_list reached;
     int buildable = reached.count = 0;
@@ -122,19 +121,14 @@ static void inspect_tessellation(inspection *report) {
     }
 }
 
-static void inspect(inspection *report, const mlqd_domain *domain, const uint8_t *genome,
-                    char *problems, size_t capacity) {
-    report->problems = problems;
-    report->capacity = capacity;
-    plan_open(&report->plan, domain, genome);
-    memset(report->met, 0, sizeof report->met);
-    memset(report->tested, 0, sizeof report->tested);
-    report->precision = report->compactness = 0;
-    for (int room = 1; room <= report->plan.spec->room_count; room++) {
-        inspect_room(report, room);
+static inspection inspect(const plan *plan, char *problems, size_t capacity) {
+    inspection report = {plan, problems, capacity};
+    for (int room = 1; room <= plan->spec->room_count; room++) {
+        inspect_room(&report, room);
     }
-    inspect_openings(report);
-    inspect_tessellation(report);
+    inspect_openings(&report);
+    inspect_tessellation(&report);
+    return report;
 }
 
 // Scores the angle between two walls: 0 for no angle, 1 for a right angle or a straight line, and a
@@ -175,21 +169,23 @@ static double orthogonality(const plan *plan) {
 }
 
 void evaluate_plan(const mlqd_domain *domain, const uint8_t *genome, evaluation *result) {
-    inspection report;
-    inspect(&report, domain, genome, NULL, 0);
+    plan plan;
+    plan_open(&plan, domain, genome);
+    inspection report = inspect(&plan, NULL, 0);
     double score = 0;
     for (int i = 0; i < CONSTRAINTS; i++) {
         score += report.tested[i] ? report.met[i] / report.tested[i] : 1;
     }
-    int rooms = report.plan.spec->room_count;
+    int rooms = plan.spec->room_count;
     *result = (evaluation){score / CONSTRAINTS,
                            true,
-                           {report.compactness / rooms, orthogonality(&report.plan)},
+                           {report.compactness / rooms, orthogonality(&plan)},
                            {report.precision / rooms}};
 }
 
 void explain_plan(const mlqd_domain *domain, const uint8_t *genome, char *text, size_t capacity) {
-    inspection report;
+    plan plan;
+    plan_open(&plan, domain, genome);
     *text = '\0';
-    inspect(&report, domain, genome, text, capacity);
+    inspect(&plan, text, capacity);
 }

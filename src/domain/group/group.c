@@ -60,8 +60,8 @@ void group_features(const mlqd_domain *domain, const uint8_t *genomes, const mem
         wanting_all &= wanted[index];
         wanting_any |= wanted[index];
     }
-    // Where a domain has `evaluate`, one feature costs as much as all.
-    wanting_all = domain->ops->evaluate ? wanting_any : wanting_all;
+    // Where a domain has no `feature`, one costs as much as all.
+    wanting_all = domain->ops->feature ? wanting_all : wanting_any;
     for (size_t index = 0; index < width; index++) {
         for (member_set rest = wanted[index] & ~wanting_all; rest;) {
             int i = take_member(&rest);

@@ -30,7 +30,6 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
         .genome_size = (size_t)site->tiles + site->kind_count + SITE_SEED_BYTES,
         .feature_count = SITE_FEATURES,
         .feature_names = site_feature_names,
-        .feature_units = site->units,
         .objective_count = SITE_OBJECTIVES,
         .objective_names = objective_names,
         .illumination = {"t-domino", site->axes, .axis_count = SITE_FEATURES, .initial = 300,
@@ -38,6 +37,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
         .view = {site->width, site->height, PIXELS_PER_TILE * max_int(site->width, site->height)},
         .symbol_count = site->tiles,
         .symbol_kinds = site->kind_count};
+    memcpy(site->base.feature_units, site->units, sizeof site->units);
     return &site->base;
 }
 
@@ -109,7 +109,6 @@ const domain_ops site_ops = {
     .mutate = mutate,
     .feasibility = evaluated_feasibility,
     .explain = explain_site,
-    .feature = evaluated_feature,
     .features = evaluated_features,
     .evaluate = evaluate_site,
     .to_symbols = to_symbols,

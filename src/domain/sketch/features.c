@@ -37,16 +37,13 @@ static_assert(DIAMETER == 8 && BASE_DISTANCE == 9 && RESOURCE_SAFETY == 10 &&
                   EXPLORATION == 14 && EXPLORATION_BALANCE == SKETCH_FEATURES - 1,
               "`names` and saved files have the features in this order");
 
-void sketch_describe_features(sketch_domain *sketch) {
-    double size = (double)sketch->base.genome_size;
-    for (int index = 0; index < SKETCH_FEATURES; index++) {
-        sketch->units[index] = (feature_unit){1, ""};
-    }
-    sketch->units[WALL_ISLANDS].scale = size / 2;
-    sketch->units[DIAMETER] = sketch->units[BASE_DISTANCE] = (feature_unit){size - 1, "steps"};
-    sketch->base.feature_count = SKETCH_FEATURES;
-    sketch->base.feature_names = names;
-    sketch->base.feature_units = sketch->units;
+void sketch_describe_features(mlqd_domain *domain) {
+    double size = (double)domain->genome_size;
+    feature_unit *units = domain->feature_units;
+    units[WALL_ISLANDS] = (feature_unit){size / 2, ""};
+    units[DIAMETER] = units[BASE_DISTANCE] = (feature_unit){size - 1, "steps"};
+    domain->feature_count = SKETCH_FEATURES;
+    domain->feature_names = names;
 }
 
 static double balance(const int amounts[2]) {

@@ -20,7 +20,6 @@ DECLARE_PER_ISA(mutate_most_fn, mutate_bitboards);
 typedef struct sketch_domain {
     mlqd_domain base;
     grid_rules rules;
-    feature_unit units[SKETCH_FEATURES];
     const sketch_survey *survey;
     mutate_most_fn *mutate_most; ///< It is NULL unless the maps are 8x8.
     int fewest_changes;
@@ -47,7 +46,7 @@ void sketch_feasibility_group(const mlqd_domain *domain, const uint8_t *group, i
 void sketch_explain(const mlqd_domain *domain, const uint8_t *tiles, char *text, size_t capacity);
 void sketch_blame(const mlqd_domain *domain, const uint8_t *tiles, int line, bool *blamed);
 
-void sketch_describe_features(sketch_domain *sketch);
+void sketch_describe_features(mlqd_domain *domain);
 double sketch_feature(const mlqd_domain *domain, const uint8_t *tiles, int index);
 void sketch_features(const mlqd_domain *domain, const uint8_t *tiles, double *values);
 void sketch_features_group(const mlqd_domain *domain, const uint8_t *group,

@@ -31,8 +31,7 @@ static const struct setting {
                         [LOSS] = {"loss", 0.99, 0.99999, 240}};
 
 static const char *const feature_names[FEATURES] = {[DURATION] = "duration", [HEIGHT] = "height"};
-static const feature_unit feature_units[FEATURES] = {
-    [DURATION] = {MAX_TICKS, "ticks"}, [HEIGHT] = {CAVE_HEIGHT, "above the floor"}};
+
 static const char *const objective_names[] = {"score"};
 static const mlqd_axis axes[] = {{"duration", 50, true}, {"height", 50, true}};
 
@@ -70,7 +69,8 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
         .group_size = 1,
         .feature_count = FEATURES,
         .feature_names = feature_names,
-        .feature_units = feature_units,
+        .feature_units =
+            {[DURATION] = {MAX_TICKS, "ticks"}, [HEIGHT] = {CAVE_HEIGHT, "above the floor"}},
         .objective_count = COUNT_OF(objective_names),
         .objective_names = objective_names,
         .illumination = {.axes = axes, .axis_count = COUNT_OF(axes), .initial = 1000, .batch = 100},
@@ -215,7 +215,6 @@ const domain_ops swing_ops = {
     .mutate = mutate,
     .feasibility = feasibility,
     .explain = explain,
-    .feature = evaluated_feature,
     .features = evaluated_features,
     .evaluate = evaluate,
     .to_symbols = to_symbols,

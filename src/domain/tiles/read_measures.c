@@ -208,6 +208,7 @@ static bool read_feature(void *user, mlqd_context *context, json_t *entry) {
     measure *feature = &tiles->features[index];
     tiles->feature_names[index] = feature->name;
     bool ok = read_measure(&(measure_reader){tiles, context, entry, feature}, false);
+    tiles->base.feature_units[index] = tiles_unit(&tiles->base, feature);
     for (int other = 0; ok && other < index; other++) {
         ok = strcmp(feature->name, tiles->feature_names[other]) != 0 ||
              FAIL_WITH(context, MLQD_BAD_OPTION,

@@ -72,10 +72,6 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
         return NULL;
     }
     derive_rules(tiles);
-    for (int i = 0; i < tiles->base.feature_count; i++) {
-        tiles->units[i] = tiles_unit(&tiles->base, &tiles->features[i]);
-    }
-    tiles->base.feature_units = tiles->units;
     return &tiles->base;
 }
 

@@ -40,7 +40,6 @@ typedef struct tiles_domain {
     measure constraints[MAX_CONSTRAINTS];
     measure features[MLQD_MAX_FEATURES];
     const char *feature_names[MLQD_MAX_FEATURES];
-    feature_unit units[MLQD_MAX_FEATURES];
     grid_rules rules;
 } tiles_domain;
 
