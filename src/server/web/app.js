@@ -110,12 +110,8 @@ async function show(overview, isArrival = false) {
   const [path, query] = location.hash.replace(/^#\/?/, "").split("?");
   const page = PAGES.has(path) ? path : "generate";
   const params = new URLSearchParams(query);
-  const visit = {
-    overview,
-    domain: chooseDomain(page, overview, params.get("domain")),
-    params,
-    signal,
-  };
+  const domain = chooseDomain(page, overview, params.get("domain"));
+  const visit = { overview, domain, params, signal };
   for (const dialog of document.querySelectorAll("dialog")) {
     dialog.close();
   }
@@ -150,23 +146,20 @@ addEventListener("unhandledrejection", (event) => {
   }
 });
 
-// A click on one of these controls puts something new under the pointer. This listener drops the
-// second click of a double click, which would act on the new thing.
-addEventListener(
-  "click",
-  (event) => {
-    if (
-      event.detail > 1 &&
-      /** @type {Element} */ (event.target).closest(
-        ".once, .choosable, [type=submit], dialog .card",
-      )
-    ) {
-      event.preventDefault();
-      event.stopPropagation();
-    }
-  },
-  { capture: true },
-);
+/**
+ * A click on one of these controls puts something new under the pointer. This drops the second
+ * click of a double click, which would act on the new thing.
+ * @param {MouseEvent} event
+ */
+function dropSecondClick(event) {
+  const target = /** @type {Element} */ (event.target);
+  if (event.detail > 1 && target.closest(".once, .choosable, [type=submit], dialog .card")) {
+    event.preventDefault();
+    event.stopPropagation();
+  }
+}
+
+addEventListener("click", dropSecondClick, { capture: true });
 
 get("overview").then((overview) => {
   for (const domain of overview.domains) {

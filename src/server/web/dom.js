@@ -66,15 +66,10 @@ export const PRIMARY = { className: "primary" };
  * @param {(value: string) => unknown} onChange
  */
 export function menu(options, value, onChange = () => {}) {
-  const select = h(
-    "select",
-    {},
-    ...options.map(([key, label]) => h("option", { value: key }, label)),
+  const items = options.map(([key, label]) =>
+    h("option", { value: key, selected: key === value }, label),
   );
-  select.selectedIndex = Math.max(
-    0,
-    options.findIndex(([key]) => key === value),
-  );
+  const select = h("select", {}, ...items);
   select.onchange = () => onChange(select.value);
   return select;
 }
@@ -111,6 +106,17 @@ export function spread(...children) {
 /** @param {...Child} children */
 export function stack(...children) {
   return h("div", "stack", ...children);
+}
+
+/**
+ * Makes a set of controls that has a name for screen readers.
+ * @param {"group" | "radiogroup"} role
+ * @param {string} label
+ * @param {string} className
+ * @param {Child[]} controls
+ */
+export function group(role, label, className, controls) {
+  return h("div", { className, role, "aria-label": label }, ...controls);
 }
 
 /**

@@ -24,11 +24,11 @@ const COLOURS = {
 
 /**
  * @param {CanvasRenderingContext2D} pen
- * @param {(number | null)[][]} points
  * @param {number} width
  * @param {string} colour
+ * @param {...(number | null)[]} points
  */
-function line(pen, points, width, colour) {
+function line(pen, width, colour, ...points) {
   Object.assign(pen, { lineWidth: width, strokeStyle: colour, lineJoin: "round" });
   pen.beginPath();
   for (const [x, y] of points) {
@@ -61,36 +61,19 @@ function disc(pen, x, y, radius, colour) {
 function drawCave(pen, cave, followed, tick, left) {
   /** @param {Play} play */
   const now = (play) => play.ticks[Math.min(tick, play.ticks.length - 1)];
+  const { width, height } = cave;
   pen.setTransform(2, 0, 0, 2, -2 * left, 0);
   pen.fillStyle = COLOURS.air;
-  pen.fillRect(0, 0, cave.width, cave.height);
-  line(
-    pen,
-    [
-      [0, 0],
-      [cave.width, 0],
-      [cave.width, cave.height],
-      [0, cave.height],
-    ],
-    6,
-    COLOURS.ink,
-  );
+  pen.fillRect(0, 0, width, height);
+  line(pen, 6, COLOURS.ink, [0, 0], [width, 0], [width, height], [0, height]);
   for (const play of cave.plays) {
     disc(pen, now(play)[0], now(play)[1], 5, COLOURS.other);
   }
   const [x, y, anchor] = now(followed);
   const colour = followed.won ? COLOURS.won : COLOURS.lost;
-  line(pen, followed.ticks.slice(0, tick + 1), 2.5, colour);
+  line(pen, 2.5, colour, ...followed.ticks.slice(0, tick + 1));
   if (anchor !== null) {
-    line(
-      pen,
-      [
-        [x, y],
-        [anchor, cave.anchor_y],
-      ],
-      2.5,
-      COLOURS.rope,
-    );
+    line(pen, 2.5, COLOURS.rope, [x, y], [anchor, cave.anchor_y]);
   }
   for (const each of cave.anchors) {
     disc(pen, each, cave.anchor_y, 6, COLOURS.ink);

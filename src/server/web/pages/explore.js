@@ -77,15 +77,9 @@ function mapAndElite(visit, archive) {
     cell = square.cell;
     noteAddress("explore", { domain: domain.id, archive: archive.id, ...view(), cell });
     const card = await get(`archives/${archive.id}/elite`, { cell, ...PICTURES }, inner.signal);
-    fill(
-      elite,
-      h(
-        "h2",
-        {},
-        square.elites > 1 ? `The best of ${square.elites} elites here` : "The elite here",
-      ),
-      details(inner, card, figures),
-    );
+    const heading =
+      square.elites > 1 ? `The best of ${square.elites} elites here` : "The elite here";
+    fill(elite, h("h2", {}, heading), details(inner, card, figures));
   });
 
   async function draw() {
@@ -135,22 +129,15 @@ export async function explorePage(visit) {
     );
   }
   const shown = archive.elites > 0 ? mapAndElite(visit, archive) : null;
-  const grow = () =>
-    search(
-      visit,
-      `archives/${archive.id}/grow`,
-      { evaluations: effortInput(domain, 4).valueAsNumber },
-      shown?.view(),
-    );
+  const effort = { evaluations: effortInput(domain, 4).valueAsNumber };
+  const grow = () => search(visit, `archives/${archive.id}/grow`, effort, shown?.view());
+  const chooser = menu(named(archives), archive.id, (id) =>
+    go("explore", { domain: domain.id, archive: id }),
+  );
   return stack(
     spread(
       row(
-        field(
-          "Archive",
-          menu(named(archives), archive.id, (id) =>
-            go("explore", { domain: domain.id, archive: id }),
-          ),
-        ),
+        field("Archive", chooser),
         hint(
           `${counted(archive.elites, "elite")} from ${counted(archive.evaluations, "level")} fill ${percent(archive.elites / archive.cells)} of its grid.`,
         ),

@@ -29,6 +29,15 @@ async function copyLink() {
   notify("news", isCopied ? "The link is copied." : `The link is ${location.href}`);
 }
 
+/** @param {import("../types.js").Entry} entry */
+function ratings({ votes, challenge, design }) {
+  const rows = [
+    figureRow("Challenge", percent(challenge), challenge),
+    figureRow("Design", percent(design), design),
+  ];
+  return h("div", {}, h("dl", "figures", ...rows), hint(`From ${counted(votes, "rating")}.`));
+}
+
 /** @param {import("../types.js").Visit} visit */
 export async function levelPage(visit) {
   const { domain, params, signal } = visit;
@@ -40,39 +49,17 @@ export async function levelPage(visit) {
   // Where the cells are not ranges of features, a saved level may have no features to show.
   const verdict =
     !domain.ops.cells && (await post("judge", { domain: domain.id, level: entry.level }, signal));
+  const date = new Date(entry.created).toLocaleDateString("en", { dateStyle: "long" });
   document.title = `${entry.name} · mlqd`;
   return withSide(
     [
-      h(
-        "div",
-        {},
-        h("h1", {}, entry.name),
-        hint(
-          byline(entry),
-          `, ${new Date(entry.created).toLocaleDateString("en", { dateStyle: "long" })}`,
-        ),
-      ),
+      h("div", {}, h("h1", {}, entry.name), hint(byline(entry), `, ${date}`)),
       badges(entry),
       viewer(visit, entry),
       actions(visit, entry, entry.origin, true),
     ],
     [
-      panel(
-        "Ratings",
-        entry.votes === 0
-          ? hint("None yet.")
-          : h(
-              "div",
-              {},
-              h(
-                "dl",
-                "figures",
-                figureRow("Challenge", percent(entry.challenge), entry.challenge),
-                figureRow("Design", percent(entry.design), entry.design),
-              ),
-              hint(`From ${counted(entry.votes, "rating")}.`),
-            ),
-      ),
+      panel("Ratings", entry.votes > 0 ? ratings(entry) : hint("None yet.")),
       panel("Its cell", ...cellLines(domain, entry.cell).map((line) => h("p", {}, line))),
       verdict && panel("Features", figureList(domain, verdict.features)),
       row(

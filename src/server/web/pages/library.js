@@ -66,6 +66,17 @@ async function otherDefinitions({ overview, domain, signal }) {
   );
 }
 
+/** @param {Visit} visit @param {import("../types.js").Cell} cell */
+function unmadeCard(visit, cell) {
+  return h(
+    "article",
+    "card",
+    ...cellLines(visit.domain, cell).map((line) => h("p", {}, line)),
+    cell.ranges && !cell.reached && hint("A brief search did not get here."),
+    row(button("Make one", () => makeFor(visit, cell))),
+  );
+}
+
 /** @param {Visit} visit */
 async function unmade(visit) {
   const { domain, signal } = visit;
@@ -76,19 +87,7 @@ async function unmade(visit) {
     hint(
       `The library fills ${made.toLocaleString("en")} of ${counted(cells, "cell")}. These are the ${order} that nobody has made.`,
     ),
-    h(
-      "div",
-      "gallery roomy notes",
-      ...list.map((cell) =>
-        h(
-          "article",
-          "card",
-          ...cellLines(domain, cell).map((line) => h("p", {}, line)),
-          cell.ranges && !cell.reached && hint("A brief search did not get here."),
-          row(button("Make one", () => makeFor(visit, cell))),
-        ),
-      ),
-    ),
+    h("div", "gallery roomy notes", ...list.map((cell) => unmadeCard(visit, cell))),
   );
 }
 
@@ -106,23 +105,18 @@ async function listing(visit, order, search) {
   async function update() {
     const text = search.value.trim();
     noteAddress("library", tabParams(domain, order, text));
-    const { total, cells, element } = await entryList(
-      visit,
-      { domain, order, search: text },
-      nextSignal(),
-    );
+    const filters = { domain, order, search: text };
+    const { total, cells, element } = await entryList(visit, filters, nextSignal());
     if (total > 0) {
       fill(results, hint(`${counted(total, "level")} in ${counted(cells, "cell")}`), element);
     } else if (text) {
       fill(results, emptyState(`No name or author has “${text}” in it`));
     } else {
-      fill(
-        results,
-        emptyState(
-          `No ${domain} levels are saved yet`,
-          hint(link(makingPage(visit), { domain }, "Make one"), ", and choose Save to library."),
-        ),
+      const advice = hint(
+        link(makingPage(visit), { domain }, "Make one"),
+        ", and choose Save to library.",
       );
+      fill(results, emptyState(`No ${domain} levels are saved yet`, advice));
     }
   }
 

@@ -215,12 +215,8 @@ class Steering {
     this.choices.classList.add("stale");
     try {
       const options = { signal: this.nextSignal(), keepsWork: true };
-      const archive = await runJob(
-        "Breeding",
-        `archives/${this.last.archive.id}/grow`,
-        body,
-        options,
-      );
+      const path = `archives/${this.last.archive.id}/grow`;
+      const archive = await runJob("Breeding", path, body, options);
       await this.show([...steps, { archive, pick: elite }]);
     } finally {
       this.isBusy = false;

@@ -1,7 +1,7 @@
 // A Board shows rows of glyphs as a grid of tiles, with an element for each. It takes no input
 // itself.
-import { fill, h, setVariables } from "../dom.js";
-import { paintTile, tileOf } from "./tile_pictures.js";
+import { fill, h, labelled, setVariables } from "../dom.js";
+import { paintTile, tileLabel } from "./tile_pictures.js";
 
 /** @typedef {{x: number, y: number}} Place */
 
@@ -40,22 +40,16 @@ export class Board {
       this.cells = Array.from({ length: width * rows.length }, (_, index) =>
         h("div", { className: "tile", role: "gridcell", id: `${this.prefix}-${index}` }),
       );
-      fill(
-        this.element,
-        ...rows.map((_, y) =>
-          h("div", { role: "row" }, ...this.cells.slice(y * width, (y + 1) * width)),
-        ),
-      );
+      const lines = rows.map((_, y) => this.cells.slice(y * width, (y + 1) * width));
+      fill(this.element, ...lines.map((cells) => h("div", { role: "row" }, ...cells)));
       setVariables(this.element, { columns: width, rows: rows.length });
     }
     this.cells.forEach((cell, index) => {
       const [x, y] = [index % width, Math.floor(index / width)];
       if (isResized || rows[y][x] !== this.rows[y][x]) {
-        const name = tileOf(this.domain, rows[y][x])?.name ?? "free";
-        paintTile(cell, this.domain, rows[y][x]);
-        cell.setAttribute(
-          "aria-label",
-          `${name.replaceAll("_", " ")}, row ${y + 1}, column ${x + 1}`,
+        labelled(
+          tileLabel(this.domain, rows[y][x], x, y),
+          paintTile(cell, this.domain, rows[y][x]),
         );
       }
     });

@@ -61,15 +61,9 @@ export function actions(visit, card, origin, isSaved = false) {
 /** @param {Visit} visit @param {import("../types.js").Card | import("../types.js").Elite} card */
 export function details(visit, card, others = /** @type {string[]} */ ([])) {
   const values = "figures" in card ? card.figures : card.features;
-  return stack(
-    h(
-      "div",
-      isWide(visit.domain) ? "stack" : "beside",
-      viewer(visit, card),
-      figureList(visit.domain, values, others),
-    ),
-    actions(visit, card, "generated"),
-  );
+  const parts = [viewer(visit, card), figureList(visit.domain, values, others)];
+  const layout = isWide(visit.domain) ? "stack" : "beside";
+  return stack(h("div", layout, ...parts), actions(visit, card, "generated"));
 }
 
 /**

@@ -28,12 +28,8 @@ const TILE_FORMATS = [
  * @param {(format: string) => unknown} onClick
  */
 function formatButton(label, chooser, onClick) {
-  return h(
-    "div",
-    "joined",
-    button(label, () => onClick(chooser.value)),
-    chooser,
-  );
+  const start = button(label, () => onClick(chooser.value));
+  return h("div", "joined", start, chooser);
 }
 
 /**

@@ -1,6 +1,6 @@
 // An Editor lets the user change a WorkingCopy with the pointer or the keys. It makes a board, a
 // toolbar and a palette, which the page lays out.
-import { button, h, hint, row, setVariables } from "../dom.js";
+import { button, group, h, hint, row, setVariables } from "../dom.js";
 import { title } from "../words.js";
 import { ARROWS, Board } from "./board.js";
 import { Brushwork } from "./brushwork.js";
@@ -8,6 +8,8 @@ import { paintTile, tileOf } from "./tile_pictures.js";
 import { ANY_TILE } from "./working_copy.js";
 
 /** @typedef {import("./board.js").Place} Place */
+
+const MOST_NAMED_TILES = 12;
 
 /**
  * @param {string} name
@@ -55,39 +57,28 @@ export class Editor {
   }
 
   toolbar() {
-    return row(
-      h("div", { className: "joined", role: "radiogroup", "aria-label": "Tool" }, ...this.tools),
-      this.undo,
-      this.redo,
-      this.clear,
-    );
+    const tools = group("radiogroup", "Tool", "joined", this.tools);
+    return row(tools, this.undo, this.redo, this.clear);
+  }
+
+  /** @param {{name: string, glyph: string}} tile @param {boolean} isNamed */
+  swatch({ name, glyph }, isNamed) {
+    const choose = () => {
+      this.brush = glyph;
+      this.useTool(false);
+    };
+    const face = [paintTile(h("span", "tile"), this.copy.domain, glyph), isNamed && title(name)];
+    const swatch = choice("brush", title(name), glyph === this.brush, choose, ...face);
+    swatch.classList.toggle("named", isNamed);
+    return swatch;
   }
 
   palette() {
     const { domain, ground } = this.copy;
-    const tiles = [
-      ...(ground === ANY_TILE ? [{ name: "free", glyph: ground }] : []),
-      ...domain.tiles,
-    ];
-    const swatches = tiles.map(({ name, glyph }) =>
-      choice(
-        "brush",
-        title(name),
-        glyph === this.brush,
-        () => {
-          this.brush = glyph;
-          this.useTool(false);
-        },
-        paintTile(h("span", "tile"), domain, glyph),
-        tiles.length <= 12 && title(name),
-      ),
-    );
-    swatches.forEach((swatch) => swatch.classList.toggle("named", Boolean(swatch.textContent)));
-    const palette = h(
-      "div",
-      { className: "palette", role: "radiogroup", "aria-label": "Tile" },
-      ...swatches,
-    );
+    const free = ground === ANY_TILE ? [{ name: "free", glyph: ground }] : [];
+    const tiles = [...free, ...domain.tiles];
+    const swatches = tiles.map((tile) => this.swatch(tile, tiles.length <= MOST_NAMED_TILES));
+    const palette = group("radiogroup", "Tile", "palette", swatches);
     return setVariables(palette, { ground: domain.tiles[0].colour });
   }
 

@@ -10,12 +10,8 @@ import { figure, figureTitle, isYesOrNo } from "../words.js";
  * @param {number} [share] If it is given, the row gets a bar of this length, from 0 to 1.
  */
 export function figureRow(name, text, share = undefined) {
-  const line = h(
-    "div",
-    share === undefined ? "" : "measured",
-    h("dt", {}, name),
-    h("dd", {}, text),
-  );
+  const line = h("div", {}, h("dt", {}, name), h("dd", {}, text));
+  line.classList.toggle("measured", share !== undefined);
   return setVariables(line, { share: share ?? 0 });
 }
 

@@ -34,6 +34,11 @@ function binOf(axis, value) {
   return ((value - axis.low) / (axis.high - axis.low)) * axis.bins;
 }
 
+/** @param {Axis} axis @param {number} bin */
+function valueAt(axis, bin) {
+  return axis.low + ((axis.high - axis.low) * bin) / axis.bins;
+}
+
 /**
  * @param {Axis} axis
  * @param {number[]} bins The span includes all of these.
@@ -122,11 +127,7 @@ export class HeatMap {
   /** @param {HTMLElement} element @param {Axis} axis @param {Span} span */
   label(element, axis, { first, count }) {
     const [low, high] = [first, first + count].map((bin) =>
-      h(
-        "span",
-        {},
-        figure(this.domain, axis.figure, axis.low + ((axis.high - axis.low) * bin) / axis.bins),
-      ),
+      h("span", {}, figure(this.domain, axis.figure, valueAt(axis, bin))),
     );
     const name = h("b", {}, figureTitle(this.domain, axis.figure));
     fill(element, ...(axis.bins > 1 ? [low, name, high] : []));
@@ -167,28 +168,19 @@ export class HeatMap {
     this.marks.append(setVariables(mark, { stacked: near.length }));
   }
 
-  /** @param {Square | undefined} square */
-  pick(square) {
-    if (square) {
-      this.picked = square;
-      fill(
-        this.marks,
-        this.place(h("span", "picked"), [square.x, square.x + 1], [square.y, square.y + 1]),
-      );
-      this.onPick?.(square);
-    }
-  }
-
   /**
    * Picks the square of least cost. A cost of Infinity rules a square out.
    * @param {(square: Square) => number} cost
    */
   pickCheapest(cost) {
-    this.pick(
-      this.map.squares
-        .filter((square) => cost(square) < Infinity)
-        .sort((a, b) => cost(a) - cost(b))[0],
-    );
+    const allowed = this.map.squares.filter((square) => cost(square) < Infinity);
+    const [square] = allowed.sort((a, b) => cost(a) - cost(b));
+    if (square) {
+      const { x, y } = square;
+      this.picked = square;
+      fill(this.marks, this.place(h("span", "picked"), [x, x + 1], [y, y + 1]));
+      this.onPick?.(square);
+    }
   }
 
   /** @param {MouseEvent} event */

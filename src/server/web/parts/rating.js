@@ -49,10 +49,8 @@ function rival(visit, entry, letter) {
 
 /** @param {import("../types.js").Visit} visit */
 export async function ratingBooth(visit) {
-  const [challenge, design] = [
-    scale("Which is more challenging?"),
-    scale("Which is better designed?"),
-  ];
+  const challenge = scale("Which is more challenging?");
+  const design = scale("Which is better designed?");
   const rivals = h("div", isWide(visit.domain) ? "stack" : "pair");
   /** @type {import("../types.js").Entry[]} */
   let pair = [];
@@ -81,24 +79,14 @@ export async function ratingBooth(visit) {
   }
 
   await deal();
-  return pair.length < 2
-    ? emptyState(
-        "Rating takes two levels",
-        hint(`Save at least two ${visit.domain.id} levels first.`),
-      )
-    : h(
-        "div",
-        "stack booth",
-        rivals,
-        form(
-          rate,
-          challenge.element,
-          design.element,
-          row(
-            submitButton("Rate"),
-            button("Skip", deal),
-            hint("The best rated level in each cell is its elite."),
-          ),
-        ),
-      );
+  if (pair.length < 2) {
+    const advice = hint(`Save at least two ${visit.domain.id} levels first.`);
+    return emptyState("Rating takes two levels", advice);
+  }
+  const buttons = row(
+    submitButton("Rate"),
+    button("Skip", deal),
+    hint("The best rated level in each cell is its elite."),
+  );
+  return h("div", "stack booth", rivals, form(rate, challenge.element, design.element, buttons));
 }

@@ -20,6 +20,18 @@ export function tileOf(domain, glyph) {
   return domain.tiles.find((tile) => tile.glyph === glyph);
 }
 
+/**
+ * Says in words what a tile is and where it stands.
+ * @param {Domain} domain
+ * @param {string} glyph
+ * @param {number} x
+ * @param {number} y
+ */
+export function tileLabel(domain, glyph, x, y) {
+  const name = tileOf(domain, glyph)?.name ?? "free";
+  return `${name.replaceAll("_", " ")}, row ${y + 1}, column ${x + 1}`;
+}
+
 /** @param {HTMLElement} element @param {Domain} domain @param {string} glyph */
 export function paintTile(element, domain, glyph) {
   const tile = tileOf(domain, glyph);

@@ -89,10 +89,8 @@ export class WorkingCopy {
 
   /** @param {{width: number, height: number}} size */
   blank({ width, height }) {
-    const [edge, inner] = [
-      this.domain.ops.border ?? "",
-      this.ground.repeat(width - 2 * this.margin),
-    ];
+    const edge = this.domain.ops.border ?? "";
+    const inner = this.ground.repeat(width - 2 * this.margin);
     return Array.from({ length: height }, (_, y) =>
       y < this.margin || y >= height - this.margin ? edge.repeat(width) : edge + inner + edge,
     );
@@ -145,8 +143,6 @@ export class WorkingCopy {
   /** @param {unknown} source */
   announce(source) {
     lasting.set(this.key, this.history);
-    for (const listener of this.listeners) {
-      listener(source);
-    }
+    this.listeners.forEach((listener) => listener(source));
   }
 }

@@ -4,7 +4,7 @@ import { latestOnly, post } from "../../api.js";
 import { button, fill, h, hint, row, setVariables } from "../../dom.js";
 import { Board } from "../../parts/board.js";
 import { runJob } from "../../parts/jobs.js";
-import { paintTile, tileOf } from "../../parts/tile_pictures.js";
+import { paintTile, tileLabel, tileOf } from "../../parts/tile_pictures.js";
 import { counted } from "../../words.js";
 
 /** @typedef {import("./types.js").GameState} State */
@@ -13,24 +13,12 @@ const MOST_MOVES = 4095;
 const SOLVING_SECONDS = 30;
 const MILLISECONDS_A_MOVE = 130;
 
-/** @type {Record<string, string>} */
-const MOVE_KEYS = {
-  arrowleft: "l",
-  arrowup: "u",
-  arrowdown: "d",
-  arrowright: "r",
-  a: "l",
-  w: "u",
-  s: "d",
-  d: "r",
-  " ": "s",
-};
-const PAD = [
-  ["←", "l", "Left"],
-  ["↑", "u", "Up"],
-  ["↓", "d", "Down"],
-  ["→", "r", "Right"],
-  ["Wait", "s", "Wait"],
+const MOVES = [
+  { letter: "l", sign: "←", name: "Left", keys: ["arrowleft", "a"] },
+  { letter: "u", sign: "↑", name: "Up", keys: ["arrowup", "w"] },
+  { letter: "d", sign: "↓", name: "Down", keys: ["arrowdown", "s"] },
+  { letter: "r", sign: "→", name: "Right", keys: ["arrowright", "d"] },
+  { letter: "s", sign: "Wait", name: "Wait", keys: [" "] },
 ];
 
 /**
@@ -47,12 +35,12 @@ export class Game {
    * @param {import("../../types.js").Domain} domain
    * @param {import("./types.js").Puzzle} card
    * @param {AbortSignal} signal
-   * @param {(state: State) => unknown} onTurn
+   * @param {(moves: string) => unknown} onWin
    */
-  constructor(domain, { level, solution }, signal, onTurn = () => {}) {
+  constructor(domain, { level, solution }, signal, onWin = () => {}) {
     this.domain = domain;
     this.puzzle = { domain: domain.id, level };
-    this.onTurn = onTurn;
+    this.onWin = onWin;
     this.nextSignal = latestOnly(signal);
     this.moves = "";
     this.isWon = false;
@@ -62,6 +50,9 @@ export class Game {
     this.sprites = new Map();
     this.status = h("p", { className: "verdict", role: "status" });
     this.rules = h("ul", { className: "chips", "aria-label": "Rules in force" });
+    const pad = MOVES.map(({ letter, sign, name }) =>
+      button(sign, () => this.move(letter), { "aria-label": name }),
+    );
     this.element = h(
       "div",
       "stack game",
@@ -69,13 +60,7 @@ export class Game {
       this.status,
       this.rules,
       row(
-        h(
-          "div",
-          "joined",
-          ...PAD.map(([sign, move, name]) =>
-            button(sign, () => this.move(move), { "aria-label": name }),
-          ),
-        ),
+        h("div", "joined", ...pad),
         button("Take back", () => this.play(this.moves.slice(0, -1))),
         button("Restart", () => this.play("")),
         button("Solve from here", () => this.solve()),
@@ -91,8 +76,9 @@ export class Game {
   /** @param {KeyboardEvent} event */
   onKey(event) {
     const key = event.ctrlKey || event.metaKey || event.altKey ? "" : event.key.toLowerCase();
-    if (key in MOVE_KEYS && (key !== " " || event.target === this.board.element)) {
-      this.move(MOVE_KEYS[key]);
+    const move = MOVES.find(({ keys }) => keys.includes(key));
+    if (move && (key !== " " || event.target === this.board.element)) {
+      this.move(move.letter);
     } else if (key === "z" || key === "r") {
       this.play(key === "z" ? this.moves.slice(0, -1) : "");
     } else {
@@ -117,7 +103,9 @@ export class Game {
     this.moves = state.moves;
     this.isWon = state.won;
     this.draw(state);
-    this.onTurn(state);
+    if (state.won) {
+      this.onWin(state.moves);
+    }
   }
 
   /** @param {State} state */
@@ -131,19 +119,14 @@ export class Game {
       const name = tileOf(this.domain, glyph)?.name ?? "";
       const isPlayer = end_rules.includes(`${name}-is-you`);
       hasPlayer ||= isPlayer;
-      sprite.title = `${name.replace("_", " ")}, row ${y + 1}, column ${x + 1}`;
+      sprite.title = tileLabel(this.domain, glyph, x, y);
       this.sprites.set(id, sprite);
-      setVariables(paintTile(sprite, this.domain, glyph), {
-        x,
-        y,
-        layer: isPlayer ? 3 : name.endsWith("_word") ? 2 : 1,
-      });
+      const layer = isPlayer ? 3 : name.endsWith("_word") ? 2 : 1;
+      setVariables(paintTile(sprite, this.domain, glyph), { x, y, layer });
     }
     const count = counted(moves.length, "move");
-    this.say(
-      won ? "good" : "",
-      won ? `✓ Won in ${count}` : hasPlayer ? count : `${count}, and nothing is you`,
-    );
+    const standing = hasPlayer ? count : `${count}, and nothing is you`;
+    this.say(won ? "good" : "", won ? `✓ Won in ${count}` : standing);
     fill(this.rules, ...end_rules.map((rule) => h("li", {}, rule.replaceAll("-", " "))));
   }
 
@@ -161,10 +144,8 @@ export class Game {
     if (won) {
       await this.animate(from, moves, signal);
     } else if (outcome === "unsolvable") {
-      this.say(
-        "bad",
-        from ? "It cannot be won from here. Take back some moves." : "It cannot be won.",
-      );
+      const advice = from ? " from here. Take back some moves" : "";
+      this.say("bad", `It cannot be won${advice}.`);
     } else {
       this.say("bad", `The solver ran ${outcome}. Play some of it yourself, and ask again.`);
     }

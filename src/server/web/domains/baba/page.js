@@ -1,7 +1,7 @@
 // The Baba page lets the user edit, play and evolve a puzzle. The puzzle can be saved once the
 // server has replayed moves that win it.
 import { latestOnly, post } from "../../api.js";
-import { button, fill, h, hint, panel, PRIMARY, row, stack, withSide } from "../../dom.js";
+import { button, fill, group, h, hint, panel, PRIMARY, row, stack, withSide } from "../../dom.js";
 import { noteAddress } from "../../links.js";
 import { downloader } from "../../parts/downloads.js";
 import { Editor } from "../../parts/editor.js";
@@ -40,11 +40,7 @@ class Workshop {
       return source === this.evolver || this.check();
     });
     this.setPlaying(false);
-    const modes = h(
-      "div",
-      { className: "joined modes", role: "group", "aria-label": "Mode" },
-      ...this.modes,
-    );
+    const modes = group("group", "Mode", "joined modes", this.modes);
     this.element = withSide(
       [row(modes, hint("Three words in a line make a rule, and words can be pushed.")), this.stage],
       [
@@ -99,12 +95,7 @@ class Workshop {
     );
     if (isPlaying) {
       this.evolver.pause();
-      const game = new Game(
-        this.copy.domain,
-        this.card,
-        signal,
-        ({ won, moves }) => won && this.adopt(moves),
-      );
+      const game = new Game(this.copy.domain, this.card, signal, (moves) => this.adopt(moves));
       fill(this.stage, game.element);
       game.board.element.focus({ preventScroll: true });
     } else if (this.stage.firstChild !== this.editing) {
