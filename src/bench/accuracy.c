@@ -29,8 +29,7 @@ static bool add_block_loss(sampler *sampler, token_block host, float *logits, do
     backend *backend = sampler->backend;
     token_block block = host;
     block.tokens = sampler->tokens;
-    backend->ops->upload(backend->workers[0], block.tokens, host.tokens,
-                         sizeof(token) * host.maps * host.positions);
+    backend_write(backend, block.tokens, host.tokens, sizeof(token) * host.maps * host.positions);
     for (int position = 1; position < host.positions; position++) {
         decode_position(&sampler->model, sampler->decoders, &block, position - 1);
         if (!backend_read(backend, logits, sampler->decoders->logits,

@@ -12,7 +12,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// From a random level, local search has further to go than from a near miss.
+// Local search gets more steps than polishing, because it starts from a random level and not from
+// a near miss.
 enum { SEARCH_STEPS = 512, STARTS_PER_THREAD = 8 };
 
 // A long search delivers its first levels late. So evolution starts with FEWEST_EVOLVED levels and

@@ -1,7 +1,6 @@
 #include "io/csv.h"
 
 #include "base/atomic_file.h"
-#include "base/memory.h"
 
 #include <stdio.h>
 #include <stdlib.h>

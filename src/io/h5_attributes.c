@@ -3,7 +3,6 @@
 #include "base/memory.h"
 
 #include <assert.h>
-#include <stdlib.h>
 #include <string.h>
 
 enum { MAX_STRING = 1 << 20 };
@@ -16,18 +15,14 @@ static herr_t read_string(hid_t attribute, hid_t type, json_t **value) {
     }
     char *text = NULL;
     bool variable = H5Tis_variable_str(type) > 0;
-    if (!variable && !(text = calloc(size + 1, 1))) {
+    if (!variable && !(text = H5allocate_memory(size + 1, true))) {
         return -1;
     }
     herr_t status = H5Aread(attribute, type, variable ? (void *)&text : (void *)text);
     if (status >= 0 && text && strlen(text) <= MAX_STRING) {
         *value = json_string(text);
     }
-    if (variable) {
-        H5free_memory(text);
-    } else {
-        free(text);
-    }
+    H5free_memory(text);
     return status;
 }
 

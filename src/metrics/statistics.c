@@ -28,8 +28,8 @@ static double log_gamma(double x) {
     return lgamma_r(x, &sign);
 }
 
-// The regularised incomplete beta function, by its hypergeometric series, which is quick for x up
-// to a half.
+// Returns the regularised incomplete beta function. It sums the hypergeometric series, which is
+// quick for x up to a half.
 static double incomplete_beta(double x, double a, double b) {
     double term =
         exp(a * log(x) + b * log1p(-x) + log_gamma(a + b) - log_gamma(a + 1) - log_gamma(b));

@@ -1,7 +1,6 @@
 #include "report/picture.h"
 
 #include "base/path.h"
-#include "report/sheet.h"
 
 #include <assert.h>
 #include <cairo-svg.h>

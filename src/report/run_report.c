@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-// What is not known is NULL.
+// What a report is about. A member that is not known is NULL, and its section is left out.
 typedef struct run_report {
     const char *levels_path;
     const char *data_path;

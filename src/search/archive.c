@@ -79,8 +79,8 @@ static const char *objective_name(const mlqd_domain *domain, int index) {
                                            : domain->feature_names[index - domain->objective_count];
 }
 
-static bool find_objective(mlqd_context *context, const mlqd_domain *domain, const char *name,
-                           int *index) {
+// Returns the index of an objective or a feature, or -1 with an error that lists the choices.
+static int find_objective(mlqd_context *context, const mlqd_domain *domain, const char *name) {
     assert(domain->objective_count <= MLQD_MAX_OBJECTIVES &&
            domain->feature_count <= MLQD_MAX_FEATURES);
     const char *names[MLQD_MAX_OBJECTIVES + MLQD_MAX_FEATURES];
@@ -88,8 +88,7 @@ static bool find_objective(mlqd_context *context, const mlqd_domain *domain, con
     for (int i = 0; i < count; i++) {
         names[i] = objective_name(domain, i);
     }
-    *index = find_choice(context, "objective", name, names, count, sizeof *names);
-    return *index >= 0;
+    return find_choice(context, "objective", name, names, count, sizeof *names);
 }
 
 static bool choose_objectives(mlqd_archive *archive, mlqd_context *context,
@@ -97,10 +96,11 @@ static bool choose_objectives(mlqd_archive *archive, mlqd_context *context,
     int count = first_given(options->objective_count, archive->domain->objective_count, 0);
     bool ok = check_range(context, "the number of objectives", count, 0, MLQD_MAX_OBJECTIVES);
     for (int i = 0; ok && i < count; i++) {
-        archive->objectives[archive->objective_count++] = i;
-        ok = !options->objective_count ||
-             find_objective(context, archive->domain, options->objectives[i],
-                            &archive->objectives[i]);
+        int index = options->objective_count
+                        ? find_objective(context, archive->domain, options->objectives[i])
+                        : i;
+        archive->objectives[archive->objective_count++] = index;
+        ok = index >= 0;
     }
     return ok && (count > 0 || archive->algorithm != T_DOMINO ||
                   FAIL_WITH(context, MLQD_BAD_OPTION,

@@ -200,7 +200,8 @@ void restart_if_premature(mlqd_archive *archive) {
     }
 }
 
-// No level can be placed until the ranges are known, so then the random ones come all at once.
+// No level can be placed until the ranges are known. So while one is lacking, the batch is all of
+// the `initial` random levels, from which it is measured.
 bool illuminate_batch(mlqd_context *context, mlqd_archive *archive, const mlqd_progress *progress) {
     size_t wanted = lacks_a_range(&archive->shape) ? archive->initial : archive->batch;
     size_t count = min_size(wanted, archive->unfinished);

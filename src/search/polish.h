@@ -9,9 +9,8 @@ typedef struct polisher {
     const mlqd_domain *domain;
     const goal *goal;
     int steps;
-    const uint8_t
-        /// Only the tiles that are free in this template may change. If it is NULL, all may.
-        *template_tiles;
+    /// Only the tiles that are free in this template may change. If it is NULL, all may.
+    const uint8_t *template_tiles;
     uint8_t *scratch; ///< [MAX_GROUP_SIZE, genome_size]
 } polisher;
 

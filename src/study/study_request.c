@@ -41,8 +41,8 @@ study_mode study_mode_for(const study_request *request, const mlqd_domain *domai
                                            : STUDY_FULL;
 }
 
-// The options of the searches bind a folder from its start, and those of the models once it has
-// any.
+// Returns whether an option may no longer change. The searches' options are settled when the study
+// begins, and the models' once it has trained any.
 static bool must_stay(const char *name, const json_t *stored) {
     return is_listed(name, "seed, side, count, reruns") ||
            (!is_listed(name, "runs, mode, preset, has_models") &&
@@ -100,8 +100,8 @@ bool begin_study(mlqd_context *context, study_request *request, mlqd_domain **do
         !check_range(context, "runs", request->runs, 1, MAX_RUNS)) {
         return false;
     }
-    team_meet(
-        &context->team); // The leader must not replace the settings before all have read them.
+    // The leader must not replace the settings before all have read them.
+    team_meet(&context->team);
     return context->team.rank > 0 ||
            (make_parent_folders(context, path) && save_json(context, path, settings));
 }

@@ -32,9 +32,7 @@ static bool read_feature_names(custom_domain *custom, mlqd_context *context, con
             ok = strcmp(custom->names[i], custom->names[other]) != 0 ||
                  FAIL_WITH(context, MLQD_BAD_OPTION, "another is called %s too", custom->names[i]);
         }
-        if (!ok) {
-            locate_error(context, "feature %zu", i);
-        }
+        ok = ok || FAIL_AT(context, "feature %zu", i);
         custom->name_list[i] = custom->names[i];
     }
     custom->base.feature_count = (int)count;

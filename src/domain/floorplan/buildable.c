@@ -153,10 +153,7 @@ static bool check_room_size(mlqd_context *context, const floorplan_domain *spec,
 bool check_buildable(mlqd_context *context, const floorplan_domain *spec) {
     const lattice *lattice = &spec->lattice;
     double plot = (lattice->columns - 2) * (lattice->rows - 2) * lattice->square * lattice->square;
-    double total = 0;
-    for (int room = 1; room <= spec->room_count; room++) {
-        total += spec->rooms[room].area;
-    }
+    double total = spec->total_area;
     bool ok = total <= plot ||
               FAIL_WITH(context, MLQD_BAD_OPTION,
                         "the rooms need %g m2, but the cells that fit on the plot have %.0f", total,

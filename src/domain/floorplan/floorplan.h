@@ -42,6 +42,7 @@ typedef struct floorplan_domain {
     lattice lattice;
     int cell_count;
     int room_count;
+    double total_area;         ///< The sum of the rooms' areas.
     room rooms[MAX_ROOMS + 1]; ///< Rooms count from 1. Entry NO_ROOM stays zeroed.
     int opening_count;
     opening openings[MAX_OPENINGS];

@@ -89,6 +89,7 @@ static bool read_room(void *user, mlqd_context *context, json_t *entry) {
         return false;
     }
     spec->room_count++;
+    spec->total_area += room->area;
     snprintf(room->name, sizeof room->name, "%s", text_in(entry, "name"));
     room->colour = default_colour(index, room->is_exterior);
     return (room->area > 0 ||
@@ -125,16 +126,15 @@ static double up_to_centimetres(double metres) {
 }
 
 static bool read_plot(floorplan_domain *spec, mlqd_context *context, json_t *definition) {
-    double total = 0;
     double smallest = INFINITY;
     for (const room *room = spec->rooms + 1; room <= spec->rooms + spec->room_count; room++) {
-        total += room->area;
         smallest = fmin(smallest, room->area);
     }
     double square =
         up_to_centimetres(fmax(smallest_square, fmin(usual_square, sqrt(smallest / 2))));
     double width = up_to_centimetres(
-        square * fmax(USUAL_FEWEST_SQUARES, ceil(sqrt(plot_per_room_area * total) / square)));
+        square *
+        fmax(USUAL_FEWEST_SQUARES, ceil(sqrt(plot_per_room_area * spec->total_area) / square)));
     double depth = width;
     if (!read_real(context, definition, "width", 1, 10000, &width) ||
         !read_real(context, definition, "depth", 1, 10000, &depth)) {

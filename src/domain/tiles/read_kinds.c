@@ -2,7 +2,6 @@
 #include "domain/tiles/tiles.h"
 
 #include "base/choices.h"
-#include "base/json.h"
 #include "base/numbers.h"
 
 #include <string.h>

@@ -3,9 +3,6 @@
 // skips titles, and reports a slip with its line and column.
 #include "io/formats/printed_file.h"
 
-#include "base/memory.h"
-
-#include <stdlib.h>
 #include <string.h>
 
 // More titles in a row than this are likelier to be a level in some other legend.
@@ -203,16 +200,12 @@ static bool take_levels(text_parser *parser) {
 }
 
 static bool read_text(level_reader *reader, const char *path) {
-    text_parser *parser = allocate(reader->context, 1, sizeof *parser);
-    if (!parser) {
-        return false;
-    }
-    bool ok = grid_source_open(&parser->source, reader, NULL) &&
-              line_reader_open(&parser->lines, reader->context, path) &&
-              (reader->census ? take_census : take_levels)(parser);
-    line_reader_close(&parser->lines);
-    grid_source_close(&parser->source);
-    free(parser);
+    text_parser parser = {0};
+    bool ok = grid_source_open(&parser.source, reader, NULL) &&
+              line_reader_open(&parser.lines, reader->context, path) &&
+              (reader->census ? take_census : take_levels)(&parser);
+    line_reader_close(&parser.lines);
+    grid_source_close(&parser.source);
     return ok;
 }
 

@@ -99,8 +99,8 @@ static size_t packed_bytes(const backend *backend, const affine *layer) {
 static void pack(worker *worker, const affine *layer) {
     arithmetic kind = arithmetic_of(worker, layer);
     assert(layer->inputs > 0 && layer->packed);
-    assert(
-        !(worker->training && is_int8(kind))); // Both would use the space after the first panels.
+    // Training and int8 would both use the space after the first panels.
+    assert(!(worker->training && is_int8(kind)));
     int inputs = layer->inputs;
     int outputs = layer->outputs;
     for (int first = 0; first < inputs; first += DEPTH_BLOCK) {
