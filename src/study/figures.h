@@ -13,7 +13,7 @@ typedef struct figure {
     int digits;
     double scale; ///< The record's value is multiplied by this to be shown.
     const char *unit;
-    double paper[ALGORITHMS][2]; ///< The paper's mean and margin, scaled; all 0 if it has none.
+    const struct estimate *paper; ///< The paper's value for each algorithm, scaled, or NULL.
 } figure;
 
 /// A zeroed entry ends the list. Each "model_" figure directly follows its "data_" one.

@@ -67,7 +67,7 @@ static void page_cell(page *page, const figure *figure, const json_t *entry) {
             page_html(page, " %c", i < ALGORITHMS ? 'a' + i : '*');
         }
     }
-    page_html(page, figure->paper[0][0] == 0 ? "</sup>" : "</sup><small>paper %s</small>",
+    page_html(page, figure->paper ? "</sup><small>paper %s</small>" : "</sup>",
               format_figure(text, figure, json_object_get(entry, "paper")));
 }
 

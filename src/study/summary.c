@@ -69,11 +69,8 @@ static json_t *summarize_figure(const json_t *records, const figure *figure, int
             test_json(paired_p(values, values_of(other, records, of_data, algorithm))));
     }
     json_t *entry = estimate_json(estimate_mean(values), 1);
-    const double *paper = figure->paper[algorithm];
-    json_object_set_new(
-        entry, "paper",
-        estimate_json(paper[0] > 0 ? (estimate){paper[0], paper[1]} : (estimate){NAN, 0},
-                      figure->scale));
+    estimate paper = figure->paper ? figure->paper[algorithm] : (estimate){NAN, 0};
+    json_object_set_new(entry, "paper", estimate_json(paper, figure->scale));
     json_object_set_new(entry, "against", against);
     return entry;
 }
