@@ -62,7 +62,7 @@ void group_features(const mlqd_domain *domain, const uint8_t *genomes, const mem
     }
     // Where a domain has no `feature`, one costs as much as all.
     wanting_all = domain->ops->feature ? wanting_all : wanting_any;
-    for (size_t index = 0; index < width; index++) {
+    for (size_t index = 0; domain->ops->feature && index < width; index++) {
         for (member_set rest = wanted[index] & ~wanting_all; rest;) {
             int i = take_member(&rest);
             values[i * width + index] =
