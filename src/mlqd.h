@@ -504,6 +504,6 @@ bool mlqd_render_run(mlqd_context *context, const char *folder, const mlqd_run_r
 }
 #endif
 
-#include "mlqd_baba.h"
+#include "mlqd_baba.h" // NOLINT(misc-header-include-cycle)
 
 #endif

@@ -3,7 +3,7 @@
 #ifndef MLQD_BABA_H
 #define MLQD_BABA_H
 
-#include "mlqd.h"
+#include "mlqd.h" // NOLINT(misc-header-include-cycle): a program may include either first.
 
 #ifdef __cplusplus
 extern "C" {

@@ -8,6 +8,7 @@
 #include "metrics/statistics.h"
 #include "model/conditions.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 // A range leaves out one level in a hundred at each end, as judged from SURVEYED levels.
@@ -69,6 +70,7 @@ bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_
 }
 
 void find_condition_ranges(token_set set, int width, float *ranges) {
+    assert(set.conditions && width <= MLQD_MAX_FEATURES);
     for (int feature = 0; feature < width; feature++, ranges += 2) {
         double values[SURVEYED] = {0};
         int count = 0;
@@ -85,6 +87,7 @@ void find_condition_ranges(token_set set, int width, float *ranges) {
 }
 
 float scale_condition(float value, const float *ranges, int feature) {
+    assert(feature >= 0 && feature < MLQD_MAX_FEATURES);
     float low = ranges[2 * feature];
     float high = ranges[2 * feature + 1];
     return value == NOT_GIVEN ? NOT_GIVEN

@@ -3,6 +3,7 @@
 #include "base/numbers.h"
 #include "search/elite_grid.h"
 
+#include <assert.h>
 #include <limits.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -57,6 +58,7 @@ bool file_in_cell(mlqd_context *context, const owned_level *level, const char *s
 }
 
 json_t *describe_cell(const mlqd_domain *domain, int cell) {
+    assert(cell >= 0);
     if (domain->ops->cells) {
         return domain->ops->cells->describe(cell);
     }
@@ -92,6 +94,7 @@ static int steps_from(const bool *reached, int cells, int cell) {
 static void scout(mlqd_context *context, const mlqd_domain *domain, bool *reached) {
     grid_shape grid = library_grid(domain);
     mlqd_axis axes[2];
+    assert(grid.axis_count <= (int)COUNT_OF(axes));
     for (int i = 0; i < grid.axis_count; i++) {
         const grid_axis *axis = &grid.axes[i];
         axes[i] = (mlqd_axis){domain->feature_names[axis->feature], axis->bins, false, axis->low,

@@ -1,5 +1,6 @@
 #include "api/output.h"
 
+#include <assert.h>
 #include <string.h>
 
 bool output_open(level_output *output, mlqd_context *context, const level_writer_setup *setup) {
@@ -31,6 +32,7 @@ bool append_levels(void *end, const mlqd_domain *domain, const uint8_t *levels, 
 }
 
 bool output_close(level_output *output, bool ok, const mlqd_yield *yield, json_t *options) {
+    assert(!ok || yield->feasible <= yield->generated);
     if (output->writer) {
         json_object_set_new(options, "feasible", json_integer((json_int_t)yield->feasible));
         json_object_set_new(options, "generated", json_integer((json_int_t)yield->generated));

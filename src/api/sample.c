@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 
+#include <assert.h>
 #include <omp.h>
 #include <stdlib.h>
 
@@ -30,6 +31,7 @@ mlqd_sample_options mlqd_default_sample_options(void) {
 }
 
 static bool take_batch(sampling *job, const token *drawn, size_t count) {
+    assert(count <= job->sampler->capacity); // That is how many job->levels holds.
     size_t kept = 0;
     bool ok = select_levels(&job->selection, drawn, count, job->levels, &kept);
     return heed_callback(job->context,

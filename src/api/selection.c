@@ -70,6 +70,7 @@ void selection_close(selection *selection) {
 }
 
 static void measure_candidates(const selection *selection, int count, double *misses) {
+    assert(count > 0 && count <= MAX_GROUP_SIZE);
     const request *request = selection->request;
     const mlqd_domain *domain = request->domain;
     if (!domain->ops->evaluate) {
@@ -84,6 +85,7 @@ static void measure_candidates(const selection *selection, int count, double *mi
 }
 
 static void polish_candidates(const selection *selection, int count, double *misses) {
+    assert(polishes(selection->request));
     const request *request = selection->request;
     size_t size = request->domain->genome_size;
 #pragma omp parallel for num_threads(selection->context->threads) schedule(dynamic) if (count > 1)
@@ -135,6 +137,7 @@ static void deliver(selection *selection, const uint8_t *level, double miss, uin
 }
 
 static void remember_miss(selection *selection, const uint8_t *level, double miss) {
+    assert(miss > 0 && !isinf(miss));
     double *misses = selection->closest_misses;
     int worst = 0;
     for (int i = 1; i < KEPT_MISSES; i++) {
@@ -237,6 +240,7 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
 }
 
 uint64_t expected_end(const selection *selection) {
+    assert(selection->delivered <= selection->request->options->count);
     double tries_per_level = ((double)selection->examined + 1) / ((double)selection->delivered + 1);
     uint64_t lacking = selection->request->options->count - selection->delivered;
     return selection->examined + (uint64_t)ceil((double)lacking * tries_per_level);

@@ -136,8 +136,8 @@ static bool read_setup(cli *cli, sample_setup *setup) {
 static bool read_tiles(cli *cli, const char *path, const char *what, const char *output,
                        const mlqd_model *model, uint8_t **level) {
     const mlqd_domain *domain = mlqd_model_domain(model);
-    return !path || (check_not_overwritten(cli->context, output, path, what) &&
-                     (*level = allocate(cli->context, 1, mlqd_level_size(domain))) &&
+    *level = path ? allocate(cli->context, 1, mlqd_level_size(domain)) : NULL;
+    return !path || (*level && check_not_overwritten(cli->context, output, path, what) &&
                      mlqd_read_template(cli->context, path, domain, *level));
 }
 

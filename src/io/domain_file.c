@@ -1,5 +1,6 @@
 #include "io/domain_file.h"
 
+#include "base/choices.h"
 #include "base/json.h"
 #include "io/shipped.h"
 #include "io/whole_file.h"
@@ -55,6 +56,18 @@ static json_t *definition_from_legend(json_t *legend) {
     return json_pack("{ss so}", "name", "corpus", "tiles", tiles);
 }
 
+static void refuse_base(mlqd_context *context) {
+    char choices[CHOICES_CAPACITY] = "";
+    for (const char *const *name = domain_names; *name; name++) {
+        char *path = find_shipped(context, "data", *name, ".json");
+        if (path) {
+            add_choice(choices, *name);
+        }
+        free(path);
+    }
+    set_error(context, MLQD_BAD_OPTION, "\"extends\" must be one of: %s", choices);
+}
+
 mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition) {
     if (!json_object_get(definition, "extends")) {
         return domain_from_json(context, definition);
@@ -62,7 +75,7 @@ mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition) {
     char *path = find_shipped(context, "data", text_in(definition, "extends"), ".json");
     json_t *base = path ? read_json_file(context, path, MAX_DEFINITION_BYTES) : NULL;
     if (!path) {
-        set_error(context, MLQD_BAD_OPTION, "\"extends\" must be dungeon, maze, floorplan or site");
+        refuse_base(context);
     }
     json_object_del(definition, "extends");
     json_object_update_missing(definition, base);

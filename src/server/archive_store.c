@@ -46,6 +46,7 @@ bool archive_store_add_file(archive_store *store, mlqd_context *context, mlqd_ar
 stored_archive *archive_store_add_made(archive_store *store, mlqd_context *context,
                                        mlqd_archive *archive, const known_domain *home,
                                        stored_archive *parent) {
+    assert(archive && (!parent || parent->home == home));
     // A page that outlives the server must not find another archive under its old id.
     uint32_t mark = 0;
     bool has_mark = getentropy(&mark, sizeof mark) == 0;

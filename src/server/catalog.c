@@ -3,6 +3,7 @@
 #include "api/domains.h"
 #include "base/memory.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -103,6 +104,7 @@ void catalog_close(catalog *catalog) {
 // The first sampler has all the threads. The others are used only when the cores are busy anyway.
 bool sample_known_model(known_model *known, mlqd_context *context,
                         const mlqd_sample_options *options, mlqd_yield *yield) {
+    assert(options->precision == MLQD_PRECISION_AUTO); // A kept sampler has only one precision.
     int index = 0;
     while (atomic_exchange(&known->slots[index].is_busy, true)) {
         index = (index + 1) % MAX_JOBS;

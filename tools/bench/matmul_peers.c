@@ -47,12 +47,12 @@ static double run_layer(bench *bench, contender who, int part, int rows, bool ba
     int inputs = layer->inputs;
     int outputs = layer->outputs;
     if (who == MLQD) {
-        ops->dense(work->lane, out, in, layer, rows, DENSE_PLAIN);
+        ops->dense(work->worker, out, in, layer, rows, DENSE_PLAIN);
     } else {
         peer_product(who, out, in, false, layer->weight, true, (int[]){rows, outputs, inputs}, 0);
     }
     if (backward && who == MLQD) {
-        ops->dense_backward(work->lane, work->d_stream, d_layer, out, in, layer, rows,
+        ops->dense_backward(work->worker, work->d_stream, d_layer, out, in, layer, rows,
                             GRADIENT_SET);
     } else if (backward) {
         peer_product(who, d_layer->weight, out, true, in, false, (int[]){outputs, inputs, rows}, 1);
@@ -101,11 +101,11 @@ int main(void) {
         initialize_weights(&plan.shape, weights, 0);
     }
     if (!backend || !transformer_open(&bench.model, backend, weights) ||
-        !workspace_open(&bench.work, &bench.model, backend->lanes[0])) {
+        !workspace_open(&bench.work, &bench.model, backend->workers[0])) {
         fprintf(stderr, "%s\n", mlqd_error_message(context));
         return 1;
     }
-    backend->ops->upload(backend->lanes[0], bench.work.embedded, weights,
+    backend->ops->upload(backend->workers[0], bench.work.embedded, weights,
                          sizeof(float) * TRAINING_ROWS * WIDTH);
     printf("%s; OpenBLAS kernels: %s\n", backend->description, openblas_get_corename());
     printf("%-32s%10s%10s%10s\n", "median GFLOP/s", "mlqd", "OpenBLAS", "oneDNN");
