@@ -28,9 +28,11 @@ foreach(folder models data)
 endforeach()
 
 # A static library becomes one object, so that its inner names cannot clash with a program's.
+# That needs GNU's linker, whereas CMake picks LLVM's for Clang wherever it is installed.
+find_program(MLQD_GNU_LINKER NAMES ld.bfd ld REQUIRED)
 function(seal name)
   add_custom_command(OUTPUT ${staged}/lib${name}.a DEPENDS mlqd ${name} ${here}/seal VERBATIM
-    COMMAND ${CMAKE_COMMAND} -E env LD=${CMAKE_LINKER} AR=${CMAKE_AR} NM=${CMAKE_NM}
+    COMMAND ${CMAKE_COMMAND} -E env LD=${MLQD_GNU_LINKER} AR=${CMAKE_AR} NM=${CMAKE_NM}
       OBJCOPY=${CMAKE_OBJCOPY} ${here}/seal ${staged}/lib${name}.a $<TARGET_FILE:${name}> ${ARGN})
   add_custom_target(${name}_sealed ALL DEPENDS ${staged}/lib${name}.a)
   install(FILES ${staged}/lib${name}.a TYPE LIB)
