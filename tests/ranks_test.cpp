@@ -151,6 +151,13 @@ TEST_F(Launchers, RanksThatCannotBeJoinedAreRefusedBeforeAnythingIsWritten) {
     }
 }
 
+TEST_F(Launchers, WhatOnlyPrintsNeedsNoTeam) {
+    for (const char *arguments :
+         {"--version", "sample --help", "info " TEST_DATA "/format1/dataset.h5"}) {
+        EXPECT_EQ(run(arguments, "export SLURM_STEP_NUM_TASKS=4").status, 0) << arguments;
+    }
+}
+
 TEST_F(Launchers, AProcessOnItsOwnWorks) {
     for (const char *variables : {
              "SLURM_NTASKS=4 SLURM_PROCID=0 SLURM_LOCALID=0",     // A batch script

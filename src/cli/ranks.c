@@ -5,6 +5,7 @@
 
 #include "base/context.h"
 #include "base/hash.h"
+#include "base/json_input.h"
 #include "base/numbers.h"
 
 #include <assert.h>
@@ -110,6 +111,12 @@ static bool refuse(cli *cli, const char *reason) {
                     reason);
 }
 
+// Help and descriptions write no file, so they need no team.
+static bool only_prints(const cli *cli) {
+    return cli->argv[1][0] == '-' || is_listed(cli->argv[1], "help, info, score") ||
+           is_listed(cli->argv[cli->argc - 1], "--help, -h");
+}
+
 bool join_ranks(cli *cli) {
     const team *team = &cli->context->team;
     assert(team->size == 1);
@@ -126,7 +133,7 @@ bool join_ranks(cli *cli) {
     }
     // Where Open MPI does not know the launcher, it makes each process rank 0 of a team of one.
     if (team->size < size || team->rank < rank) {
-        return refuse(cli, cannot_join);
+        return only_prints(cli) || refuse(cli, cannot_join);
     }
     // mpirun asks for one job, but srun is also a way to start many that differ in a seed or file.
     return getenv("OMPI_COMM_WORLD_SIZE") || have_same_arguments(cli) ||
