@@ -154,5 +154,6 @@ const command bench_command = {
     .usage = "[MODEL] [options]",
     .example = "mlqd bench --only training,sampling",
     .optional_arguments = 1,
+    .takes_model = true,
     .run = bench,
 };

@@ -16,6 +16,7 @@ typedef struct command {
     const char *arguments[MAX_ARGUMENTS]; ///< Each needed argument, as an error names it.
     int optional_arguments;               ///< How many more may follow those.
     bool has_own_domain; ///< --domain chooses what it makes, and wins a tied abbreviation.
+    bool takes_model;    ///< Its help lists the shipped models.
     bool shares_work;    ///< It can share its work among MPI's ranks.
     bool (*run)(cli *cli);
 } command;

@@ -45,7 +45,7 @@ static void print_default(const cli_option *option) {
 
 static void print_help(const command *command, const option_list *list) {
     printf("Usage: mlqd %s %s\n\n%s.\n", command->name, command->usage, command->summary);
-    if (strstr(command->usage, "MODEL]") || strstr(command->usage, "MODEL ")) {
+    if (command->takes_model) {
         printf("MODEL is a file, or one of the shipped models: %s.\n", shipped_models().text);
     }
     printf("\nOptions:\n");

@@ -177,5 +177,6 @@ const command sample_command = {
     .example = "mlqd sample --target horizontal_symmetry=0.9 --target base_distance=0.2..0.3",
     .optional_arguments = 1,
     .shares_work = true,
+    .takes_model = true,
     .run = sample,
 };

@@ -24,5 +24,6 @@ const command score_command = {
     .usage = "MODEL LEVELS [options]",
     .example = "mlqd score model.h5 maps.txt",
     .arguments = {"a model", "levels to score"},
+    .takes_model = true,
     .run = score,
 };

@@ -220,9 +220,9 @@ bool is_archive_file(const mlqd_context *context, const char *path) {
     if (!h5_has_signature(path)) {
         return false;
     }
-    mlqd_context scratch_context = *context;
+    mlqd_context unheard = *context;
     h5_file file;
-    bool is_one = h5_open(&file, &scratch_context, path, NULL) &&
+    bool is_one = h5_open(&file, &unheard, path, NULL) &&
                   strcmp(text_in(file.attributes, "format"), ARCHIVE_FORMAT) == 0;
     return h5_close(&file, is_one);
 }

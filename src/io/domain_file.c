@@ -102,8 +102,8 @@ mlqd_domain *load_domain(mlqd_context *context, const char *path) {
 }
 
 bool is_domain_file(const mlqd_context *context, const char *path) {
-    mlqd_context scratch_context = *context;
-    json_t *json = read_json_file(&scratch_context, path, MAX_DEFINITION_BYTES);
+    mlqd_context unheard = *context;
+    json_t *json = read_json_file(&unheard, path, MAX_DEFINITION_BYTES);
     json_t *tiles = json_object_get(json, "tiles");
     bool is_one = json_is_array(json_object_iter_value(json_object_iter(tiles))) ||
                   json_object_get(json_array_get(tiles, 0), "glyph");

@@ -13,8 +13,8 @@ enum { METADATA_ALLOWANCE = 1 << 18 };
 bool h5_has_signature(const char *path) {
     static const char signature[] = "\x89HDF\r\n\x1a\n";
     char start[sizeof signature - 1];
-    mlqd_context scratch_context = {0};
-    FILE *stream = open_input_file(&scratch_context, path);
+    mlqd_context unheard = {0};
+    FILE *stream = open_input_file(&unheard, path);
     if (!stream) {
         return false;
     }

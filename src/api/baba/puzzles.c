@@ -26,20 +26,26 @@ typedef struct puzzle_group {
     json_t *entries; // These are for the output, and NULL if there is none.
     size_t total;    // These three count the levels of the whole file.
     size_t taken;
-    size_t solved;
+    _Atomic size_t solved;
     int count;
     puzzle puzzles[GROUP_SIZE];
 } puzzle_group;
 
-static bool heed_interrupt(void *user, const mlqd_progress *progress) {
+// One level may take minutes, so the calling thread also reports from within its search.
+static bool report_solved(void *user, const mlqd_progress *progress) {
     (void)progress;
-    return !((const puzzle_job *)user)->is_interrupted();
+    puzzle_group *group = user;
+    if (omp_get_thread_num() == 0) {
+        report_progress(group->context, "solving", group->solved, group->total);
+    }
+    return !group->job->is_interrupted();
 }
 
-static void solve_puzzle(const puzzle_job *job, puzzle *puzzle) {
+static void solve_puzzle(puzzle_group *group, puzzle *puzzle) {
+    const puzzle_job *job = group->job;
     const owned_level *level = &puzzle->level;
     mlqd_context *context = &puzzle->context;
-    *context = (mlqd_context){.on_progress = heed_interrupt, .progress_user = (void *)job};
+    *context = (mlqd_context){.on_progress = report_solved, .progress_user = group};
     mlqd_solve_options first = job->options;
     first.moves =
         job->recorded == IGNORE_RECORDED ? first.moves : text_in(level->entry, "solution");
@@ -70,13 +76,9 @@ static bool flush(puzzle_group *group, bool ok) {
     mlqd_context *context = group->context;
 #pragma omp parallel for num_threads(context->threads) schedule(dynamic)
     for (int i = 0; i < (ok ? group->count : 0); i++) {
-        solve_puzzle(group->job, &group->puzzles[i]);
-        size_t solved = 0;
-#pragma omp atomic capture
-        solved = ++group->solved;
-        if (omp_get_thread_num() == 0) {
-            report_progress(context, "solving", solved, group->total);
-        }
+        solve_puzzle(group, &group->puzzles[i]);
+        group->solved++;
+        report_solved(group, NULL);
     }
     for (puzzle *each = group->puzzles; each < group->puzzles + group->count; each++) {
         ok = ok && (each->context.status == MLQD_OK ||

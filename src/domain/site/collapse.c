@@ -247,7 +247,7 @@ bool prepare_collapse(site_domain *site, mlqd_context *context) {
     }
     return FAIL_WITH(
         context, MLQD_BAD_OPTION,
-        "all of %d tries to lay out the site ended in a contradiction; pin fewer tiles, "
+        "all of %d tries to lay out the site ended in a contradiction; fix fewer tiles, "
         "or add examples",
         ATTEMPTS * FIRST_LAYOUT_SEEDS);
 }

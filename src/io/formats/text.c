@@ -22,12 +22,11 @@ typedef struct text_parser {
 } text_parser;
 
 static void complain_of_character(text_parser *parser, int column) {
-    mlqd_context scratch_context = *parser->lines.context;
-    tile_from_glyph(&scratch_context, &parser->source.legend, parser->lines.characters[column],
+    mlqd_context unheard = *parser->lines.context;
+    tile_from_glyph(&unheard, &parser->source.legend, parser->lines.characters[column],
                     &(uint8_t){0});
-    locate_error(&scratch_context, "%s:%zu:%d", parser->lines.path, parser->lines.number,
-                 column + 1);
-    memcpy(parser->title_complaint, scratch_context.message, MESSAGE_CAPACITY);
+    locate_error(&unheard, "%s:%zu:%d", parser->lines.path, parser->lines.number, column + 1);
+    memcpy(parser->title_complaint, unheard.message, MESSAGE_CAPACITY);
 }
 
 static bool end_level(text_parser *parser) {
