@@ -9,6 +9,7 @@
 #include "reduce.cuh"
 
 #include <assert.h>
+#include <float.h>
 
 constexpr int TILE = 16;
 constexpr int ROW_LANES = 8;
@@ -112,6 +113,16 @@ __device__ inline int own_row() {
     return first_own_row() + static_cast<int>(threadIdx.x) / ROW_LANES;
 }
 
+__device__ inline bool attends(attention_shape shape, int query, int key) {
+    return key <= query && key > query - shape.reach;
+}
+
+// Returns the first row of the first tile that any of the thread block's rows attends to.
+__device__ inline int first_attended_row(attention_shape shape) {
+    const int first = first_own_row() - shape.reach + 1;
+    return first > 0 ? first / TILE * TILE : 0;
+}
+
 // Returns the place of a row of the thread block's head in an array [maps, heads, length].
 __device__ inline size_t row_index(attention_shape shape, int row) {
     return static_cast<size_t>(blockIdx.x) * shape.length + row;
@@ -130,7 +141,7 @@ __device__ void fill_tile(tile_memory<HEAD> &tile, head_rows<const float> left,
 }
 
 // out[maps, length, dim] and log_totals[maps, heads, length] from qkv[maps, length, 3, dim]. For
-// each row i of each head, with s[j] = q[i] . k[j] / sqrt(head_size) for j <= i:
+// each row i of each head, with s[j] = q[i] . k[j] / sqrt(head_size) for the j that it attends to:
 //   log_totals[i] = log(sum over j of exp(s[j]))
 //   out[i] = sum over j of exp(s[j] - log_totals[i]) * v[j]
 // The sums are kept relative to the highest score so far, and `fade` rescales them when it rises.
@@ -143,9 +154,9 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
     row_share<HEAD> mixed = {};
     query.load(rows_in(qkv, shape, 3, QUERIES), row);
     query.scale(score_scale(shape));
-    float highest = -INFINITY;
+    float highest = -FLT_MAX; // It is finite, as a row may attend to nothing in the first tile.
     float total = 0;
-    for (int first = 0; first <= first_own_row(); first += TILE) {
+    for (int first = first_attended_row(shape); first <= first_own_row(); first += TILE) {
         fill_tile(tile, rows_in(qkv, shape, 3, KEYS), rows_in(qkv, shape, 3, VALUES), first);
         __syncthreads();
         float scores[TILE];
@@ -153,7 +164,7 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
 #pragma unroll
         for (int j = 0; j < TILE; j++) {
             float score = query.dot(tile.left[j]);
-            scores[j] = first + j <= row ? score : -INFINITY;
+            scores[j] = attends(shape, row, first + j) ? score : -INFINITY;
             highest = fmaxf(highest, scores[j]);
         }
         float fade = expf(previous - highest);
@@ -205,7 +216,7 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
     expected = warp_sum<ROW_LANES>(expected);
     float log_total = row < shape.length ? arrays.log_totals[row_index(shape, row)] : 0;
 
-    for (int first = 0; first <= first_own_row(); first += TILE) {
+    for (int first = first_attended_row(shape); first <= first_own_row(); first += TILE) {
         fill_tile(tile, rows_in(arrays.qkv, shape, 3, KEYS), rows_in(arrays.qkv, shape, 3, VALUES),
                   first);
         __syncthreads();
@@ -213,7 +224,7 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
         for (int j = 0; j < TILE; j++) {
             float score = query.dot(tile.left[j]);
             float d_probability = d_mixed.dot(tile.right[j]);
-            float probability = first + j <= row ? expf(score - log_total) : 0;
+            float probability = attends(shape, row, first + j) ? expf(score - log_total) : 0;
             d_query.add(probability * (d_probability - expected), tile.left[j]);
         }
     }
@@ -241,7 +252,8 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
     key.scale(score_scale(shape));
     value.load(rows_in(arrays.qkv, shape, 3, VALUES), row);
 
-    for (int first = first_own_row(); first < shape.length; first += TILE) {
+    for (int first = first_own_row();
+         first < shape.length && first < first_own_row() + TILE + shape.reach - 1; first += TILE) {
         fill_tile(tile, rows_in(arrays.qkv, shape, 3, QUERIES), rows_in(arrays.d_out, shape),
                   first);
         int later = first + static_cast<int>(threadIdx.x);
@@ -255,7 +267,8 @@ __global__ void __launch_bounds__(TILE_THREADS, 1)
         for (int i = 0; i < TILE; i++) {
             float score = key.dot(tile.left[i]);
             float d_probability = value.dot(tile.right[i]);
-            float probability = first + i >= row ? expf(score - tile.log_totals[i]) : 0;
+            float probability =
+                attends(shape, first + i, row) ? expf(score - tile.log_totals[i]) : 0;
             d_value.add(probability, tile.right[i]);
             d_key.add(probability * (d_probability - tile.expected[i]), tile.left[i]);
         }
@@ -272,8 +285,8 @@ grid_shape block_per_tile(attention_shape shape) {
         dim3(shape.maps * shape.heads, divide_up(shape.length, TILE)), TILE_THREADS);
 }
 
-static size_t attention_memo_size(int length) {
-    return length;
+static size_t attention_memo_size(attention_shape shape) {
+    return shape.length;
 }
 
 static void attention(worker *worker, float *out, float *memo, const float *qkv,

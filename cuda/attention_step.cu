@@ -11,7 +11,8 @@ extern "C" {
 // out[maps, dim] from qkv[maps, 3, dim]. For each head of each map, over the cache with this
 // position added: out = softmax(keys * q / sqrt(head_size)) * values.
 // The cache is [maps, heads, capacity, 2, head_size], which an online softmax reads once, in order.
-// A lane reads only the columns that it wrote, so it needs no barrier.
+// A lane reads only the columns that it wrote, so it needs no barrier. The order of the entries
+// does not matter to attention, so a full cache starts again at the first.
 template <int HEAD>
 __global__ void attention_step_kernel(float *out, float *cache, int capacity, const float *qkv,
                                       attention_shape shape) {
@@ -24,7 +25,8 @@ __global__ void attention_step_kernel(float *out, float *cache, int capacity, co
     const size_t dim = size * shape.heads;
     const float *newest = qkv + index / shape.heads * 3 * dim + index % shape.heads * size;
     float *entry = cache + 2 * size * capacity * index;
-    float *last_entry = entry + 2 * size * (shape.length - 1);
+    float *new_entry = entry + 2 * size * ((shape.length - 1) % capacity);
+    const float *end = entry + 2 * size * (shape.length < capacity ? shape.length : capacity);
 
     float query[COUNT] = {};
     float mixed[COUNT] = {};
@@ -33,13 +35,13 @@ __global__ void attention_step_kernel(float *out, float *cache, int capacity, co
         int column = i * WARP + warp_lane();
         if (column < shape.head_size) {
             query[i] = newest[column] * score_scale(shape);
-            last_entry[column] = newest[dim + column];
-            last_entry[size + column] = newest[2 * dim + column];
+            new_entry[column] = newest[dim + column];
+            new_entry[size + column] = newest[2 * dim + column];
         }
     }
     float highest = -INFINITY;
     float total = 0;
-    for (; entry <= last_entry; entry += 2 * size) {
+    for (; entry < end; entry += 2 * size) {
         float value[COUNT];
         float score = 0;
 #pragma unroll
@@ -114,7 +116,7 @@ static __global__ void attention_lookup_kernel(float *shares, const float *score
 
 static void attention_step(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape) {
-    assert(shape.length > 0 && shape.length <= capacity);
+    assert(shape.length > 0 && (shape.length <= capacity || shape.reach == capacity));
     for_head_size(shape.head_size, [&](auto padded) {
         launch(worker, attention_step_kernel<decltype(padded)::value>,
                warp_per_row(static_cast<size_t>(shape.maps) * shape.heads), out, cache, capacity,

@@ -77,10 +77,10 @@ void blas_close(worker *worker) {
 // b' * a' therefore leaves a * b in row-major order.
 void blas_multiply(worker *worker, float *c, operand a, operand b, int rows, int columns, int depth,
                    bool accumulate) {
-    assert(rows > 0 && columns > 0 && depth > 0);
+    assert(rows > 0 && columns > 0 && depth > 0 && a.is_exact == b.is_exact);
     const float alpha = 1;
     const float beta = accumulate ? 1.0F : 0.0F;
-    cudaDataType type = worker->bf16 ? CUDA_R_16BF : CUDA_R_32F;
+    cudaDataType type = worker->bf16 && !a.is_exact ? CUDA_R_16BF : CUDA_R_32F;
     cublasOperation_t on_a = a.transposed ? CUBLAS_OP_T : CUBLAS_OP_N;
     cublasOperation_t on_b = b.transposed ? CUBLAS_OP_T : CUBLAS_OP_N;
     int a_stride = a.transposed ? rows : depth;

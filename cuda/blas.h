@@ -12,6 +12,7 @@ extern "C" {
 typedef struct operand {
     const void *values;
     bool transposed; ///< What is stored is the transpose of what is multiplied.
+    bool is_exact;   ///< It holds floats even so. Both operands of a product must agree in this.
 } operand;
 
 /// Returns whether cuBLAS can be loaded, and says why not in `reason`.

@@ -167,8 +167,9 @@ static bool allocate_scratch(backend *backend) {
                            : max_size((size_t)backend->block * (shape->positions - 1),
                                       max_int(shape->positions, shape->vocabulary));
     int widest = max_int(max_int(3 * shape->dim, shape->ffn), shape->vocabulary);
-    int lookup_width =
-        decoding ? shape->heads * lookup_columns(shape->vocabulary, shape->positions) : 0;
+    int lookup_width = decoding && !is_grid_model(shape)
+                           ? shape->heads * lookup_columns(shape->vocabulary, shape->positions)
+                           : 0;
     size_t operand_size = worker->bf16 ? sizeof(uint16_t) : sizeof(float);
     if (worker->bf16 || decoding) {
         worker->staged_input =

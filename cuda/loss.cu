@@ -2,11 +2,20 @@
 // a whole row.
 #include "reduce.cuh"
 
+// Fills penalty.allowed[maps, length] by list_allowed, with a thread for each map.
+static __global__ void allowed_kernel(rule_loss penalty, token_block block) {
+    for (size_t index = flat_first(); index < static_cast<size_t>(block.maps);
+         index += flat_stride()) {
+        const int map = static_cast<int>(index);
+        list_allowed(&penalty, sequence_of(&block, map), map);
+    }
+}
+
 // For each row of all_logits[maps, length, vocabulary], with p its softmax and t the next token:
 //   losses[row] = -log p[t]
-//   logits[i] = (p[i] - (i == t)) * scale
+//   logits[i] = (p[i] - (i == t) + rule_gradient(i)) * scale
 static __global__ void cross_entropy_kernel(float *losses, float *all_logits, token_block block,
-                                            float scale) {
+                                            rule_loss penalty, float scale) {
     int length = block.positions - 1;
     int vocabulary = block.vocabulary;
     for (size_t at = flat_first(); at < static_cast<size_t>(block.maps) * length;
@@ -24,18 +33,25 @@ static __global__ void cross_entropy_kernel(float *losses, float *all_logits, to
         }
         losses[row] = highest - logits[target] + logf(total);
         for (int i = 0; i < vocabulary; i++) {
-            logits[i] = (expf(logits[i] - highest) / total - (i == target ? 1.0F : 0.0F)) * scale;
+            logits[i] = expf(logits[i] - highest) / total;
         }
+        loss_gradient(logits, vocabulary, target, &penalty, at, scale);
     }
 }
 
+static void find_allowed(worker *worker, const rule_loss *penalty, const token_block *block) {
+    launch(worker, allowed_kernel, flat_over(block->maps), *penalty, *block);
+}
+
 static void cross_entropy(worker *worker, double *loss_sum, float *logits, const token_block *block,
-                          float scale) {
+                          const rule_loss *penalty, float scale) {
     int rows = block->maps * (block->positions - 1);
-    launch(worker, cross_entropy_kernel, flat_over(rows), worker->partials, logits, *block, scale);
+    launch(worker, cross_entropy_kernel, flat_over(rows), worker->partials, logits, *block,
+           *penalty, scale);
     total_partials<true>(worker, loss_sum, rows);
 }
 
 void install_cuda_loss(backend_ops *ops) {
+    ops->find_allowed = find_allowed;
     ops->cross_entropy = cross_entropy;
 }

@@ -1,4 +1,5 @@
-// The optimiser. The gradient's norm stays on the device, so the host never waits during a step.
+// The optimisers. The gradient's norm stays on the device, so the host never waits during a step.
+#include "blas.h"
 #include "reduce.cuh"
 
 #include <assert.h>
@@ -38,6 +39,14 @@ static __global__ void adamw_kernel(optimizer_slice slice, adamw_step step) {
     }
 }
 
+// out[count] = (x_factor * x + y_factor * y) * normalizing_factor
+static __global__ void add_weighted_kernel(weighted_sum sum) {
+    const float scale = normalizing_factor(&sum);
+    for (size_t i = flat_first(); i < sum.count; i += flat_stride()) {
+        sum.out[i] = (sum.x[i] * sum.x_factor + sum.y[i] * sum.y_factor) * scale;
+    }
+}
+
 static void sum_squares(worker *worker, double *sum, const float *values, size_t count) {
     int blocks = static_cast<int>(min_size(PARTIAL_SUMS, divide_up(count, FLAT_THREADS)));
     launch(worker, sum_squares_kernel, with_shared<block_sum_memory>(blocks, FLAT_THREADS),
@@ -50,7 +59,18 @@ static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step
     launch(worker, adamw_kernel, flat_over(slice->count), *slice, *step);
 }
 
+static void multiply_matrices(worker *worker, const matrix_product *p) {
+    blas_multiply(worker, p->c, {p->a, p->a_is_transposed, true}, {p->b, p->b_is_transposed, true},
+                  p->rows, p->columns, p->depth, false);
+}
+
+static void add_weighted(worker *worker, const weighted_sum *sum) {
+    launch(worker, add_weighted_kernel, flat_over(sum->count), *sum);
+}
+
 void install_cuda_optimizer(backend_ops *ops) {
+    ops->multiply_matrices = multiply_matrices;
+    ops->add_weighted = add_weighted;
     ops->sum_squares = sum_squares;
     ops->adamw = adamw;
 }

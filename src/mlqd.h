@@ -183,7 +183,8 @@ typedef struct mlqd_yield {
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
-    /// "fi-cpa", "fins", "fi-random" or "map-elites"; NULL leaves the choice to the domain.
+    /// "fi-cpa", "lineages", "fins", "fi-random" or "map-elites"; NULL leaves the choice to the
+    /// domain.
     const char *algorithm;
     uint64_t count;            ///< Feasible levels to record.
     uint64_t seed;             ///< Below 2^63, as are all seeds.
@@ -303,6 +304,23 @@ bool mlqd_archive_choose(mlqd_context *context, mlqd_archive *archive, int cell)
 
 // ---- Training ----
 
+typedef enum mlqd_architecture {
+    MLQD_ARCHITECTURE_PAPER,
+    MLQD_ARCHITECTURE_GRID ///< It is told each tile's neighbours, and suits levels of any size.
+} mlqd_architecture;
+
+typedef enum mlqd_optimizer { MLQD_OPTIMIZER_ADAMW, MLQD_OPTIMIZER_MUON } mlqd_optimizer;
+
+/// What the learning rate does after its warm-up: fall evenly to zero, or stay.
+typedef enum mlqd_schedule { MLQD_SCHEDULE_LINEAR, MLQD_SCHEDULE_CONSTANT } mlqd_schedule;
+
+/// The mirrorings and turns under which training shows the levels.
+typedef enum mlqd_symmetries {
+    MLQD_SYMMETRIES_DECLARED, ///< Those that the domain's definition lists.
+    MLQD_SYMMETRIES_NONE,
+    MLQD_SYMMETRIES_ALL ///< If the definition has no list, all that leave its rules unchanged.
+} mlqd_symmetries;
+
 typedef struct mlqd_train_options {
     int dim; ///< Width of the embeddings and of every layer's output.
     int ffn; ///< Width inside the feed-forward blocks.
@@ -319,7 +337,15 @@ typedef struct mlqd_train_options {
     bool conditional; ///< Also learn from the features, so that sampling can aim at targets.
     int window_width; ///< As in converting; 0 cuts only large or uneven levels with no constraints.
     int window_height;
-    uint64_t reserved[16];
+    double
+        rule_loss; ///< The weight of a further loss on tiles that would spoil a level; 0 for none.
+    double top_p;  ///< The model stores these two, and is sampled with them by default.
+    double temperature;
+    mlqd_architecture architecture;
+    mlqd_optimizer optimizer;
+    mlqd_schedule schedule;
+    mlqd_symmetries symmetries;
+    uint64_t reserved[11];
 } mlqd_train_options;
 
 typedef struct mlqd_train_result {
@@ -361,6 +387,7 @@ typedef struct mlqd_target {
 typedef struct mlqd_sample_options {
     uint64_t count; ///< Levels to deliver.
     uint64_t seed;
+    /// Unless you change it from its default, each of these two gives way to the model's own.
     double top_p;
     double temperature;
     mlqd_precision precision;
@@ -378,7 +405,9 @@ typedef struct mlqd_sample_options {
     /// The most edits with which local search may mend a miss. Domains whose levels are costly to
     /// judge are never polished.
     int polish_steps;
-    uint64_t reserved[16];
+    /// If not 0, draw a larger pool and deliver the levels that differ most, up to 10,000.
+    int64_t spread;
+    uint64_t reserved[15];
 } mlqd_sample_options;
 
 /// Returns the target of one value, with the default tolerance.
@@ -392,7 +421,7 @@ mlqd_model *mlqd_model_load(mlqd_context *context, const char *path);
 void mlqd_model_destroy(mlqd_model *model);
 /// Returns the kind of level that a model makes, which lasts as long as the model.
 const mlqd_domain *mlqd_model_domain(const mlqd_model *model);
-/// Returns the options for ten levels at top-p 0.9.
+/// Returns the options for ten levels, at the model's own top-p and temperature.
 mlqd_sample_options mlqd_default_sample_options(void);
 /// Draws levels from a model. Where targets are out of reach, it delivers close misses.
 bool mlqd_sample(mlqd_context *context, const mlqd_model *model, const mlqd_sample_options *options,
@@ -448,6 +477,9 @@ mlqd_eval_options mlqd_default_eval_options(void);
 /// Measures levels, against the training split of `train_path` unless that is NULL.
 bool mlqd_eval(mlqd_context *context, const char *levels_path, const char *train_path,
                const mlqd_eval_options *options, mlqd_metrics *metrics);
+/// Says where on the board each kind of tile lies, in the same levels that mlqd_eval measures. The
+/// result is the JSON object of docs/metrics.md, which the caller frees.
+char *mlqd_position(mlqd_context *context, const char *levels_path, const char *train_path);
 
 // ---- The whole pipeline ----
 
@@ -472,9 +504,10 @@ typedef struct mlqd_run_result {
     uint64_t reserved[16];
 } mlqd_run_result;
 
-/// Returns the options for the default preset, into the folder "mlqd-run".
+/// Returns the options for the preset "small", into the folder "mlqd-run".
 mlqd_run_options mlqd_default_run_options(void);
-/// Replaces every stage's options with those of "small" or "paper"; NULL means "small".
+/// Replaces every stage's options with those of "small", "paper" or "game", for the context's
+/// domain. NULL means "game" for a domain of tiles that a definition gives, and otherwise "small".
 bool mlqd_apply_preset(mlqd_context *context, const char *preset, mlqd_run_options *options);
 /// Makes the options resume the run in their folder, with that run's choices if there is one.
 bool mlqd_recall_run_options(mlqd_context *context, mlqd_run_options *options);
@@ -485,10 +518,11 @@ bool mlqd_run(mlqd_context *context, const mlqd_run_options *options, mlqd_run_r
 // ---- Pictures: these need the mlqd_report library, which links Cairo ----
 
 typedef struct mlqd_render_options {
-    int count;      ///< Draw at most this many levels, from the first.
+    int count;      ///< Draw at most this many levels: those that differ most.
     int columns;    ///< 0 to choose.
     int level_size; ///< Pixels along a level's longer side; 0 to suit the domain.
-    uint64_t reserved[16];
+    int64_t first;  ///< If not 0, draw the file's first levels instead.
+    uint64_t reserved[15];
 } mlqd_render_options;
 
 /// Returns the options for a sheet of 48 levels.

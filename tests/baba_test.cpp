@@ -204,6 +204,26 @@ TEST_F(Baba, ItsCommandsAreInTheHelp) {
     }
 }
 
+// Nothing can win here, and the search has many states to try before it knows.
+TEST_F(Baba, ALogHearsOfOneLongSearch) {
+    program = MLQD_TICKING_PROGRAM;
+    write(
+        "hard.json",
+        R"({"levels": [{"ascii": "__________\n_B12.R16._\n_.r.r.r.._\n_..b.r..._\n_.F.1.3.._\n_........_\n__________"}]})");
+    std::string log = run("solve hard.json --solver shortest --seconds 0.5 --threads 1").err;
+    EXPECT_THAT(log, testing::ContainsRegex("<tick>\nsolving"));
+}
+
+TEST_F(Baba, DatasetsKeepItsFeaturesAndTrainingChecksThem) {
+    const std::string train = " --conditional --dim 8 --ffn 8 --epochs 1 --device cpu --threads 2";
+    ASSERT_EQ(run("evolve --domain baba -n 300 -o kept.h5").status, 0);
+    ASSERT_EQ(run("convert kept.h5 plain.json").status, 0);
+    EXPECT_THAT(run("train kept.h5 -o kept-model.h5" + train).err,
+                testing::Not(testing::HasSubstr("again")));
+    ASSERT_EQ(run("train plain.json -o plain-model.h5" + train).status, 0);
+    EXPECT_TRUE(read_bytes(path("kept-model.h5")) == read_bytes(path("plain-model.h5")));
+}
+
 TEST_F(Baba, TheCommunitysSolutionsWin) {
     const char *levels = TEST_DATA "/../../../shared/levels/baba.json";
     if (!std::filesystem::exists(levels)) {

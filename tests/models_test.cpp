@@ -11,7 +11,7 @@ static std::vector<std::string> shipped_names() {
             names.push_back(file.path().stem());
         }
     }
-    EXPECT_THAT(names, testing::IsSupersetOf({"paper", "dungeon", "maze", "swing"}));
+    EXPECT_THAT(names, testing::IsSupersetOf({"paper", "varied", "dungeon", "maze", "swing"}));
     return names;
 }
 
@@ -40,7 +40,7 @@ TEST_F(ShippedModels, AreFoundByNameAndGiveMostlyFeasibleLevels) {
 
 TEST_F(ShippedModels, ServeTheirDomainsAsTheyAreDefinedToday) {
     for (const std::string &name : shipped_names()) {
-        if (name == "paper" || name == "narrow" || name == "conditional") {
+        if (name == "paper" || name == "narrow" || name == "conditional" || name == "varied") {
             continue;
         }
         Model model(mlqd_model_load(context, (TEST_DATA "/../../models/" + name + ".h5").c_str()));

@@ -135,24 +135,26 @@ TEST_P(Precision, Int8SumsCannotOverflow) {
 }
 
 TEST_P(Precision, Int8AttentionFollowsTheReferencePastOneSpan) {
-    for (model_shape shape : {model_shape{6, 66, 256, 1, 1, 2}, {6, 200, 21, 1, 1, 3}}) {
+    for (model_shape shape : {model_shape{6, 66, 256, 1, 1, 2},
+                              {6, 200, 21, 1, 1, 3},
+                              {6, 201, 21, 1, 1, 3, 0, 70, 10}}) {
         backend_plan plan = {JOB_DECODING, shape, MLQD_PRECISION_INT8, 1};
         backend *device = backend_open(context, &plan);
         const backend_ops *ops = device->ops;
         int length = shape.positions - 1;
-        size_t size = ops->attention_cache_size(attention_over(&shape, 1, length));
+        size_t size = ops->attention_cache_size(attention_over(&shape, 1, cache_capacity(&shape)));
         float *cache = upload(device, std::vector<float>(size, NAN));
         float *out = upload(device, std::vector<float>(shape.dim, NAN));
         Rows qkv, ours;
         for (int position = 0; position < length; position++) {
             std::vector<float> row = noise(3 * shape.dim);
-            ops->attention_step(device->workers[0], out, cache, length, upload(device, row),
-                                attention_over(&shape, 1, position + 1));
+            ops->attention_step(device->workers[0], out, cache, cache_capacity(&shape),
+                                upload(device, row), attention_over(&shape, 1, position + 1));
             std::vector<float> attended = download(device, out, shape.dim);
             qkv.emplace_back(row.begin(), row.end());
             ours.emplace_back(attended.begin(), attended.end());
         }
-        Rows expected = attend(qkv, shape.heads);
+        Rows expected = attend(qkv, shape.heads, cache_capacity(&shape));
         for (int position = 0; position < length; position++) {
             EXPECT_LT(relative_error(ours[position], expected[position]), 0.08) << position;
         }
@@ -161,7 +163,9 @@ TEST_P(Precision, Int8AttentionFollowsTheReferencePastOneSpan) {
 }
 
 TEST_P(Precision, DecodingFollowsTheReference) {
-    for (model_shape shape : {model_shape{6, 17, 256, 300, 2, 2}, {19, 38, 21, 17, 3, 3}}) {
+    for (model_shape shape : {model_shape{6, 17, 256, 300, 2, 2},
+                              {19, 38, 21, 17, 3, 3},
+                              {6, 31, 32, 17, 2, 2, 0, 9, 6}}) {
         EXPECT_LT(decoding_error(shape, MLQD_PRECISION_BF16), 0.01);
         EXPECT_LT(decoding_error(shape, MLQD_PRECISION_INT8), 0.08);
     }

@@ -7,6 +7,7 @@ extern "C" {
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <random>
 
 namespace {
@@ -104,6 +105,34 @@ TEST_F(Templates, SmallTemplatesHaveTheExactMask) {
         possible += enumerate_small(grid, 4, needing(1, 3, 1 + trial % 2)) > 0;
     }
     EXPECT_THAT(possible, testing::AllOf(testing::Gt(50U), testing::Lt(190U)));
+}
+
+// A state that has been asked about each tile in turn takes short cuts, which a new one cannot.
+TEST_F(Templates, AskingAboutEachTileInTurnChangesNoMask) {
+    std::mt19937 random(2);
+    for (int trial = 0; trial < 400; trial++) {
+        const int width = 1 + trial % 11;
+        grid_rules rules = grid_rules_for(width, 9, needing(2, 4, 2).data(), 4);
+        std::vector<int> order(rules.tiles);
+        std::iota(order.begin(), order.end(), 0);
+        std::shuffle(order.begin(), order.begin() + (trial % 2 ? rules.tiles : 0), random);
+        template_state asked, fresh;
+        template_clear(&asked, &rules);
+        template_clear(&fresh, &rules);
+        for (int tile : order) {
+            template_state copy = fresh;
+            kind_set choices = template_choices(&copy, &rules, tile);
+            ASSERT_EQ(template_choices(&asked, &rules, tile), choices)
+                << trial << ", tile " << tile;
+            ASSERT_NE(choices, 0U);
+            int kind = 0;
+            do {
+                kind = static_cast<int>(random() % 10 ? random() % 2 : random() % 4);
+            } while (!(choices >> kind & 1));
+            template_decide(&asked, &rules, tile, kind);
+            template_decide(&fresh, &rules, tile, kind);
+        }
+    }
 }
 
 // Evolved maps with holes, at sides whose rows straddle words. The domain itself is the judge.

@@ -42,7 +42,7 @@ TEST_F(Threads, EachDomainIsEvolvedAndIlluminated) {
 }
 
 TEST_F(Threads, EachSearchRuns) {
-    for (std::string name : {"fi-cpa", "fins", "fi-random", "map-elites"}) {
+    for (std::string name : {"fi-cpa", "lineages", "fins", "fi-random", "map-elites"}) {
         expect_success("evolve -n 3000 --islands 2 -o levels.h5 --algo " + name);
     }
     for (std::string name : {"map-elites", "fi-map-elites", "t-domino", "uc-me"}) {
@@ -53,7 +53,8 @@ TEST_F(Threads, EachSearchRuns) {
 
 TEST_F(Threads, LevelsAreLearnedScoredAndMeasured) {
     expect_success("evolve -n 1000 -o data.h5");
-    for (std::string options : {"--precision fp32", "--precision bf16 --conditional"}) {
+    for (std::string options : {"--precision fp32", "--precision bf16 --conditional",
+                                "--architecture grid --optimizer muon --rule-loss 1"}) {
         expect_success("train data.h5 -o model.h5 --dim 16 --ffn 16 --max-maps 96 " + options);
     }
     expect_success("evolve -n 200 --seed 1 -o other.h5");
@@ -68,7 +69,8 @@ TEST_F(Threads, EachKindOfRequestIsSampled) {
                           "????????\n????????\n????????\n???????B\n");
     for (std::string request :
          {"-n 300 --precision int8", "--precision fp32", "--precision bf16 --unconstrained",
-          "--unique", "--like one.txt", "--template template.txt", "--target wall_ratio=0.3"}) {
+          "--unique", "--spread", "--like one.txt", "--template template.txt",
+          "--target wall_ratio=0.3"}) {
         expect_success("sample narrow -n 12 " + request);
     }
 }

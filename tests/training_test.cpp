@@ -96,6 +96,26 @@ TEST_F(Training, ResumesExactlyFromAnyStage) {
     EXPECT_EQ(weights("broken.h5"), weights("unbroken.h5"));
 }
 
+TEST_F(Training, ResumesExactlyWithEveryMethodAtOnce) {
+    options.architecture = MLQD_ARCHITECTURE_GRID;
+    options.optimizer = MLQD_OPTIMIZER_MUON;
+    options.schedule = MLQD_SCHEDULE_CONSTANT;
+    options.symmetries = MLQD_SYMMETRIES_ALL;
+    options.rule_loss = 2;
+    options.top_p = 0.97;
+    options.conditional = true;
+    ASSERT_TRUE(train("unbroken.h5")) << error();
+    interrupt("broken.h5", "training", 400);
+    options = tiny_training();
+    ASSERT_TRUE(mlqd_recall_train_options(context, path("broken.h5"), &options));
+    options.resume = true;
+    ASSERT_TRUE(train("broken.h5")) << error();
+    EXPECT_TRUE(read_bytes(path("broken.h5")) == read_bytes(path("unbroken.h5")));
+    options.optimizer = MLQD_OPTIMIZER_ADAMW;
+    EXPECT_FALSE(train("broken.h5"));
+    EXPECT_THAT(error(), HasSubstr("another optimizer"));
+}
+
 TEST_F(Training, ResumesAFinishedModelForMoreEpochs) {
     ASSERT_TRUE(train("model.h5"));
     std::vector<float> finished = weights("model.h5");
@@ -189,6 +209,9 @@ TEST_F(Training, MaxMapsEndsTheRunAndItsSchedule) {
     EXPECT_EQ(result.maps_trained, 100U);
     EXPECT_DOUBLE_EQ(learning_rate_at(&options, 100, 0, 1000000), 0.005);
     EXPECT_DOUBLE_EQ(learning_rate_at(&options, 5000, 750000, 1000000), 0.0025);
+    options.schedule = MLQD_SCHEDULE_CONSTANT;
+    EXPECT_DOUBLE_EQ(learning_rate_at(&options, 100, 0, 1000000), 0.005);
+    EXPECT_DOUBLE_EQ(learning_rate_at(&options, 5000, 750000, 1000000), 0.01);
 }
 
 TEST_F(Training, RefusesTooFewLevelsAndItsOwnData) {

@@ -14,22 +14,60 @@
 // A range leaves out one level in a hundred at each end, as judged from SURVEYED levels.
 enum { LEVELS_PER_OUTLIER = 100, SURVEYED = 4096, EVALUATED_AT_ONCE = 256 };
 
-// One costly evaluation for each level tells both whether it is feasible and its features.
+// The features that a dataset keeps are trusted if this many of its levels still give them.
+enum { SPOT_CHECKS = 8 };
+
+// One costly evaluation tells both whether a level is feasible and its features.
+static void evaluate_sequence(const mlqd_domain *domain, const token_set *set, size_t index,
+                              uint8_t *level, float *values) {
+    tokens_to_level(domain, set->tokens + index * (1 + domain->symbol_count), level);
+    evaluation found = evaluate_genome(domain, level);
+    for (int i = 0; i < domain->feature_count; i++) {
+        values[i] = found.feasibility == 1 ? (float)found.features[i] : NOT_GIVEN;
+    }
+}
+
+static bool are_features(const float *values, size_t count) {
+    bool all = true;
+    for (size_t i = 0; i < count; i++) {
+        all &= values[i] >= 0 && values[i] <= 1;
+    }
+    return all;
+}
+
+// Another program may have edited the levels and left the features as they were.
+static bool are_up_to_date(const mlqd_domain *domain, const token_set *set, uint8_t *level) {
+    size_t width = (size_t)domain->feature_count;
+    bool agree = true;
+    for (size_t i = 0; i < set->count; i += divide_up(set->count, SPOT_CHECKS)) {
+        float values[MLQD_MAX_FEATURES];
+        const float *kept = set->conditions + i * width;
+        evaluate_sequence(domain, set, i, level, values);
+        for (size_t j = 0; j < width && are_features(kept, width); j++) {
+            agree &= values[j] == kept[j];
+        }
+    }
+    return agree;
+}
+
 static bool evaluate_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set) {
     size_t width = (size_t)domain->feature_count;
     uint8_t *levels = allocate(context, EVALUATED_AT_ONCE, domain->genome_size);
-    set->conditions = allocate(context, set->count * width, sizeof(float));
+    bool trusts = levels && set->conditions && are_up_to_date(domain, set, levels);
+    if (set->conditions && !trusts) {
+        report_note(context,
+                    "the dataset's features do not fit its levels, so they are measured again");
+    }
+    set->conditions =
+        set->conditions ? set->conditions : allocate(context, set->count * width, sizeof(float));
     bool ok = levels && set->conditions;
     for (size_t first = 0; ok && first < set->count; first += EVALUATED_AT_ONCE) {
         size_t end = min_size(set->count, first + EVALUATED_AT_ONCE);
 #pragma omp parallel for num_threads(context->threads) schedule(dynamic)
         for (size_t i = first; i < end; i++) {
-            uint8_t *level = levels + (i - first) * domain->genome_size;
-            tokens_to_level(domain, set->tokens + i * (1 + domain->symbol_count), level);
-            evaluation found = evaluate_genome(domain, level);
-            for (size_t j = 0; j < width; j++) {
-                set->conditions[i * width + j] =
-                    found.feasibility == 1 ? (float)found.features[j] : NOT_GIVEN;
+            if (!trusts || !are_features(set->conditions + i * width, width)) {
+                evaluate_sequence(domain, set, i, levels + (i - first) * domain->genome_size,
+                                  set->conditions + i * width);
             }
         }
         ok = report_progress(context, "measuring", end, set->count);
@@ -39,7 +77,7 @@ static bool evaluate_conditions(mlqd_context *context, const mlqd_domain *domain
 }
 
 bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set) {
-    if (domain->ops->evaluate) {
+    if (has_costly_features(domain)) {
         return evaluate_conditions(context, domain, set);
     }
     size_t size = domain->genome_size;

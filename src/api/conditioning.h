@@ -7,6 +7,7 @@
 #include "model/learner.h"
 
 /// Fills set->conditions with its levels' features, not yet scaled. An infeasible level has none.
+/// If the set comes with the costly features that its dataset kept, only the missing are measured.
 bool measure_conditions(mlqd_context *context, const mlqd_domain *domain, token_set *set);
 
 /// Fills ranges[width, 2] with the low and high end of each of the set's conditions.

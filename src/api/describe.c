@@ -64,6 +64,10 @@ static bool describe_model(h5_file *file, json_t *description) {
                                      "heads", shape->heads, "dim", shape->dim, "ffn", shape->ffn,
                                      "positions", shape->positions, "vocabulary", shape->vocabulary,
                                      "conditional", shape->conditions > 0));
+    json_object_update_new(description, json_pack("{ss sf sf}", "architecture",
+                                                  is_grid_model(shape) ? "grid" : "paper", "top_p",
+                                                  model->decoding.top_p, "temperature",
+                                                  model->decoding.temperature));
     mlqd_model_destroy(model);
     return true;
 }

@@ -23,12 +23,18 @@ typedef struct evolution {
 // The first island uses the seed itself, so that one island is the same as a plain search.
 static search_job island_job(const evolution *all, int island) {
     const mlqd_evolve_options *options = all->options;
-    uint32_t words[4];
-    philox_block(options->seed, stream_number(RANDOM_ISLANDS, island), 0, words);
+    uint64_t first = options->count * island / options->islands;
+    uint64_t end = options->count * (island + 1) / options->islands;
     return (search_job){.domain = all->domain,
-                        .seed = island ? (uint64_t)words[0] << 32 | words[1] : options->seed,
-                        .count = options->count * (island + 1) / options->islands -
-                                 options->count * island / options->islands};
+                        .seed = island ? seed_for_part(options->seed, RANDOM_ISLANDS, island)
+                                       : options->seed,
+                        .count = end - first,
+                        .earlier = first,
+                        .later = options->count - end};
+}
+
+static void output_features(void *output, const float *features) {
+    ((level_output *)output)->features = features;
 }
 
 // Each member of the team searches one island. The leader's levels go straight out, and the others'
@@ -41,6 +47,9 @@ static bool search_islands(evolution *all, int first, uint8_t *held) {
         search_job job = island_job(all, first + team->rank);
         job.record = team->rank ? append_levels : output_levels;
         job.user = team->rank ? (void *)&end : &all->output;
+        // Ranks do not exchange features, and a file must not depend on the number of ranks.
+        job.record_features =
+            has_costly_features(all->domain) && all->options->islands == 1 ? output_features : NULL;
         if (!all->search(all->context, &job, &own)) {
             all->yield->feasible += own.feasible;
             all->yield->generated += own.generated;

@@ -172,6 +172,14 @@ static bool check_has_elites(mlqd_context *context, const mlqd_archive *archive)
                      archive->evaluations, (int)strcspn(verdict.problems, "\n"), verdict.problems);
 }
 
+static bool write_history(mlqd_context *context, const mlqd_archive *archive, const char *path) {
+    level_batch batch = {archive->domain, archive->history, NULL, archive->history_count,
+                         .features = archive->history_features};
+    level_writer *writer =
+        create_level_file(context, &(level_writer_setup){path, batch.domain, batch.count});
+    return writer && writer->finish(writer, writer->append(writer, &batch), NULL);
+}
+
 bool run_illumination(mlqd_context *context, const illumination_request *request,
                       mlqd_archive *archive, mlqd_elite alternatives[MLQD_ALTERNATIVES],
                       int *offered) {
@@ -190,7 +198,5 @@ bool run_illumination(mlqd_context *context, const illumination_request *request
     }
     return ok && check_has_elites(context, archive) &&
            (!request->csv_path || save_archive_table(context, archive, request->csv_path)) &&
-           (!request->history_path ||
-            mlqd_write_levels(context, request->history_path, archive->domain, archive->history,
-                              archive->history_count));
+           (!request->history_path || write_history(context, archive, request->history_path));
 }

@@ -18,9 +18,10 @@ bool output_open(level_output *output, mlqd_context *context, const level_writer
 
 bool output_levels(void *user, const mlqd_domain *domain, const uint8_t *levels, size_t count) {
     level_output *output = user;
+    level_batch batch = {domain, levels, NULL, count, .features = output->features};
+    output->features = NULL;
     return count == 0 ||
-           ((!output->writer ||
-             output->writer->append(output->writer, &(level_batch){domain, levels, NULL, count})) &&
+           ((!output->writer || output->writer->append(output->writer, &batch)) &&
             (!output->on_levels || output->on_levels(output->user, domain, levels, count)));
 }
 

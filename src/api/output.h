@@ -7,6 +7,7 @@ typedef struct level_output {
     level_writer *writer;
     mlqd_levels_fn *on_levels;
     void *user;
+    const float *features; ///< Those of the next levels to be sent, or NULL.
 } level_output;
 
 /// Checks the count and the seed, and starts the file if the setup has a path. In a team, only

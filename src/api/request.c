@@ -12,21 +12,29 @@
 
 enum { MAX_POLISH_STEPS = 10000 };
 
-static bool check_share(mlqd_context *context, const char *name, double value) {
-    return (value > 0 && value <= 1) ||
-           FAIL_WITH(context, MLQD_BAD_OPTION, "%s must be above 0 and at most 1, not %g", name,
-                     value);
-}
-
 mlqd_target mlqd_target_at(const char *feature, double value) {
     return (mlqd_target){feature, value, value, DEFAULT_TOLERANCE};
 }
 
 bool check_sample_options(mlqd_context *context, const mlqd_sample_options *options) {
-    return check_share(context, "top-p", options->top_p) &&
-           check_range(context, "temperature", options->temperature, 0.001, 1000) &&
+    return check_decoding(context, (decoding){options->top_p, options->temperature}) &&
            check_range(context, "polish", options->polish_steps, 0, MAX_POLISH_STEPS) &&
-           (!options->like || check_share(context, "change", options->change));
+           (!options->like || (options->change > 0 && options->change <= 1) ||
+            FAIL_WITH(context, MLQD_BAD_OPTION, "change must be above 0 and at most 1, not %g",
+                      options->change)) &&
+           (!options->spread ||
+            check_range(context, "the count of a spread", (double)options->count, 1, MAX_SPREAD)) &&
+           (!options->spread || !options->keep_infeasible ||
+            FAIL_WITH(
+                context, MLQD_BAD_OPTION,
+                "a spread is chosen among feasible levels, so it cannot keep infeasible ones"));
+}
+
+static decoding choose_decoding(const mlqd_model *model, const mlqd_sample_options *options) {
+    decoding unset = DECODING_NOT_GIVEN;
+    return (decoding){options->top_p == unset.top_p ? model->decoding.top_p : options->top_p,
+                      options->temperature == unset.temperature ? model->decoding.temperature
+                                                                : options->temperature};
 }
 
 // Returns whether the user's own template gives this tile, so that no variation may free it.
@@ -57,7 +65,8 @@ static bool make_template(request *request, mlqd_context *context) {
 
 bool request_open(request *request, mlqd_context *context, const mlqd_model *model,
                   const mlqd_sample_options *options) {
-    *request = (struct request){model->domain, options};
+    *request = (struct request){model->domain, options, choose_decoding(model, options),
+                                is_grid_model(&model->shape)};
     if (!check_sample_options(context, options) || !check_can_judge(context, model->domain) ||
         !make_template(request, context) ||
         !goal_from_targets(&request->goal, context, model->domain, options->targets,
@@ -110,9 +119,13 @@ static void prefill(const void *user, uint64_t item, token *sequence) {
     }
 }
 
+// A seed must give a model of the paper's architecture the levels that it always has, so only the
+// grid architecture is held to the route's rules.
 steering request_steering(const request *request) {
-    return (steering){request->options->unconstrained ? NULL : request->domain->rules,
-                      request->conditions, request->has_template ? prefill : NULL, request};
+    bool masks = !request->options->unconstrained;
+    return (steering){masks ? request->domain->rules : NULL, request->conditions,
+                      request->has_template ? prefill : NULL, request,
+                      masks && request->is_grid_model ? request->domain->route_rules : NULL};
 }
 
 // Returns a level's text on one line, with a slash between rows, or NULL for a NULL level.
@@ -128,13 +141,14 @@ static json_t *level_json(const mlqd_domain *domain, const uint8_t *level) {
 json_t *request_json(const request *request, mlqd_precision precision, const mlqd_yield *yield) {
     const mlqd_sample_options *options = request->options;
     const mlqd_domain *domain = request->domain;
-    json_t *all =
-        json_pack("{ss sf sf sb sb sb ss so* so* so*}", "algorithm", "top-p", "top_p",
-                  options->top_p, "temperature", options->temperature, "keep_infeasible",
-                  options->keep_infeasible, "unconstrained", options->unconstrained, "unique",
-                  options->unique, "precision", precision_name(precision), "template",
-                  level_json(domain, options->fixed), "like", level_json(domain, options->like),
-                  "change", options->like ? json_real(options->change) : NULL);
+    json_t *all = json_pack(
+        "{ss sf sf sb sb sb ss so* so* so*}", "algorithm", "top-p", "top_p",
+        request->decoding.top_p, "temperature", request->decoding.temperature, "keep_infeasible",
+        options->keep_infeasible, "unconstrained", options->unconstrained, "unique",
+        options->unique, "precision", precision_name(precision), "template",
+        level_json(domain, options->fixed), "like", level_json(domain, options->like), "change",
+        options->like ? json_real(options->change) : NULL);
+    json_object_set_new(all, "spread", options->spread ? json_true() : NULL);
     for (int i = 0; i < options->target_count; i++) {
         const mlqd_target *target = &options->targets[i];
         char name[80];

@@ -5,9 +5,20 @@
 #include "model/sampler.h"
 #include "search/goal.h"
 
+/// The default options hold these, which stand for the model's own. They are the doubles next to
+/// the paper's values: a program that reads or scales the defaults still finds what it expects, and
+/// one that sets 0.9 or 1 can be told from one that sets nothing.
+#define DECODING_NOT_GIVEN                                                                         \
+    ((decoding){nextafter(PAPER_DECODING.top_p, 0), nextafter(PAPER_DECODING.temperature, 0)})
+
+/// Choosing a spread takes time that grows with the square of this.
+enum { MAX_SPREAD = 10000 };
+
 typedef struct request {
     const mlqd_domain *domain;
     const mlqd_sample_options *options;
+    decoding decoding;
+    bool is_grid_model;
     goal goal;
     float conditions[MLQD_MAX_FEATURES];
     bool has_template; ///< The options have a template, a level to vary, or both.

@@ -1,45 +1,14 @@
-// The whole pipeline in one folder, and the presets that say how large it is.
+// The whole pipeline in one folder.
 #include "api/run.h"
 
+#include "api/position.h"
 #include "api/request.h"
 #include "api/results.h"
 #include "base/atomic_file.h"
-#include "base/choices.h"
 #include "base/numbers.h"
 #include "base/path.h"
 
 #include <stdlib.h>
-#include <string.h>
-
-static const char *const preset_names[] = {"small", "paper"};
-
-bool is_paper_preset(const mlqd_run_options *options) {
-    return options->preset && strcmp(options->preset, "paper") == 0;
-}
-
-bool mlqd_apply_preset(mlqd_context *context, const char *preset, mlqd_run_options *options) {
-    int index = preset ? FIND_CHOICE(context, "preset", preset, preset_names) : 0;
-    if (index < 0) {
-        return false;
-    }
-    *options = (mlqd_run_options){options->folder,
-                                  preset_names[index],
-                                  options->seed,
-                                  mlqd_default_evolve_options(),
-                                  mlqd_default_train_options(),
-                                  mlqd_default_sample_options(),
-                                  mlqd_default_eval_options()};
-    options->evolve.algorithm = NULL;
-    options->sample.count = 800000;
-    if (!is_paper_preset(options)) {
-        options->evolve.count = 400000;
-        options->train.dim = options->train.ffn = 64;
-        options->train.epochs = 1;
-        options->train.learning_rate = 0.008;
-        options->sample.count = 10000;
-    }
-    return true;
-}
 
 mlqd_run_options mlqd_default_run_options(void) {
     mlqd_run_options options = {.folder = "mlqd-run"};
@@ -74,7 +43,12 @@ bool mlqd_recall_run_options(mlqd_context *context, mlqd_run_options *options) {
     json_int_t samples = 0;
     int is_paper = 0;
     if (json_unpack(choices, "{sb sI}", "paper_preset", &is_paper, "samples", &samples) == 0) {
-        mlqd_apply_preset(context, is_paper ? "paper" : "small", options);
+        // A folder that names no preset was made before there were more than two.
+        const char *preset = json_string_value(json_object_get(choices, "preset"));
+        if (!mlqd_apply_preset(context, preset ? preset : is_paper ? "paper" : "small", options)) {
+            json_decref(choices);
+            return FAIL_AT(context, "%s", paths[RUN_CHOICES]);
+        }
         options->sample.count = (uint64_t)samples;
         // A folder that does not say was made before constrained decoding existed.
         options->sample.unconstrained = !json_is_false(json_object_get(choices, "unconstrained"));
@@ -88,9 +62,10 @@ bool mlqd_recall_run_options(mlqd_context *context, mlqd_run_options *options) {
 }
 
 static bool save_choices(mlqd_context *context, const char *path, const mlqd_run_options *options) {
-    json_t *choices = json_pack("{sb sI sb}", "paper_preset", is_paper_preset(options), "samples",
-                                (json_int_t)options->sample.count, "unconstrained",
-                                options->sample.unconstrained);
+    json_t *choices =
+        json_pack("{ss* sb sI sb}", "preset", options->preset, "paper_preset",
+                  is_preset(options, "paper"), "samples", (json_int_t)options->sample.count,
+                  "unconstrained", options->sample.unconstrained);
     bool ok = make_parent_folders(context, path) && save_json(context, path, choices);
     json_decref(choices);
     return ok;
@@ -115,12 +90,17 @@ json_t *run_json(const mlqd_run_options *options, const mlqd_run_result *result)
 }
 
 static bool save_metrics(mlqd_context *context, run_paths paths, const mlqd_run_options *options,
-                         const mlqd_run_result *result) {
+                         const mlqd_run_result *result, const json_t *position) {
+    const json_t *warnings = json_object_get(position, "warnings");
+    for (size_t i = 0; i < json_array_size(warnings); i++) {
+        report_note(context, "lopsided: %s", json_string_value(json_array_get(warnings, i)));
+    }
     char *table = NULL;
     size_t size = 0;
     FILE *stream = open_memstream(&table, &size);
     if (stream) {
         print_metrics(stream, &result->eval);
+        print_position(stream, position);
         fclose(stream);
     }
     json_t *all = run_json(options, result);
@@ -151,9 +131,11 @@ static bool run_stage_in(mlqd_context *context, run_stage stage, run_paths paths
         ok = model && mlqd_sample(context, model, &options->sample, &result->sample);
         mlqd_model_destroy(model);
     } else {
-        ok = mlqd_eval(context, paths[RUN_SAMPLES], paths[RUN_DATA], &options->eval,
-                       &result->eval) &&
-             save_metrics(context, paths, options, result);
+        json_t *position = NULL;
+        ok = evaluate_files(context, paths[RUN_SAMPLES], paths[RUN_DATA], &options->eval,
+                            &result->eval, &position) &&
+             save_metrics(context, paths, options, result, position);
+        json_decref(position);
     }
     return ok;
 }

@@ -5,9 +5,6 @@
 
 #include <limits.h>
 
-/// The presets' names, as the help gives them.
-#define PRESET_NAMES "small|paper"
-
 typedef enum run_file {
     RUN_CHOICES, ///< What a resumed run cannot learn from the checkpoint.
     RUN_DATA,
@@ -25,7 +22,7 @@ typedef char run_paths[RUN_FILES][PATH_MAX];
 
 bool name_run_files(mlqd_context *context, const char *folder, run_paths paths);
 
-bool is_paper_preset(const mlqd_run_options *options);
+bool is_preset(const mlqd_run_options *options, const char *name);
 
 /// Gives every stage the run's seed, and sampling the training's precision. It then finds every
 /// mistake that it can, so that no file is replaced by a run that cannot finish.

@@ -1,5 +1,6 @@
 // Sampling: draws batches of sequences from a model until the selection has delivered enough.
 #include "api/output.h"
+#include "api/pool.h"
 #include "api/sampler.h"
 #include "api/selection.h"
 #include "base/memory.h"
@@ -23,17 +24,25 @@ typedef struct sampling {
     sampler *sampler;
     uint8_t *levels;
     uint64_t started;
+    uint8_t *pool; // For a spread, the levels gather here instead of going to the output.
+    uint8_t *pool_end;
 } sampling;
 
 mlqd_sample_options mlqd_default_sample_options(void) {
-    return (mlqd_sample_options){
-        .count = 10, .top_p = 0.9, .temperature = 1, .change = 0.25, .polish_steps = 32};
+    return (mlqd_sample_options){.count = 10,
+                                 .top_p = DECODING_NOT_GIVEN.top_p,
+                                 .temperature = DECODING_NOT_GIVEN.temperature,
+                                 .change = 0.25,
+                                 .polish_steps = 32};
 }
 
 static bool take_batch(sampling *job, const token *drawn, size_t count) {
     assert(count <= job->sampler->capacity); // That is how many job->levels holds.
     size_t kept = 0;
     bool ok = select_levels(&job->selection, drawn, count, job->levels, &kept);
+    if (job->pool) {
+        return append_levels(&job->pool_end, job->request.domain, job->levels, kept) && ok;
+    }
     return heed_callback(job->context,
                          output_levels(&job->output, job->request.domain, job->levels, kept)) &&
            ok;
@@ -79,7 +88,8 @@ static bool draw_together(sampling *job, const sampling_rule *rule) {
 
 static bool draw_levels(sampling *job) {
     const mlqd_sample_options *options = job->request.options;
-    sampling_rule rule = {options->seed, (float)options->top_p, (float)options->temperature};
+    const decoding *decoding = &job->request.decoding;
+    sampling_rule rule = {options->seed, (float)decoding->top_p, (float)decoding->temperature};
     steering steering = request_steering(&job->request);
     sampler_steer(job->sampler, &steering);
     bool ok = true;
@@ -88,6 +98,18 @@ static bool draw_levels(sampling *job) {
              (job->context->team.size > 1 ? draw_together(job, &rule) : draw_alone(job, &rule));
     }
     sampler_abandon(job->sampler);
+    return ok;
+}
+
+static bool draw_spread(sampling *job, const mlqd_sample_options *wanted, mlqd_yield *yield) {
+    const request *request = &job->request;
+    job->pool = job->pool_end =
+        allocate(job->context, request->options->count, request->domain->genome_size);
+    bool ok = job->pool && draw_levels(job) &&
+              keep_spread(job->context, request, wanted, job->pool, yield) &&
+              heed_callback(job->context,
+                            output_levels(&job->output, request->domain, job->pool, wanted->count));
+    free(job->pool);
     return ok;
 }
 
@@ -101,7 +123,7 @@ mlqd_sampler *mlqd_sampler_create(mlqd_context *context, const mlqd_model *model
     }
     *sampler = (mlqd_sampler){model, options->precision};
     backend_plan plan = {JOB_DECODING, model->shape, options->precision,
-                         max_size(options->count, RETRY_BATCH)};
+                         max_size(pool_size(model->domain, options), RETRY_BATCH)};
     if (sampler_open(&sampler->sequences, context, &plan, model->weights)) {
         sampler->levels =
             allocate(context, sampler->sequences.capacity, model->domain->genome_size);
@@ -155,11 +177,17 @@ bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options
         request_open(&job.request, context, sampler->model, options) &&
         (options->precision == sampler->precision ||
          FAIL_WITH(context, MLQD_BAD_OPTION, "a sampler keeps the precision it was made with")) &&
-        output_open(&job.output, context, &setup) &&
-        selection_open(&job.selection, context, &job.request, yield);
+        output_open(&job.output, context, &setup);
+    // A pool may hold repeats, since a spread passes them over anyway.
+    mlqd_sample_options drawn = *options;
+    drawn.count = pool_size(setup.domain, options);
+    drawn.unique = options->unique && !options->spread;
+    job.request.options = &drawn;
+    ok = ok && selection_open(&job.selection, context, &job.request, yield);
     if (ok) {
         announce(sampler, &job.request);
-        ok = draw_levels(&job);
+        ok = options->spread ? draw_spread(&job, options, yield) : draw_levels(&job);
+        job.request.options = options;
     }
     if (ok && options->keep_infeasible && !options->unconstrained && options->target_count == 0 &&
         yield->feasible == yield->generated && setup.domain->rules) {

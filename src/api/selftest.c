@@ -1,4 +1,4 @@
-// The selftest: holds a device against the portable CPU kernels, on two shapes of model.
+// The selftest: holds a device against the portable CPU kernels, on three shapes of model.
 #include "model/selftest.h"
 
 #include "base/memory.h"
@@ -42,13 +42,16 @@ char *mlqd_selftest(mlqd_context *context) {
          .ffn = 35,
          .layers = 3,
          .heads = 3,
-         .conditions = 5}};
-    const char *const names[] = {"the paper's model", "a model of awkward sizes"};
+         .conditions = 5},
+        {.dim = 24, .ffn = 40, .layers = 1, .heads = 2, .reach = 20}};
+    const char *const names[] = {"the paper's model", "a model of awkward sizes",
+                                 "a grid model with Muon"};
     mlqd_domain *domain = domain_create(context, NULL);
     json_t *result = json_pack("{sb s[]}", "passed", true, "checks");
     bool ok = domain && check_allocated(context, result);
     if (ok) {
         fit_shape_to_domain(&shapes[0], domain);
+        fit_shape_to_domain(&shapes[2], domain);
     }
     for (size_t i = 0; ok && i < COUNT_OF(shapes); i++) {
         bool exact = false;

@@ -8,8 +8,9 @@
 #include <assert.h>
 #include <stdlib.h>
 
-// Sketches have these three models. Any other domain has at most one, which has its name.
-static const char *const sketch_models[] = {"conditional", "paper", "narrow"};
+// Sketches have these models, and the workbench opens with the first. Any other domain has at most
+// one, which has its name.
+static const char *const sketch_models[] = {"varied", "conditional", "paper", "narrow"};
 
 static void add_if_shipped(name_list *list, const char *name, bool is_built_in, const char *folder,
                            const char *extension) {

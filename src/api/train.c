@@ -9,6 +9,7 @@
 #include "io/model_file.h"
 #include "model/trainer.h"
 
+#include <assert.h>
 #include <errno.h>
 #include <inttypes.h>
 #include <math.h>
@@ -17,7 +18,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_EPOCHS = 1000000, MAX_BATCH = 65536 };
+enum { MAX_EPOCHS = 1000000, MAX_BATCH = 65536, MAX_RULE_LOSS = 1000 };
+
+// The grid architecture's attention covers five rows of a level that is 16 wide, and all of a small
+// one.
+enum { GRID_REACH = 80 };
+
+static_assert(MLQD_ARCHITECTURE_GRID == 1 && MLQD_OPTIMIZER_MUON == 1 &&
+                  MLQD_SCHEDULE_CONSTANT == 1 && MLQD_SYMMETRIES_ALL == 2,
+              "these are the last of their enums, whose ranges are checked");
 
 typedef struct training {
     mlqd_context *context;
@@ -38,7 +47,9 @@ mlqd_train_options mlqd_default_train_options(void) {
                                 .epochs = 10,
                                 .batch = 32,
                                 .learning_rate = 0.002,
-                                .checkpoint_seconds = 30};
+                                .checkpoint_seconds = 30,
+                                .top_p = PAPER_DECODING.top_p,
+                                .temperature = PAPER_DECODING.temperature};
 }
 
 static char *checkpoint_path_for(mlqd_context *context, const char *model_path) {
@@ -74,7 +85,34 @@ static model_shape shape_from(const mlqd_train_options *options) {
                          .dim = options->dim,
                          .ffn = options->ffn,
                          .layers = options->layers,
-                         .heads = options->heads};
+                         .heads = options->heads,
+                         .reach = options->architecture == MLQD_ARCHITECTURE_GRID ? GRID_REACH : 0};
+}
+
+// A program that was built before these two options existed may have zeros in their place.
+static mlqd_train_options with_decoding(mlqd_train_options options) {
+    if (options.top_p == 0 && options.temperature == 0) {
+        options.top_p = PAPER_DECODING.top_p;
+        options.temperature = PAPER_DECODING.temperature;
+    }
+    return options;
+}
+
+static bool check_method(mlqd_context *context, mlqd_train_options options) {
+    return check_range(context, "the rule loss", options.rule_loss, 0, MAX_RULE_LOSS) &&
+           check_range(context, "architecture", options.architecture, 0, MLQD_ARCHITECTURE_GRID) &&
+           check_range(context, "optimizer", options.optimizer, 0, MLQD_OPTIMIZER_MUON) &&
+           check_range(context, "schedule", options.schedule, 0, MLQD_SCHEDULE_CONSTANT) &&
+           check_range(context, "symmetries", options.symmetries, 0, MLQD_SYMMETRIES_ALL) &&
+           check_decoding(context, (decoding){options.top_p, options.temperature});
+}
+
+static bool check_suits_domain(mlqd_context *context, const mlqd_train_options *options,
+                               const mlqd_domain *domain) {
+    return !domain ||
+           ((options->architecture != MLQD_ARCHITECTURE_GRID ||
+             check_has_tiles(context, domain, "the grid architecture")) &&
+            (options->rule_loss == 0 || check_has_tiles(context, domain, "the rule loss")));
 }
 
 bool mlqd_check_train_options(mlqd_context *context, const mlqd_train_options *options) {
@@ -88,6 +126,8 @@ bool mlqd_check_train_options(mlqd_context *context, const mlqd_train_options *o
            check_range(context, "max maps", (double)options->max_maps, 0, 1e15) &&
            check_range(context, "batch", options->batch, 1, MAX_BATCH) &&
            check_range(context, "checkpoint seconds", options->checkpoint_seconds, 0, 1e9) &&
+           check_method(context, with_decoding(*options)) &&
+           check_suits_domain(context, options, context->domain) &&
            check_device(context, &(backend_plan){JOB_TRAINING, shape, options->precision, 1});
 }
 
@@ -111,7 +151,8 @@ static bool check_output(const training *job) {
     return writable;
 }
 
-// Only the length of a run, its learning rate and its precision may change when it is resumed.
+// What the weights, the optimiser's state and the order of the maps depend on may not change when a
+// run is resumed.
 static bool check_same_run(const training *job, const char *source, const training_run *stored) {
     const mlqd_train_options *was = &stored->options;
     const mlqd_train_options *now = &job->run.options;
@@ -135,6 +176,11 @@ static bool check_same_run(const training *job, const char *source, const traini
         return FAIL_WITH(job->context, MLQD_BAD_INPUT,
                          "%s: cannot resume: it is %sa conditional model", source,
                          was->conditional ? "" : "not ");
+    }
+    if (was->architecture != now->architecture || was->optimizer != now->optimizer) {
+        return FAIL_WITH(job->context, MLQD_BAD_INPUT,
+                         "%s: cannot resume: it was trained with another %s", source,
+                         was->optimizer != now->optimizer ? "optimizer" : "architecture");
     }
     model_shape needed = *shape;
     fit_shape_to_domain(&needed, job->data.domain);
@@ -228,10 +274,21 @@ static void salvage(training *job) {
     }
 }
 
+static bool vary_levels(void *user, uint64_t epoch, token_set *shown) {
+    training *job = user;
+    return training_data_vary(&job->data, job->context, epoch, shown);
+}
+
 static bool train_and_save(training *job, mlqd_train_result *result) {
     const token_set *sets = job->data.sets;
-    training_job work = {&job->run.options, sets[SPLIT_TRAIN], sets[SPLIT_VALIDATION],
-                         sets[SPLIT_TEST],  store_state,       job};
+    training_job work = {&job->run.options,
+                         sets[SPLIT_TRAIN],
+                         sets[SPLIT_VALIDATION],
+                         sets[SPLIT_TEST],
+                         store_state,
+                         job->data.symmetries ? vary_levels : NULL,
+                         job,
+                         job->data.domain->rules};
     bool ok = run_training(job->context, &work, &job->state, result);
     if (job->context->team.rank > 0) {
         return ok;
@@ -262,9 +319,10 @@ bool mlqd_train(mlqd_context *context, const char *data_path, const char *model_
                     .data_path = data_path,
                     .model_path = model_path,
                     .checkpoint_path = checkpoint_path_for(context, model_path),
-                    .run = {.options = *options, .threads = context->threads}};
+                    .run = {.options = with_decoding(*options), .threads = context->threads}};
     bool ok = job.checkpoint_path && mlqd_check_train_options(context, options) &&
-              check_output(&job) && training_data_load(&job.data, context, data_path, options);
+              check_output(&job) && training_data_load(&job.data, context, data_path, options) &&
+              check_suits_domain(context, options, job.data.domain);
     job.run.domain = job.data.domain;
     job.run.data_fingerprint = job.data.fingerprint;
     ok = ok && prepare_state(&job) && train_and_save(&job, result);

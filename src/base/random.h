@@ -32,7 +32,9 @@ typedef enum random_purpose {
     RANDOM_POLISH = 9,
     RANDOM_ILLUMINATION = 10,
     RANDOM_ALTERNATIVES = 11,
-    RANDOM_DOMAIN = 12
+    RANDOM_DOMAIN = 12,
+    RANDOM_SYMMETRIES = 13,
+    RANDOM_LINEAGES = 14
 } random_purpose;
 
 typedef struct random_stream {
@@ -98,6 +100,13 @@ static inline uint32_t random_below(random_stream *random, uint32_t bound) {
 /// Maps a word to a float in [0, 1), using its top 24 bits.
 HOST_DEVICE float unit_from_word(uint32_t word) {
     return (float)(word >> 8) / (1 << 24);
+}
+
+/// Returns the seed for part number `item` of a job that is made of whole searches.
+static inline uint64_t seed_for_part(uint64_t seed, random_purpose purpose, uint64_t item) {
+    random_stream random = random_open(seed, purpose, item);
+    uint64_t high = random_word(&random);
+    return high << 32 | random_word(&random);
 }
 
 static inline float random_unit(random_stream *random) {

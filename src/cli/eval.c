@@ -1,4 +1,5 @@
 // `mlqd eval`: measures how feasible, new and diverse levels are.
+#include "api/position.h"
 #include "api/results.h"
 #include "cli/shared_options.h"
 #include "report/run_report.h"
@@ -19,15 +20,20 @@ static bool eval(cli *cli) {
     }
     options.seed = cli->seed;
     mlqd_metrics metrics;
-    if (!eval_with_report(cli->context, cli->arguments[0], train_path, &options, report_path,
-                          &metrics)) {
-        return false;
+    json_t *position = NULL;
+    bool ok = eval_with_report(cli->context, cli->arguments[0], train_path, &options, report_path,
+                               &metrics, &position);
+    if (ok) {
+        json_t *all = metrics_json(&metrics);
+        json_object_set(all, "position", position);
+        emit_json(cli, all);
     }
-    emit_json(cli, metrics_json(&metrics));
-    if (!cli->json) {
+    if (ok && !cli->json) {
         print_metrics(stdout, &metrics);
+        print_position(stdout, position);
     }
-    return true;
+    json_decref(position);
+    return ok;
 }
 
 const command eval_command = {

@@ -11,7 +11,8 @@ static bool evolve(cli *cli) {
         {"count", "N", "feasible levels to record", .count = &options.count, .letter = 'n'},
         side_option(&side),
         {"algo", "NAME",
-         "the search: fi-cpa, fins, fi-random or map-elites [the domain's, usually fi-cpa]",
+         "the search: fi-cpa, lineages, fins, fi-random or map-elites [the domain's, usually "
+         "fi-cpa]",
          .text = &options.algorithm},
         {"islands", "K", "independent searches that share the count", .integer = &options.islands},
         {0}};

@@ -31,7 +31,11 @@ static void add_table(option_list *list, const cli_option *table) {
     }
 }
 
+// A help that ends in brackets names its own default.
 static void print_default(const cli_option *option) {
+    if (option->help[strlen(option->help) - 1] == ']') {
+        return;
+    }
     if (option->integer && *option->integer > 0) {
         printf(" [%d]", *option->integer);
     } else if (option->count && *option->count > 0) {

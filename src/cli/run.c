@@ -22,7 +22,13 @@ static bool read_options(cli *cli, mlqd_run_options *options) {
     int side = 0;
     cli_option own[PIPELINE_OPTION_COUNT];
     cli_option training[TRAINING_OPTION_COUNT];
-    pipeline_options(own, options, &preset, &side);
+    pipeline_options(
+        own, options,
+        (cli_option){"preset", "small|paper|game",
+                     "a quick run, the paper's, or a generator to ship; the defaults below are "
+                     "small's [game for a definition of tiles, or else small]",
+                     .text = &preset},
+        &side);
     training_options(training, &options->train);
     const cli_option decoding[] = {unconstrained_option(&options->sample.unconstrained), {0}};
     const cli_option *const tables[] = {own, decoding, training, NULL};
@@ -47,8 +53,10 @@ static void say_stage(void *user, run_stage stage, const mlqd_run_result *result
     cli *cli = run->cli;
     if (stage == STAGE_EVOLVE) {
         say(cli, "This is the %s preset, %s.\n\n[1/4] Evolving\n", run->options.preset,
-            is_paper_preset(&run->options)
+            is_preset(&run->options, "paper")
                 ? "hours on a CPU; Ctrl-C stops it and --resume carries on"
+            : is_preset(&run->options, "game")
+                ? "about ten minutes on two cores; --preset small is quicker"
                 : "about two minutes on two cores; --preset paper is full size");
     } else if (stage == STAGE_TRAIN) {
         if (result->evolve.generated > 0) {

@@ -94,6 +94,7 @@ typedef struct sample_setup {
 
 static bool read_setup(cli *cli, sample_setup *setup) {
     mlqd_sample_options *options = &setup->options;
+    bool spread = false;
     const cli_option table[] = {
         output_option(&options->path, "FILE",
                       "the file to write: .h5, .txt, .tmx and more [text on stdout]"),
@@ -112,8 +113,12 @@ static bool read_setup(cli *cli, sample_setup *setup) {
          .yields = true},
         {"unique", NULL, "never give the same level twice", .flag = &options->unique,
          .yields = true},
-        {"top-p", "P", "draw from the likeliest tiles up to this mass", .real = &options->top_p},
-        {"temperature", "T", "below 1 is tamer, above 1 wilder", .real = &options->temperature},
+        {"spread", NULL, "give the levels that differ most, out of a larger pool", .flag = &spread,
+         .yields = true},
+        {"top-p", "P", "draw from the likeliest tiles up to this mass [the model's]",
+         .real = &options->top_p},
+        {"temperature", "T", "below 1 is tamer, above 1 wilder [the model's]",
+         .real = &options->temperature},
         precision_option(&options->precision, true),
         unconstrained_option(&options->unconstrained),
         {"keep-infeasible", NULL, "give the first N levels, feasible and on target or not",
@@ -123,6 +128,7 @@ static bool read_setup(cli *cli, sample_setup *setup) {
         return false;
     }
     options->seed = cli->seed;
+    options->spread = spread;
     options->targets = setup->targets.targets;
     options->target_count = setup->targets.given.count;
     const mlqd_sample_options usual = mlqd_default_sample_options();

@@ -1,7 +1,5 @@
 #include "cli/shared_options.h"
 
-#include "api/run.h"
-
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
@@ -60,16 +58,37 @@ bool parse_window(cli *cli, const char *text, int *width, int *height) {
            cli_fail(cli, EXIT_USAGE, "--window needs a size such as 16x14, not '%s'", text);
 }
 
+static_assert(sizeof(mlqd_architecture) == sizeof(int) && MLQD_ARCHITECTURE_GRID == 1 &&
+                  MLQD_OPTIMIZER_MUON == 1 && MLQD_SCHEDULE_CONSTANT == 1 &&
+                  MLQD_SYMMETRIES_NONE == 1 && MLQD_SYMMETRIES_ALL == 2,
+              "each choice of training stores the index of its word");
+
 void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options) {
     const cli_option all[TRAINING_OPTION_COUNT] = {
         {"epochs", "N", "most passes over the training split", .integer = &options->epochs},
         {"max-maps", "N", "stop after training on N maps in all", .count = &options->max_maps},
+        {"architecture", "paper|grid",
+         "grid sees each tile's neighbours, and suits large levels [paper]",
+         .choice = (int *)&options->architecture, .yields = true},
         {"dim", "N", "width of the model", .integer = &options->dim},
         {"ffn", "N", "width of its feed-forward blocks", .integer = &options->ffn},
         {"layers", "N", "decoder layers", .integer = &options->layers},
         {"heads", "N", "attention heads; must divide --dim", .integer = &options->heads},
         {"batch", "N", "maps in a step", .integer = &options->batch},
         {"learning-rate", "X", "peak learning rate", .real = &options->learning_rate},
+        {"optimizer", "adamw|muon", "muon learns more from each map [adamw]",
+         .choice = (int *)&options->optimizer, .yields = true},
+        {"schedule", "linear|constant", "whether the learning rate falls to zero or stays [linear]",
+         .choice = (int *)&options->schedule, .yields = true},
+        {"rule-loss", "W", "weight of a further loss on tiles that spoil a level",
+         .real = &options->rule_loss, .yields = true},
+        {"symmetries", "declared|none|all",
+         "mirror levels as the definition lists, never, or as the rules allow [declared]",
+         .choice = (int *)&options->symmetries, .yields = true},
+        {"top-p", "P", "the top-p that the model stores for sampling", .real = &options->top_p,
+         .yields = true},
+        {"temperature", "T", "the temperature that it stores", .real = &options->temperature,
+         .yields = true},
         precision_option(&options->precision, false),
         {"checkpoint-every", "SECONDS", "time between checkpoints",
          .real = &options->checkpoint_seconds},
@@ -80,11 +99,10 @@ void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_option
 }
 
 void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], mlqd_run_options *options,
-                      const char **preset, int *side) {
+                      cli_option preset, int *side) {
     const cli_option all[PIPELINE_OPTION_COUNT] = {
         output_option(&options->folder, "FOLDER", "where the files go"),
-        {"preset", PRESET_NAMES, "the size of the run; the defaults below are small's [small]",
-         .text = preset},
+        preset,
         side_option(side),
         {"count", "N", "levels to evolve", .count = &options->evolve.count, .letter = 'n'},
         {"samples", "N", "levels to sample", .count = &options->sample.count},

@@ -21,9 +21,9 @@ cli_option window_option(const char **text, const char *help);
 /// Parses WIDTHxHEIGHT, or leaves the size alone if the text is NULL.
 bool parse_window(cli *cli, const char *text, int *width, int *height);
 
-enum { TRAINING_OPTION_COUNT = 12, PIPELINE_OPTION_COUNT = 7 };
+enum { TRAINING_OPTION_COUNT = 19, PIPELINE_OPTION_COUNT = 7 };
 
 /// These fill a whole table: for the model and its training, and for the rest of `run` and `study`.
 void training_options(cli_option table[TRAINING_OPTION_COUNT], mlqd_train_options *options);
 void pipeline_options(cli_option table[PIPELINE_OPTION_COUNT], mlqd_run_options *options,
-                      const char **preset, int *side);
+                      cli_option preset, int *side);

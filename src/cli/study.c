@@ -52,7 +52,11 @@ static bool read_request(cli *cli, study_request *request, text_list *offers) {
         {0}};
     cli_option pipeline[PIPELINE_OPTION_COUNT];
     cli_option training[TRAINING_OPTION_COUNT];
-    pipeline_options(pipeline, &request->pipeline, &preset, &request->side);
+    pipeline_options(pipeline, &request->pipeline,
+                     (cli_option){"preset", "small|paper",
+                                  "the size of the study; the defaults below are small's [small]",
+                                  .text = &preset},
+                     &request->side);
     training_options(training, &request->pipeline.train);
     const cli_option *const tables[] = {pipeline, own, training, users, NULL};
     if (!parse_option_tables(cli, tables)) {

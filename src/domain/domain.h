@@ -26,6 +26,11 @@ typedef struct tile_kind {
     tile_mark mark; ///< A disc or square stands on the colour of the first kind.
 } tile_kind;
 
+/// A symmetry moves a grid's tiles by any of these steps, and is their sum. The same sum also
+/// stands for the group of all the symmetries that need no other steps.
+enum { FLIP_LEFT_RIGHT = 1, FLIP_TOP_BOTTOM = 2, SWAP_AXES = 4, EVERY_SYMMETRY = 7 };
+typedef unsigned symmetry;
+
 typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
 
 typedef struct evaluation evaluation;
@@ -92,6 +97,10 @@ typedef struct domain_ops {
     void (*features)(const mlqd_domain *domain, const uint8_t *genome, double *values);
     /// Optional, for a domain in which one feature costs less than all: returns that feature.
     double (*feature)(const mlqd_domain *domain, const uint8_t *genome, int index);
+
+    /// Optional: returns how safely a feasible genome meets the constraints that the mask cannot
+    /// enforce, from 0 if it only just does to 1 if more would not help.
+    double (*margin)(const mlqd_domain *domain, const uint8_t *genome);
 
     /// Optional, for a domain that has objectives, or whose figures all come from one costly
     /// computation. The result starts zeroed. Call it through evaluation.h.
@@ -161,7 +170,11 @@ struct mlqd_domain {
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
     const grid_rules *rules; ///< For grids: the constraints that the sampler's mask enforces.
-    bool lacks_callbacks;    ///< It was read from a file, which cannot hold its callbacks.
+    /// Further rules for the mask, or NULL. They keep a route open past the tiles that it avoids.
+    const grid_rules *route_rules;
+    symmetry symmetries;      ///< The group that is known to leave the rules unchanged.
+    bool declares_symmetries; ///< The definition lists them, so training uses them by default.
+    bool lacks_callbacks;     ///< It was read from a file, which cannot hold its callbacks.
     mlqd_callbacks callbacks;
 };
 
@@ -209,6 +222,11 @@ bool check_feature_value(mlqd_context *context, const mlqd_domain *domain, int f
 
 /// Appends a line to the text that `explain` writes, or leaves it out if it does not fit.
 void add_line(char *text, size_t capacity, const char *format, ...) PRINTF_LIKE(3);
+
+/// Returns whether measuring a level costs so much that datasets keep its features.
+static inline bool has_costly_features(const mlqd_domain *domain) {
+    return domain->ops->evaluate != NULL;
+}
 
 static inline bool domain_feasible(const mlqd_domain *domain, const uint8_t *genome) {
     return domain->ops->feasibility(domain, genome) == 1;

@@ -42,6 +42,13 @@ int image_of(grid_view grid, mirror axis, int row, int column);
 /// Returns how many tiles equal their mirror image.
 int count_mirrored(grid_view grid, mirror axis);
 
+/// Returns the tile that a symmetry moves to this row and column.
+static inline int source_of(const mlqd_domain *domain, symmetry move, int row, int column) {
+    row = move & FLIP_TOP_BOTTOM ? domain->height - 1 - row : row;
+    column = move & FLIP_LEFT_RIGHT ? domain->width - 1 - column : column;
+    return move & SWAP_AXES ? column * domain->width + row : row * domain->width + column;
+}
+
 /// Fills in the domain's size, view, symbols and kinds of tile. It keeps the pointer `kinds`.
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count);

@@ -68,6 +68,12 @@ typedef struct template_state {
     int undecided_count;
     int linked_count;
     int counts[MAX_TILE_KINDS]; ///< The decided tiles of each kind.
+    /// These spare template_choices most of its searches. `is_roomy` is true only if one region is
+    /// known to hold every linked and every undecided tile. `roomy_roles` has a bit for each role
+    /// with which that would hold once `examined`, the tile last asked about, is decided.
+    bool is_roomy;
+    int examined;
+    unsigned roomy_roles;
 } template_state;
 
 HOST_DEVICE int count_bits(uint64_t word) {
@@ -104,6 +110,8 @@ HOST_DEVICE void template_clear(template_state *state, const grid_rules *rules) 
     }
     state->undecided_count = rules->tiles;
     state->linked_count = 0;
+    state->is_roomy = false;
+    state->examined = -1;
 }
 
 HOST_DEVICE void give_role(template_state *state, int tile, tile_role role) {
@@ -120,6 +128,9 @@ HOST_DEVICE void template_decide(template_state *state, const grid_rules *rules,
         state->counts[kind]++;
         state->undecided_count--;
         state->linked_count += rules->kinds[kind].role == TILE_LINKED;
+        state->is_roomy =
+            tile == state->examined && state->roomy_roles >> rules->kinds[kind].role & 1;
+        state->examined = -1;
     }
 }
 
@@ -220,22 +231,49 @@ HOST_DEVICE template_debt template_owed(const template_state *state, const grid_
     return owed;
 }
 
+/// Returns whether the open tiles beside this one are joined by way of its corners, so that
+/// blocking it cannot split a region.
+HOST_DEVICE bool has_way_round(const template_state *state, const grid_rules *rules, int tile) {
+    const int above = tile - rules->width;
+    const int below = tile + rules->width;
+    const bool up = above >= 0 && has_tile(state->open, above);
+    const bool down = below < rules->tiles && has_tile(state->open, below);
+    const bool left = has_tile(rules->has_left, tile) && has_tile(state->open, tile - 1);
+    const bool right = has_tile(rules->has_right, tile) && has_tile(state->open, tile + 1);
+    const int joins = (up && left && has_tile(state->open, above - 1)) +
+                      (up && right && has_tile(state->open, above + 1)) +
+                      (down && left && has_tile(state->open, below - 1)) +
+                      (down && right && has_tile(state->open, below + 1));
+    return up + down + left + right - joins <= 1;
+}
+
 /// Returns the kinds that an undecided tile can take so that the template still passes the test at
-/// the top of this file. The template must pass it now, and is left as it was.
+/// the top of this file. The template must pass it now, and its tiles are left as they were.
 HOST_DEVICE kind_set template_choices(template_state *state, const grid_rules *rules, int tile) {
     const template_debt owed = template_owed(state, rules);
     const bool has_links = state->linked_count > 0;
-    put_tile(state->undecided, tile, false);
-    // Opening the tile only adds to the region, so the second search can go on from the first.
-    give_role(state, tile, TILE_BLOCKS);
-    const int if_blocking = template_room(state, rules);
-    give_role(state, tile, TILE_LINKED);
-    const int if_linked = has_links ? linked_room(state, rules) : template_room(state, rules);
-    give_role(state, tile, TILE_PASSABLE);
-    put_tile(state->undecided, tile, true);
+    const int others = state->undecided_count - 1;
+    int if_blocking = others;
+    int if_linked = others;
+    if (!state->is_roomy || !has_way_round(state, rules, tile)) {
+        put_tile(state->undecided, tile, false);
+        give_role(state, tile, TILE_BLOCKS);
+        if_blocking = template_room(state, rules);
+        if (!state->is_roomy) {
+            // Opening the tile only adds to the region, so this search can go on from the last.
+            give_role(state, tile, TILE_LINKED);
+            if_linked = has_links ? linked_room(state, rules) : template_room(state, rules);
+        }
+        give_role(state, tile, TILE_PASSABLE);
+        put_tile(state->undecided, tile, true);
+    }
     // A passable tile either joins the linked region, as a linked tile would, or is of no more use
     // to it than a blocking one.
     const int if_passable = if_linked > if_blocking ? if_linked : if_blocking;
+    state->examined = tile;
+    state->roomy_roles = (if_blocking == others ? 1U << TILE_BLOCKS : 0) |
+                         (if_passable == others ? 1U << TILE_PASSABLE : 0) |
+                         (if_linked == others ? 1U << TILE_LINKED : 0);
 
     kind_set choices = 0;
     for (int kind = 0; kind < rules->kind_count; kind++) {

@@ -78,6 +78,10 @@ static json_t *attributes_of(const mlqd_archive *archive) {
                      "coverage", summary.coverage, "qd_score", summary.qd_score);
 }
 
+static h5_shape history_features_shape(const mlqd_archive *archive, size_t count) {
+    return (h5_shape){2, {count, archive->domain->feature_count}};
+}
+
 bool save_archive(mlqd_context *context, const mlqd_archive *archive, const char *path) {
     const mlqd_domain *domain = archive->domain;
     size_t levels = archive->feasible.count + archive->infeasible.count + archive->history_count;
@@ -88,7 +92,11 @@ bool save_archive(mlqd_context *context, const mlqd_archive *archive, const char
               save_grid(&file, &archive->infeasible, INFEASIBLE_FOLDER) &&
               (!archive->keeps_history ||
                h5_save(&file, "history", H5T_NATIVE_UINT8,
-                       levels_shape(domain, archive->history_count), archive->history));
+                       levels_shape(domain, archive->history_count), archive->history)) &&
+              (!archive->history_features ||
+               h5_save(&file, "history_features", H5T_NATIVE_FLOAT,
+                       history_features_shape(archive, archive->history_count),
+                       archive->history_features));
     return h5_close(&file, ok);
 }
 
@@ -125,6 +133,18 @@ static bool load_grid(h5_file *file, elite_grid *grid, const char *folder) {
     return ok && check_stored_levels(file, levels, grid->domain, grid->genomes, 0, count);
 }
 
+// An archive need not have kept the features, and they are then not known.
+static bool load_history_features(h5_file *file, mlqd_archive *archive, size_t count) {
+    bool are_kept = false;
+    for (size_t i = 0; i < count * archive->domain->feature_count; i++) {
+        archive->history_features[i] = NAN;
+    }
+    return h5_exists(file, "history_features", &are_kept) &&
+           (!are_kept ||
+            h5_load(file, "history_features", H5T_NATIVE_FLOAT,
+                    history_features_shape(archive, count), archive->history_features));
+}
+
 static bool load_history(h5_file *file, mlqd_archive *archive) {
     const mlqd_domain *domain = archive->domain;
     size_t count = 0;
@@ -132,7 +152,8 @@ static bool load_history(h5_file *file, mlqd_archive *archive) {
         count_levels(file, "history", domain, archive->evaluations, &count) &&
         archive_reserve_history(file->context, archive, count + 1) &&
         h5_load(file, "history", H5T_NATIVE_UINT8, levels_shape(domain, count), archive->history) &&
-        check_stored_levels(file, "history", domain, archive->history, 0, count);
+        check_stored_levels(file, "history", domain, archive->history, 0, count) &&
+        (!archive->history_features || load_history_features(file, archive, count));
     archive->history_count = ok ? count : 0;
     return ok;
 }

@@ -1,7 +1,9 @@
 #include "io/checkpoint.h"
 
+#include "base/choices.h"
 #include "base/json.h"
 #include "base/memory.h"
+#include "base/numbers.h"
 #include "io/h5_array.h"
 #include "io/h5_attributes.h"
 #include "io/model_file.h"
@@ -19,6 +21,14 @@ static const char first_moments[] = "checkpoint/first_moments/";
 static const char second_moments[] = "checkpoint/second_moments/";
 static const char best_weights[] = "checkpoint/best_weights/";
 
+static const char *const optimizers[] = {
+    [MLQD_OPTIMIZER_ADAMW] = "adamw", [MLQD_OPTIMIZER_MUON] = "muon"};
+static const char *const schedules[] = {
+    [MLQD_SCHEDULE_LINEAR] = "linear", [MLQD_SCHEDULE_CONSTANT] = "constant"};
+static const char *const symmetries[] = {[MLQD_SYMMETRIES_DECLARED] = "declared",
+                                         [MLQD_SYMMETRIES_NONE] = "none",
+                                         [MLQD_SYMMETRIES_ALL] = "all"};
+
 static h5_shape history_shape(const training_state *state) {
     return (h5_shape){2, {state->history_count, HISTORY_COLUMNS}};
 }
@@ -35,6 +45,41 @@ static json_t *attributes_of(const training_run *run) {
         options->window_width ? json_integer(options->window_width) : NULL, "window_height",
         options->window_height ? json_integer(options->window_height) : NULL, "threads",
         run->threads, "data_fingerprint", (json_int_t)run->data_fingerprint);
+}
+
+// A file that lacks one of these attributes was trained with its default.
+static json_t *method_attributes(const mlqd_train_options *options) {
+    return json_pack("{sf ss ss ss}", "rule_loss", options->rule_loss, "optimizer",
+                     optimizers[options->optimizer], "schedule", schedules[options->schedule],
+                     "symmetries", symmetries[options->symmetries]);
+}
+
+// Returns the index of an attribute's word, which is 0 if there is no such attribute, or else -1.
+static int stored_choice(h5_file *file, const char *name, const char *const *words, size_t count) {
+    int index = json_object_get(file->attributes, name)
+                    ? find_choice(file->context, name, text_in(file->attributes, name), words,
+                                  count, sizeof *words)
+                    : 0;
+    return index >= 0 || H5_REJECT(file, "%s", file->context->message) ? index : -1;
+}
+
+static bool read_method(h5_file *file, mlqd_train_options *options) {
+    int optimizer = stored_choice(file, "optimizer", optimizers, COUNT_OF(optimizers));
+    int schedule = stored_choice(file, "schedule", schedules, COUNT_OF(schedules));
+    int shown = stored_choice(file, "symmetries", symmetries, COUNT_OF(symmetries));
+    decoding meant;
+    if (optimizer < 0 || schedule < 0 || shown < 0 || !read_decoding(file, &meant)) {
+        return false;
+    }
+    options->optimizer = (mlqd_optimizer)optimizer;
+    options->schedule = (mlqd_schedule)schedule;
+    options->symmetries = (mlqd_symmetries)shown;
+    options->rule_loss = json_number_value(json_object_get(file->attributes, "rule_loss"));
+    options->top_p = meant.top_p;
+    options->temperature = meant.temperature;
+    options->architecture = json_object_get(file->attributes, "reach") ? MLQD_ARCHITECTURE_GRID
+                                                                       : MLQD_ARCHITECTURE_PAPER;
+    return true;
 }
 
 // Fails unless the file has every attribute that any run is saved with.
@@ -76,7 +121,7 @@ static bool read_run(h5_file *file, training_run *run) {
             options->precision = each;
         }
     }
-    return is_conditional_model(file, &options->conditional);
+    return read_method(file, options) && is_conditional_model(file, &options->conditional);
 }
 
 // Starts the file with what checkpoints and finished models have in common.
@@ -86,7 +131,9 @@ static bool begin_file(h5_file *file, mlqd_context *context, const char *path,
                      2 * state->history_count * sizeof(validation_record) + sizeof state->curve;
     float *weights = is_checkpoint ? state->weights : state->best_weights;
     return h5_create(file, context, path, MODEL_FORMAT, bytes) &&
-           write_model(file, run->domain, &state->shape, weights) &&
+           write_model(file, run->domain, &state->shape, weights,
+                       (decoding){run->options.top_p, run->options.temperature}) &&
+           h5_write_attributes(file, method_attributes(&run->options)) &&
            h5_write_attributes(file, attributes_of(run)) &&
            h5_write_attributes(file,
                                json_pack("{sI ss}", "maps_trained", (json_int_t)state->maps_trained,

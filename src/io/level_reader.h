@@ -11,7 +11,8 @@ typedef struct level_batch {
     const uint8_t *levels;
     const uint8_t *split; ///< NULL if the file has none.
     size_t count;
-    const json_t *entry; ///< The JSON entry that the batch's one level came from, or NULL.
+    const json_t *entry;   ///< The JSON entry that the batch's one level came from, or NULL.
+    const float *features; ///< [count, feature_count], or NULL. A row of NaN is not known.
 } level_batch;
 
 /// The sizes of level that a reader with a domain takes.

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "io/level_files.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -15,6 +16,19 @@ typedef struct collector {
 static bool resize(mlqd_context *context, uint8_t **items, size_t count, size_t item_size) {
     uint8_t *moved = reallocate(context, *items, count, item_size);
     *items = moved ? moved : *items;
+    return moved != NULL;
+}
+
+static bool collect_features(mlqd_context *context, level_set *set, const level_batch *batch) {
+    size_t width = (size_t)set->domain->feature_count;
+    if (!set->features && (!batch->features || set->count > 0)) {
+        return true;
+    }
+    float *moved = reallocate(context, set->features, set->capacity * width, sizeof(float));
+    set->features = moved ? moved : set->features;
+    for (size_t i = 0; moved && i < batch->count * width; i++) {
+        moved[set->count * width + i] = batch->features ? batch->features[i] : NAN;
+    }
     return moved != NULL;
 }
 
@@ -37,6 +51,9 @@ static bool collect(void *user, const level_batch *batch) {
             !resize(context, &set->split, set->capacity, 1)) {
             return false;
         }
+    }
+    if (!collect_features(context, set, batch)) {
+        return false;
     }
     memcpy(set->levels + set->count * size, batch->levels, batch->count * size);
     if (batch->split) {
@@ -89,6 +106,7 @@ void level_set_close(level_set *set) {
     mlqd_domain_destroy(set->domain);
     free(set->levels);
     free(set->split);
+    free(set->features);
     *set = (level_set){0};
 }
 

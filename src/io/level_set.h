@@ -7,8 +7,9 @@
 typedef struct level_set {
     mlqd_domain *domain;
     uint8_t *levels;
-    uint8_t *split; ///< Levels from a file with no split count as SPLIT_TRAIN.
-    bool has_split; ///< Whether every file had a split.
+    uint8_t *split;  ///< Levels from a file with no split count as SPLIT_TRAIN.
+    bool has_split;  ///< Whether every file had a split.
+    float *features; ///< As in a level_batch. It is NULL unless the first file kept them.
     size_t count;
     size_t capacity;
     uint64_t discarded;
@@ -25,6 +26,6 @@ bool level_set_load_corpus(level_set *set, mlqd_context *context, const corpus *
                            uint64_t seed);
 void level_set_close(level_set *set);
 
-/// Moves the training split to the front of `levels` and returns its size. It leaves `count` and
-/// `split` as they were, so they no longer describe the levels.
+/// Moves the training split to the front of `levels` and returns its size. It leaves the other
+/// members as they were, so they no longer describe the levels.
 size_t level_set_keep_training(level_set *set);

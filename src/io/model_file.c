@@ -16,6 +16,14 @@ enum { NAME_CAPACITY = 80, TENSOR_OVERHEAD = 1024 };
 void fit_shape_to_domain(model_shape *shape, const mlqd_domain *domain) {
     shape->vocabulary = FIRST_SYMBOL_TOKEN + domain->symbol_kinds;
     shape->positions = 1 + domain->symbol_count;
+    shape->grid_width = is_grid_model(shape) ? domain->width : 0;
+}
+
+bool check_decoding(mlqd_context *context, decoding chosen) {
+    return ((chosen.top_p > 0 && chosen.top_p <= 1) ||
+            FAIL_WITH(context, MLQD_BAD_OPTION, "top-p must be above 0 and at most 1, not %g",
+                      chosen.top_p)) &&
+           check_range(context, "temperature", chosen.temperature, 0.001, 1000);
 }
 
 static h5_shape shape_of(const model_tensor *tensor) {
@@ -64,29 +72,59 @@ bool is_conditional_model(h5_file *file, bool *conditional) {
     return h5_exists(file, "condition_embedding", conditional);
 }
 
-static bool read_shape(h5_file *file, model_shape *shape) {
-    h5_shape tokens;
-    h5_shape positions;
-    h5_shape ffn;
-    H5G_info_t layers;
-    if (!h5_shape_of(file, "token_embedding", 2, &tokens) ||
-        !h5_shape_of(file, "position_embedding", 2, &positions) ||
-        !h5_shape_of(file, "layers/0/ffn_in/weight", 2, &ffn) ||
-        !h5_check(file, H5Gget_info_by_name(file->id, "layers", &layers, file->link_access),
-                  "/layers")) {
+static bool read_whole_attribute(h5_file *file, const char *name, int *value) {
+    json_t *stored = json_object_get(file->attributes, name);
+    *value = (int)fmin(INT_MAX, fmax(INT_MIN, json_number_value(stored)));
+    return json_is_integer(stored) || H5_REJECT(file, "it has no whole-number attribute %s", name);
+}
+
+// Reads the part of the shape in which the architectures differ.
+static bool read_positions(h5_file *file, model_shape *shape) {
+    bool is_grid = false;
+    h5_shape rows = {0};
+    h5_shape columns = {0};
+    if (!h5_exists(file, "neighbour_embedding", &is_grid) ||
+        !h5_shape_of(file, is_grid ? "row_embedding" : "position_embedding", 2, &rows)) {
         return false;
     }
-    json_t *heads = json_object_get(file->attributes, "heads");
-    if (!json_is_integer(heads)) {
-        return H5_REJECT(file, "it has no whole-number attribute heads");
+    shape->positions = size_along(&rows, 0);
+    if (!is_grid) {
+        return true;
     }
-    *shape = (model_shape){.vocabulary = size_along(&tokens, 0),
-                           .positions = size_along(&positions, 0),
-                           .dim = size_along(&tokens, 1),
-                           .ffn = size_along(&ffn, 0),
-                           .layers = (int)min_size(layers.nlinks, INT_MAX),
-                           .heads = (int)fmin(INT_MAX, fmax(INT_MIN, json_number_value(heads)))};
+    if (!h5_shape_of(file, "column_embedding", 2, &columns) ||
+        !read_whole_attribute(file, "reach", &shape->reach)) {
+        return false;
+    }
+    shape->grid_width = size_along(&columns, 0);
+    shape->positions = (int)fmin(INT_MAX, 1 + (double)shape->positions * shape->grid_width);
+    return (shape->reach >= 1 && shape->reach <= MAX_POSITIONS) ||
+           H5_REJECT(file, "the attribute reach must be from 1 to %d", MAX_POSITIONS);
+}
+
+static bool read_shape(h5_file *file, model_shape *shape) {
+    h5_shape tokens;
+    h5_shape ffn;
+    H5G_info_t layers;
+    if (!h5_shape_of(file, "token_embedding", 2, &tokens) || !read_positions(file, shape) ||
+        !h5_shape_of(file, "layers/0/ffn_in/weight", 2, &ffn) ||
+        !h5_check(file, H5Gget_info_by_name(file->id, "layers", &layers, file->link_access),
+                  "/layers") ||
+        !read_whole_attribute(file, "heads", &shape->heads)) {
+        return false;
+    }
+    shape->vocabulary = size_along(&tokens, 0);
+    shape->dim = size_along(&tokens, 1);
+    shape->ffn = size_along(&ffn, 0);
+    shape->layers = (int)min_size(layers.nlinks, INT_MAX);
     return check_model_shape(file->context, shape) || FAIL_AT(file->context, "%s", file->path);
+}
+
+bool read_decoding(h5_file *file, decoding *meant) {
+    const json_t *top_p = json_object_get(file->attributes, "top_p");
+    const json_t *temperature = json_object_get(file->attributes, "temperature");
+    *meant = (decoding){top_p ? json_number_value(top_p) : PAPER_DECODING.top_p,
+                        temperature ? json_number_value(temperature) : PAPER_DECODING.temperature};
+    return check_decoding(file->context, *meant) || H5_REJECT(file, "%s", file->context->message);
 }
 
 // A model from another program may name no domain; it is then taken to be for square grids.
@@ -100,6 +138,11 @@ static bool find_domain(h5_file *file, mlqd_model *model) {
     }
     model_shape needed = model->shape;
     fit_shape_to_domain(&needed, model->domain);
+    if (is_grid_model(&needed) &&
+        (model->domain->ops->codec || needed.grid_width != model->shape.grid_width)) {
+        return H5_REJECT(file, "the model has rows of %d tiles, unlike its domain",
+                         model->shape.grid_width);
+    }
     return (needed.vocabulary == model->shape.vocabulary &&
             needed.positions == model->shape.positions) ||
            H5_REJECT(file,
@@ -113,7 +156,7 @@ mlqd_model *read_model(h5_file *file) {
     mlqd_model *model = allocate(file->context, 1, sizeof *model);
     bool conditional = false;
     if (model && read_shape(file, &model->shape) && find_domain(file, model) &&
-        is_conditional_model(file, &conditional)) {
+        read_decoding(file, &model->decoding) && is_conditional_model(file, &conditional)) {
         model->shape.conditions = conditional ? model->domain->feature_count : 0;
         model->weights = allocate(file->context, parameter_count(&model->shape), sizeof(float));
         if (model->weights && read_tensors(file, "", &model->shape, model->weights)) {
@@ -124,10 +167,13 @@ mlqd_model *read_model(h5_file *file) {
     return NULL;
 }
 
-bool write_model(h5_file *file, const mlqd_domain *domain, const model_shape *shape,
-                 float *weights) {
-    return h5_write_attributes(
-               file, json_pack("{ss si}", "domain", domain->definition, "heads", shape->heads)) &&
+bool write_model(h5_file *file, const mlqd_domain *domain, const model_shape *shape, float *weights,
+                 decoding meant) {
+    return h5_write_attributes(file,
+                               json_pack("{ss si so* sf sf}", "domain", domain->definition, "heads",
+                                         shape->heads, "reach",
+                                         is_grid_model(shape) ? json_integer(shape->reach) : NULL,
+                                         "top_p", meant.top_p, "temperature", meant.temperature)) &&
            write_tensors(file, "", shape, weights);
 }
 

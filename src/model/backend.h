@@ -19,7 +19,9 @@
 #pragma once
 
 #include "base/host_device.h"
+#include "model/grid_inputs.h"
 #include "model/mask.h"
+#include "model/rule_loss.h"
 
 #include <math.h>
 
@@ -55,11 +57,19 @@ typedef struct attention_shape {
     int length;
     int heads;
     int head_size;
+    int reach; ///< Position i attends to each position j with i - reach < j <= i.
 } attention_shape;
 
 static inline attention_shape attention_over(const model_shape *model, int maps, int length) {
-    attention_shape shape = {maps, length, model->heads, model->dim / model->heads};
+    attention_shape shape = {maps, length, model->heads, model->dim / model->heads,
+                             is_grid_model(model) ? model->reach : MAX_POSITIONS};
     return shape;
+}
+
+/// Returns the capacity of a model's caches: the most positions that one position attends to.
+static inline int cache_capacity(const model_shape *model) {
+    int length = model->positions - 1;
+    return is_grid_model(model) && model->reach < length ? model->reach : length;
 }
 
 /// Returns the floats in a cache that holds every key and value in fp32.
@@ -114,6 +124,34 @@ HOST_DEVICE float clipping_factor(const adamw_step *step) {
     return fminf(1, step->max_gradient_norm / (sqrtf((float)squares) + 1e-6F));
 }
 
+/// c[rows, columns] = a[rows, depth] * b[depth, columns]
+typedef struct matrix_product {
+    float *c;
+    const float *a;
+    const float *b;
+    int rows;
+    int columns;
+    int depth;
+    bool a_is_transposed; ///< What is stored is the transpose of what is multiplied.
+    bool b_is_transposed;
+} matrix_product;
+
+/// out[count] = x_factor * x[count] + y_factor * y[count]. `out` may be `x` or `y`.
+typedef struct weighted_sum {
+    float *out;
+    float x_factor;
+    const float *x;
+    float y_factor;
+    const float *y;
+    size_t count;
+    const double *squares; ///< Unless this is NULL, the sum is divided by its square root.
+} weighted_sum;
+
+/// Returns the factor by which a weighted_sum's `squares` scale it.
+HOST_DEVICE float normalizing_factor(const weighted_sum *sum) {
+    return sum->squares ? 1 / (sqrtf((float)*sum->squares) + 1e-7F) : 1;
+}
+
 typedef struct sampling_rule {
     uint64_t seed;
     float top_p;
@@ -153,6 +191,16 @@ typedef struct backend_ops {
     void (*embed_backward)(worker *worker, float *d_table, const float *d_out, int width,
                            const token_block *block);
 
+    /// The grid architecture's `embed`, on the table of grid_inputs.h. It fills inputs->picks, and
+    /// must be called for the positions of a block in order.
+    ///   out[m, i] = sum over the inputs of table[pick_row(input, position first + i of map m)]
+    void (*embed_grid)(worker *worker, float *out, const float *table, int width,
+                       const grid_inputs *inputs, const token_block *block, int first, int count);
+    /// d_table from d_out[rows, width], after embed_grid on whole sequences. For each input:
+    ///   d_table[picks[row, input]] += d_out[row]
+    void (*embed_grid_backward)(worker *worker, float *d_table, const float *d_out, int width,
+                                const grid_inputs *inputs, int rows);
+
     /// x[maps, length, width] from table[condition_count, CONDITION_KNOTS, width]:
     ///   x[m, p] += sum over c, k of knot_weight(condition c of map m, k) * table[c, k]
     void (*add_conditions)(worker *worker, float *x, const float *table, int width,
@@ -181,10 +229,10 @@ typedef struct backend_ops {
                            const float *in, const affine *layer, int rows, gradient_mode mode);
 
     /// Returns the floats of memo that `attention` saves for each head of each map.
-    size_t (*attention_memo_size)(int length);
+    size_t (*attention_memo_size)(attention_shape shape);
     /// out[maps, length, dim] from qkv[maps, length, 3, dim]. For each head of each map:
-    ///   p[i, j] = softmax over j <= i of q[i] . k[j] / sqrt(head_size)
-    ///   out[i] = sum over j <= i of p[i, j] * v[j]
+    ///   p[i, j] = softmax over the j within reach of i, of q[i] . k[j] / sqrt(head_size)
+    ///   out[i] = sum over those j of p[i, j] * v[j]
     void (*attention)(worker *worker, float *out, float *memo, const float *qkv,
                       attention_shape shape);
     /// Sets d_qkv[maps, length, 3, dim] from d_out[maps, length, dim]. For each head of each map:
@@ -196,7 +244,8 @@ typedef struct backend_ops {
     /// Returns the floats in a cache for up to shape.maps maps, with a capacity of shape.length.
     size_t (*attention_cache_size)(attention_shape shape);
     /// out[maps, dim] from qkv[maps, 3, dim]: row i = shape.length - 1 of `attention`. It adds that
-    /// position's key and value to the cache, which must hold those of all earlier positions.
+    /// position's key and value to the cache, which must have had those of all earlier positions.
+    /// The capacity is cache_capacity's, and a full cache replaces its oldest entry.
     void (*attention_step)(worker *worker, float *out, float *cache, int capacity, const float *qkv,
                            attention_shape shape);
     /// Adds to the cache as attention_step does, and computes nothing. Only the prefix tree calls
@@ -225,12 +274,15 @@ typedef struct backend_ops {
     void (*add_norm_backward)(worker *worker, float *gradient, const affine *d_norm, norm_memo memo,
                               const affine *norm, int rows);
 
+    /// Fills penalty->allowed[maps, length] by list_allowed.
+    void (*find_allowed)(worker *worker, const rule_loss *penalty, const token_block *block);
     /// Replaces logits[maps, length, vocabulary] with their gradient. For each row, where p is the
     /// softmax of its logits and t is the next token of its map:
     ///   *loss_sum += -log p[t]
-    ///   logits[i] = (p[i] - (i == t)) * scale
+    ///   logits[i] = (p[i] - (i == t) + rule_gradient(i)) * scale
+    /// The last term is left out if penalty->allowed is NULL.
     void (*cross_entropy)(worker *worker, double *loss_sum, float *logits, const token_block *block,
-                          float scale);
+                          const rule_loss *penalty, float scale);
 
     /// total[count] += part[count], and then part = 0. It gathers the workers' gradients, so a back
     /// end with one worker leaves it NULL.
@@ -243,6 +295,9 @@ typedef struct backend_ops {
     ///   change = m * first_correction / (sqrt(v * second_correction) + epsilon)
     ///   weight -= learning_rate * (change + weight_decay * weight)
     void (*adamw)(worker *worker, const optimizer_slice *slice, const adamw_step *step);
+    /// Muon is built from these two. They are in fp32 at every precision.
+    void (*multiply_matrices)(worker *worker, const matrix_product *product);
+    void (*add_weighted)(worker *worker, const weighted_sum *sum);
 
     /// Applies mask_logits to each row of logits[maps, vocabulary], for the token at `position`.
     void (*mask_tokens)(worker *worker, const token_block *block, int position, float *logits,
@@ -266,6 +321,10 @@ typedef struct backend_plan {
     model_shape shape;
     mlqd_precision precision;
     size_t maps; ///< The most maps that are worth working on at once.
+    // The rest is only for training.
+    bool uses_muon;
+    float rule_weight;       ///< The weight of the rule loss, or 0 for none.
+    const grid_rules *rules; ///< The rules for that loss, on the host.
 } backend_plan;
 
 struct backend {

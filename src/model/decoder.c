@@ -37,9 +37,9 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
     const model_shape *shape = &model->view.shape;
     size_t rows = (size_t)backend->block;
     size_t cache_size = backend->ops->attention_cache_size(
-        attention_over(shape, backend->block, shape->positions - 1));
+        attention_over(shape, backend->block, cache_capacity(shape)));
     decoder shared = {0};
-    if (!upload_tables(&shared, model, host_weights)) {
+    if (!is_grid_model(shape) && !upload_tables(&shared, model, host_weights)) {
         return false;
     }
     for (int index = 0; index < backend->worker_count; index++) {
@@ -47,13 +47,18 @@ bool decoders_open(decoder *decoders, const transformer *model, const float *hos
         *decoder = shared;
         decoder->worker = backend->workers[index];
         decoder->shares = backend_floats(backend, rows, shared.lookup_values.inputs);
-        for (int layer = 1; layer < shape->layers; layer++) {
+        for (int layer = is_grid_model(shape) ? 0 : 1; layer < shape->layers; layer++) {
             decoder->qkv[layer] = backend_floats(backend, rows, 3 * (size_t)shape->dim);
             decoder->caches[layer] = backend_floats(backend, cache_size, 1);
         }
+        decoder->grid = allocate_grid_inputs(backend, rows);
         decoder->step = allocate_activations(backend, rows);
         decoder->logits = backend_floats(backend, rows, shape->vocabulary);
-        decoder->mask.states = backend_allocate(backend, rows, sizeof(template_state));
+        for (int i = 0; i < MASKS; i++) {
+            decoder->masks[i] =
+                (token_mask){.states = backend_allocate(backend, rows, sizeof(template_state)),
+                             .is_second = i != RULES_MASK};
+        }
     }
     return !backend->out_of_memory;
 }
@@ -72,17 +77,22 @@ void decode_position(const transformer *model, decoder *decoder, const token_blo
 
     float *x = step->out;                            // [rows, dim]
     float *branch = step->attention_norm.normalized; // [rows, dim]
-    ops->embed(worker, x, view->embeddings, view->shape.dim, block, position, 1);
+    if (is_grid_model(&view->shape)) {
+        ops->embed_grid(worker, x, view->embeddings, view->shape.dim, &decoder->grid, block,
+                        position, 1);
+    } else {
+        ops->embed(worker, x, view->embeddings, view->shape.dim, block, position, 1);
+    }
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const affine *parts = view->layers[layer];
-        if (layer == 0) {
+        if (!decoder->caches[layer]) {
             ops->attention_lookup(worker, decoder->shares, decoder->lookup_scores, block, position,
                                   view->shape.heads);
             ops->dense(worker, branch, decoder->shares, &decoder->lookup_values, rows, DENSE_PLAIN);
         } else {
             ops->dense(worker, decoder->qkv[layer], x, &parts[QKV], rows, DENSE_PLAIN);
             ops->attention_step(worker, step->attended, decoder->caches[layer],
-                                view->shape.positions - 1, decoder->qkv[layer],
+                                cache_capacity(&view->shape), decoder->qkv[layer],
                                 attention_over(&view->shape, rows, position + 1));
             ops->dense(worker, branch, step->attended, &parts[ATTENTION_OUT], rows, DENSE_PLAIN);
         }
@@ -95,9 +105,11 @@ void draw_position(const transformer *model, decoder *decoder, const token_block
                    int position, bool restart, uint64_t first_item, const sampling_rule *rule) {
     const backend_ops *ops = model->backend->ops;
     assert(position > 0 && position < block->positions);
-    if (decoder->mask.rules || decoder->mask.has_template) {
-        decoder->mask.restart = restart;
-        ops->mask_tokens(decoder->worker, block, position, decoder->logits, &decoder->mask);
+    for (token_mask *mask = decoder->masks; mask < decoder->masks + MASKS; mask++) {
+        if (mask->rules || (mask->has_template && !mask->is_second)) {
+            mask->restart = restart;
+            ops->mask_tokens(decoder->worker, block, position, decoder->logits, mask);
+        }
     }
     ops->draw_tokens(decoder->worker, block, position, decoder->logits, first_item, rule);
 }

@@ -1,8 +1,12 @@
-// Runs the Transformer one position at a time, for sampling. The first layer's attention is looked
-// up in the tables of first_layer.h; each later layer keeps a cache of the keys and values so far.
+// Runs the Transformer one position at a time, for sampling. Each layer keeps a cache of its keys
+// and values, except that the paper's architecture looks its first layer's attention up in the
+// tables of first_layer.h.
 #pragma once
 
 #include "model/transformer.h"
+
+/// A position is masked by a domain's rules, and then by those of its route.
+enum { RULES_MASK = 0, ROUTE_MASK = 1, MASKS = 2 };
 
 /// One worker's memory for decoding a block. It has a row for each map.
 typedef struct decoder {
@@ -10,11 +14,12 @@ typedef struct decoder {
     const float *lookup_scores; ///< The scores of first_layer.h, which all workers share.
     affine lookup_values; ///< Its values, as a dense layer from `shares` to the attention's output.
     float *shares;        ///< [rows, lookup_values.inputs]
-    float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], for each layer but the first.
+    float *qkv[MAX_LAYERS];    ///< [rows, 3 * dim], for each layer that has a cache.
     float *caches[MAX_LAYERS]; ///< The keys and values of the same layers.
     layer_activations step;    ///< Every layer reuses these.
     float *logits;             ///< [rows, vocabulary]
-    token_mask mask;
+    grid_inputs grid;
+    token_mask masks[MASKS];
 } decoder;
 
 /// Opens decoders[worker_count]. Their memory belongs to the model's back end.

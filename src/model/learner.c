@@ -9,18 +9,45 @@
 
 static const double beta1 = 0.9;
 static const double beta2 = 0.98;
+static const float weight_decay = 0.01F;
 
 // Workers share out the parameters in whole cache lines, so that no two write to the same line.
 enum { SLICE_ALIGNMENT = CACHE_LINE / sizeof(float) };
 
 enum { BLOCKS_BETWEEN_REPORTS = 16 };
 
+// Allocates what the plan's rule loss and optimiser need for each worker.
+static bool prepare_methods(learner *learner) {
+    backend *backend = learner->backend;
+    const backend_plan *plan = &backend->plan;
+    size_t workers = (size_t)backend->worker_count;
+    size_t maps = plan->rule_weight > 0 ? (size_t)backend->block : 0;
+    assert(maps == 0 || (plan->rules && plan->rules->tiles + 1 == plan->shape.positions));
+    const grid_rules *rules = backend_copy(backend, plan->rules, maps ? sizeof *rules : 0);
+    learner->penalties = allocate(backend->context, workers, sizeof(rule_loss));
+    learner->muon =
+        plan->uses_muon ? allocate(backend->context, workers, sizeof(muon_scratch)) : NULL;
+    if (!learner->penalties || (plan->uses_muon && !learner->muon)) {
+        return false;
+    }
+    for (size_t i = 0; i < workers; i++) {
+        learner->penalties[i] = (rule_loss){
+            plan->rule_weight, rules, backend_allocate(backend, maps, sizeof(template_state)),
+            backend_allocate(backend, maps * (plan->shape.positions - 1), sizeof(kind_set))};
+        if (learner->muon) {
+            learner->muon[i] = allocate_muon_scratch(backend);
+        }
+    }
+    return true;
+}
+
 bool learner_open(learner *learner, mlqd_context *context, const backend_plan *plan,
                   const float *host_weights) {
     assert(plan->job == JOB_TRAINING || plan->job == JOB_SCORING);
     backend *backend = backend_open(context, plan);
     *learner = (struct learner){.backend = backend};
-    if (!backend || !transformer_open(&learner->model, backend, host_weights)) {
+    if (!backend || !transformer_open(&learner->model, backend, host_weights) ||
+        !prepare_methods(learner)) {
         return false;
     }
     size_t workers = (size_t)backend->worker_count;
@@ -47,6 +74,8 @@ bool learner_open(learner *learner, mlqd_context *context, const backend_plan *p
 
 void learner_close(learner *learner) {
     free(learner->workspaces);
+    free(learner->penalties);
+    free(learner->muon);
     free(learner->exchanged);
     backend_close(learner->backend);
 }
@@ -90,13 +119,17 @@ static void pass_over(learner *learner, token_set set, const uint32_t *order, si
 #pragma omp parallel for num_threads(backend->worker_count) schedule(static)
     for (size_t index = 0; index < workers; index++) {
         workspace *work = &learner->workspaces[index];
+        const rule_loss penalty = backward ? learner->penalties[index] : (rule_loss){0};
         size_t end = start + share * (index + 1) / workers;
         for (size_t first = start + share * index / workers; first < end; first += backend->block) {
             token_block block =
                 block_at(set, order, shape, first, min_size(backend->block, end - first));
             transformer_forward(&learner->model, work, &block);
+            if (penalty.allowed) {
+                backend->ops->find_allowed(work->worker, &penalty, &block);
+            }
             backend->ops->cross_entropy(work->worker, &learner->loss_sums[index], work->logits,
-                                        &block, scale);
+                                        &block, &penalty, scale);
             if (backward) {
                 transformer_backward(&learner->model, work, &block);
             }
@@ -152,12 +185,33 @@ void learner_differentiate(learner *learner, token_set batch, const uint32_t *or
     }
 }
 
+// Muon treats the queries, keys and values as a matrix each. The workers take the matrices in turn.
+static void step_matrices(const learner *learner, int index, float learning_rate) {
+    const backend *backend = learner->backend;
+    const model_view *view = &learner->model.view;
+    for (int i = 0, turn = 0; i < view->shape.layers * LAYER_PARTS; i++) {
+        const affine *part = &view->layers[i / LAYER_PARTS][i % LAYER_PARTS];
+        int rows = i % LAYER_PARTS == QKV ? view->shape.dim : part->outputs;
+        for (int first = 0; part->inputs > 0 && first < part->outputs; first += rows) {
+            size_t at =
+                (size_t)(part->weight - learner->model.weights) + (size_t)first * part->inputs;
+            muon_matrix matrix = {learner->model.weights + at,
+                                  learner->workspaces[0].gradients + at,
+                                  learner->first_moments + at, rows, part->inputs};
+            if (turn++ % backend->worker_count == index) {
+                muon_step(backend->ops, backend->workers[index], &matrix, &learner->muon[index],
+                          learning_rate, weight_decay);
+            }
+        }
+    }
+}
+
 void learner_update(learner *learner, uint64_t step, double learning_rate) {
     const backend *backend = learner->backend;
     assert(backend->plan.job == JOB_TRAINING);
     const adamw_step adamw = {
         .learning_rate = (float)learning_rate,
-        .weight_decay = 0.01F,
+        .weight_decay = weight_decay,
         .beta1 = (float)beta1,
         .beta2 = (float)beta2,
         .epsilon = 1e-8F,
@@ -167,10 +221,12 @@ void learner_update(learner *learner, uint64_t step, double learning_rate) {
         .squares = learner->squares,
         .square_count = backend->worker_count,
     };
+    // The layers' matrices come first in the weights, and the head's follows them.
+    size_t of_muon = learner->muon ? learner->model.view.head.weight - learner->model.weights : 0;
 #pragma omp parallel for num_threads(backend->worker_count) schedule(static)
     for (int index = 0; index < backend->worker_count; index++) {
-        size_t first = slice_start(learner, index);
-        size_t end = slice_start(learner, index + 1);
+        size_t first = max_size(of_muon, slice_start(learner, index));
+        size_t end = max_size(of_muon, slice_start(learner, index + 1));
         optimizer_slice slice = {
             .weights = learner->model.weights + first,
             .gradients = learner->workspaces[0].gradients + first,
@@ -181,6 +237,9 @@ void learner_update(learner *learner, uint64_t step, double learning_rate) {
                 min_size(end, max_size(first, learner->model.view.matrix_count)) - first,
         };
         backend->ops->adamw(backend->workers[index], &slice, &adamw);
+        if (learner->muon) {
+            step_matrices(learner, index, adamw.learning_rate);
+        }
     }
     transformer_refresh(&learner->model);
 }

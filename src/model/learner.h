@@ -3,6 +3,7 @@
 // same calls, and all then hold the same weights.
 #pragma once
 
+#include "model/muon.h"
 #include "model/transformer.h"
 
 /// Sequences laid end to end, on the host or on a back end.
@@ -16,7 +17,9 @@ typedef struct learner {
     backend *backend;
     transformer model;
     workspace *workspaces; ///< [workers]
-    float *first_moments;
+    rule_loss *penalties;  ///< [workers]
+    muon_scratch *muon;    ///< [workers], or NULL if AdamW trains every parameter.
+    float *first_moments;  ///< Muon keeps its momentum here too.
     float *second_moments;
     float *exchanged;  ///< The gradients on the host, for a team to sum. It is NULL without a team.
     double *loss_sums; ///< [workers]: the loss since learner_take_loss was last called.
@@ -36,7 +39,8 @@ token_set learner_upload(learner *learner, token_set host);
 /// sequences: those that `order` lists, or the first if it is NULL. It adds their loss to
 /// loss_sums.
 void learner_differentiate(learner *learner, token_set batch, const uint32_t *order);
-/// Takes AdamW's `step`-th step, counting from 1, with that gradient, and zeroes the gradient.
+/// Takes the optimiser's `step`-th step, counting from 1, with that gradient, and zeroes the
+/// gradient.
 void learner_update(learner *learner, uint64_t step, double learning_rate);
 
 /// Waits for the workers, and gives the mean loss per token since the last call, or NaN if there

@@ -13,6 +13,7 @@ typedef struct token_mask {
     template_state *states;  ///< [maps]: the tiles of each map that are drawn or given so far.
     bool restart;            ///< The states are stale, and must be rebuilt from the sequences.
     bool has_template;       ///< The sequences hold the given tiles, and TOKEN_MASK for the rest.
+    bool is_second;          ///< Another mask has been applied to the logits.
 } token_mask;
 
 /// Sets to minus infinity the logit of each token that one map may not have at `position`.
@@ -38,8 +39,11 @@ HOST_DEVICE void mask_logits(float *logits, int vocabulary, const token *sequenc
         }
     } else if (rules) {
         kind_set choices = template_choices(state, rules, position - 1);
-        // There can be no choices only under rules for which template.h is not exact. Nothing is
-        // masked then, and the infeasible level is discarded later.
+        for (int i = FIRST_SYMBOL_TOKEN; mask->is_second && i < vocabulary; i++) {
+            choices &= ~((kind_set)(logits[i] == -INFINITY) << (i - FIRST_SYMBOL_TOKEN));
+        }
+        // There can be no choices only under rules for which template.h is not exact. Nothing more
+        // is masked then, and the infeasible level is discarded later.
         for (int i = FIRST_SYMBOL_TOKEN; choices && i < vocabulary; i++) {
             logits[i] = choices >> (i - FIRST_SYMBOL_TOKEN) & 1 ? logits[i] : -INFINITY;
         }

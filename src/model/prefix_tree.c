@@ -38,7 +38,8 @@ bool prefix_tree_open(prefix_tree *tree, const transformer *model, size_t batch)
     const model_shape *shape = &model->view.shape;
     size_t node_bytes = node_size(shape) * sizeof(float) + shape->vocabulary * sizeof(uint32_t);
     *tree = (prefix_tree){.model = model, .count = 1};
-    if (backend->ops->attention_append && backend->plan.maps >= FEWEST_MAPS) {
+    if (backend->ops->attention_append && backend->plan.maps >= FEWEST_MAPS &&
+        !is_grid_model(shape)) {
         tree->capacity = min_size(backend->plan.maps, TREE_BYTES / node_bytes);
         tree->children =
             backend_allocate(backend, tree->capacity * shape->vocabulary, sizeof(uint32_t));

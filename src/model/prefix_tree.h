@@ -1,7 +1,8 @@
 // Sampled sequences often begin alike. The prefix tree keeps what the decoder computed for each
 // prefix, its keys, values and logits, so that later sequences need not compute it again. It only
 // saves time: no result depends on it. It reads the back end's memory directly, so on a GPU its
-// capacity is 0 and its functions do nothing.
+// capacity is 0 and its functions do nothing. The same holds for the grid architecture, whose
+// varied levels share only their first few tiles.
 #pragma once
 
 #include "model/decoder.h"

@@ -65,7 +65,7 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
         blank[i * plan->shape.positions] = TOKEN_START;
     }
     sampler->tokens = blank ? backend_copy(backend, blank, token_bytes(sampler, sequences)) : NULL;
-    sampler->rules = backend_allocate(backend, 1, sizeof(grid_rules));
+    sampler->rules = backend_allocate(backend, MASKS, sizeof(grid_rules));
     sampler->host_bias = allocate(context, plan->shape.dim, sizeof(float));
     sampler->decoders = allocate(context, workers, sizeof(decoder));
     if (!sampler->tokens || !sampler->host_bias || !sampler->decoders ||
@@ -101,8 +101,11 @@ static void set_conditions(sampler *sampler, const float *conditions) {
         sampler->host_bias[i] = bias;
     }
     if (changed) {
-        backend_write(backend, sampler->decoders->lookup_values.bias, sampler->host_bias,
-                      shape->dim * sizeof(float));
+        const affine *attention_out = &sampler->model.view.layers[0][ATTENTION_OUT];
+        backend_write(backend, attention_out->bias, sampler->host_bias, shape->dim * sizeof(float));
+        if (is_grid_model(shape)) {
+            backend->ops->pack(backend->workers[0], attention_out); // In int8 that holds the bias.
+        }
         prefix_tree_forget(&sampler->prefixes);
     }
 }
@@ -113,12 +116,17 @@ void sampler_steer(sampler *sampler, const steering *steering) {
     assert(!steering->rules || steering->rules->tiles + 1 == backend->plan.shape.positions);
     sampler->steering = *steering;
     set_conditions(sampler, steering->conditions);
-    if (steering->rules) {
-        backend_write(backend, sampler->rules, steering->rules, sizeof(grid_rules));
-    }
-    for (int i = 0; i < backend->worker_count; i++) {
-        sampler->decoders[i].mask.rules = steering->rules ? sampler->rules : NULL;
-        sampler->decoders[i].mask.has_template = steering->prefill != NULL;
+    const grid_rules *rules[MASKS] = {
+        [RULES_MASK] = steering->rules, [ROUTE_MASK] = steering->route_rules};
+    for (int index = 0; index < MASKS; index++) {
+        if (rules[index]) {
+            backend_write(backend, sampler->rules + index, rules[index], sizeof(grid_rules));
+        }
+        for (int i = 0; i < backend->worker_count; i++) {
+            token_mask *mask = &sampler->decoders[i].masks[index];
+            mask->rules = rules[index] ? sampler->rules + index : NULL;
+            mask->has_template = steering->prefill != NULL;
+        }
     }
 }
 

@@ -13,6 +13,7 @@ typedef struct steering {
     /// tile or TOKEN_MASK for a free one.
     void (*prefill)(const void *user, uint64_t item, token *sequence);
     const void *user;
+    const grid_rules *route_rules; ///< A second mask keeps to these, as far as the first allows.
 } steering;
 
 typedef struct sampler {
@@ -27,7 +28,7 @@ typedef struct sampler {
     uint64_t collected;             ///< The number of those that have been collected or abandoned.
     const float *host_weights;
     steering steering;
-    grid_rules *rules;  ///< The back end's copy of steering.rules.
+    grid_rules *rules;  ///< [MASKS]: the back end's copies of the steering's rules.
     token *host_tokens; ///< Templates are written here before they are uploaded.
     float *host_bias;   ///< [dim]: the bias that set_conditions last uploaded.
 } sampler;

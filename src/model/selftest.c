@@ -40,7 +40,11 @@ static void note_place(selftest_place *place, const backend *backend) {
 
 static bool train(mlqd_context *context, const trial *trial, selftest_place *place,
                   outcome *outcome) {
-    backend_plan plan = {JOB_TRAINING, trial->shape, trial->precision, trial->sequences.count};
+    bool is_grid = is_grid_model(&trial->shape);
+    backend_plan plan = {JOB_TRAINING,         trial->shape,
+                         trial->precision,     trial->sequences.count,
+                         .uses_muon = is_grid, .rule_weight = is_grid && trial->rules ? 1 : 0,
+                         .rules = trial->rules};
     learner learner;
     bool ok = learner_open(&learner, context, &plan, trial->weights);
     token_set batch = ok ? learner_upload(&learner, trial->sequences) : (token_set){0};

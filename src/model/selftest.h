@@ -27,6 +27,6 @@ typedef struct selftest_report {
 } selftest_report;
 
 /// Fills the report, and fails only if a job could not run. Sampling is constrained by `rules`
-/// unless they are NULL.
+/// unless they are NULL. The grid architecture is trained with Muon, and with their rule loss.
 bool run_selftest(mlqd_context *context, const model_shape *shape, const grid_rules *rules,
                   int batch, mlqd_precision precision, selftest_report *report);

@@ -38,8 +38,9 @@ uint64_t training_budget(const mlqd_train_options *options, size_t training_coun
 double learning_rate_at(const mlqd_train_options *options, uint64_t step, uint64_t maps_trained,
                         uint64_t budget) {
     double warmup_steps = fmin(MAX_WARMUP_STEPS, (double)budget / options->batch / 10);
-    return options->learning_rate * fmin(1, (double)step / warmup_steps) *
-           (1 - (double)maps_trained / (double)budget);
+    double decay =
+        options->schedule == MLQD_SCHEDULE_LINEAR ? 1 - (double)maps_trained / (double)budget : 1;
+    return options->learning_rate * fmin(1, (double)step / warmup_steps) * decay;
 }
 
 static size_t weight_bytes(const trainer *trainer) {
@@ -96,22 +97,31 @@ static bool pause_between_steps(trainer *trainer) {
            (!decision.save || (download_state(trainer) && save_checkpoint(trainer)));
 }
 
-// Chooses the epoch's order of maps and its hidden conditions. They depend only on the seed and the
-// epoch, so a resumed run gets the same ones.
-static void shuffle_epoch(trainer *trainer, uint64_t epoch) {
+// Chooses the epoch's order of maps, their variants and their hidden conditions. All depend only on
+// the seed and the epoch, so a resumed run gets the same ones.
+static bool prepare_epoch(trainer *trainer, uint64_t epoch) {
     const training_job *job = trainer->job;
     backend *backend = trainer->learner.backend;
+    const model_shape *shape = &backend->plan.shape;
     size_t count = job->training.count;
     random_stream random = random_open(job->options->seed, RANDOM_EPOCH_ORDER, epoch);
     random_permutation(&random, trainer->host_order, (uint32_t)count);
     backend_write(backend, trainer->order, trainer->host_order, count * sizeof(uint32_t));
-    if (job->training.conditions) {
-        int width = backend->plan.shape.conditions;
-        hide_conditions(trainer->host_conditions, job->training.conditions, count, width,
+    token_set shown = job->training;
+    if (job->vary) {
+        if (!job->vary(job->user, epoch, &shown)) {
+            return false;
+        }
+        backend_write(backend, trainer->training.tokens, shown.tokens,
+                      count * shape->positions * sizeof(token));
+    }
+    if (shown.conditions) {
+        hide_conditions(trainer->host_conditions, shown.conditions, count, shape->conditions,
                         job->options->seed, HELD_OUT_ROUND + 1 + epoch);
         backend_write(backend, trainer->training.conditions, trainer->host_conditions,
-                      count * width * sizeof(float));
+                      count * shape->conditions * sizeof(float));
     }
+    return true;
 }
 
 // Trains to the end of the current epoch, or of the budget if that comes first.
@@ -122,8 +132,9 @@ static bool train_epoch(trainer *trainer) {
     uint64_t epoch = state->maps_trained / count;
     uint64_t end = min_size((epoch + 1) * count, trainer->budget);
     assert(state->maps_trained < end);
-    shuffle_epoch(trainer, epoch);
-
+    if (!prepare_epoch(trainer, epoch)) {
+        return false;
+    }
     while (state->maps_trained < end) {
         if (!pause_between_steps(trainer)) {
             return false;
@@ -208,8 +219,13 @@ static bool trainer_open(trainer *trainer) {
     const training_job *job = trainer->job;
     training_state *state = trainer->state;
     learner *learner = &trainer->learner;
-    backend_plan plan = {JOB_TRAINING, state->shape, job->options->precision,
-                         (size_t)job->options->batch};
+    backend_plan plan = {JOB_TRAINING,
+                         state->shape,
+                         job->options->precision,
+                         (size_t)job->options->batch,
+                         job->options->optimizer == MLQD_OPTIMIZER_MUON,
+                         (float)job->options->rule_loss,
+                         job->rules};
     if (!learner_open(learner, trainer->context, &plan, state->weights)) {
         return false;
     }

@@ -17,14 +17,18 @@ typedef struct training_job {
     /// Stores the state. The leader calls it at the start, periodically, before and after each
     /// validation, and on cancellation.
     bool (*save_checkpoint)(void *user, const training_state *state);
+    /// If it is not NULL, this gives the training set as one epoch shows it. The set is on the
+    /// host, and lasts until the next call.
+    bool (*vary)(void *user, uint64_t epoch, token_set *shown);
     void *user;
+    const grid_rules *rules; ///< They are needed only for the rule loss.
 } training_job;
 
 /// Returns the number of maps that the whole run trains on, unless it stops early.
 uint64_t training_budget(const mlqd_train_options *options, size_t training_count);
 
-/// Returns the peak rate times a linear warm-up over the first steps, times a linear decay to zero
-/// over the budget.
+/// Returns the peak rate times a linear warm-up over the first steps, and under the linear
+/// schedule times a decay to zero over the budget.
 double learning_rate_at(const mlqd_train_options *options, uint64_t step, uint64_t maps_trained,
                         uint64_t budget);
 

@@ -55,21 +55,24 @@ void transformer_forward(const transformer *model, workspace *work, const token_
     int dim = view->shape.dim;
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
-    assert(model->projected_embeddings);
+    assert(model->backend->plan.job != JOB_DECODING);
     assert(block->maps > 0 && block->maps <= model->backend->block);
     assert(block->positions == view->shape.positions &&
            block->vocabulary == view->shape.vocabulary);
     assert(!block->conditions || block->condition_count == view->shape.conditions);
 
-    ops->embed(worker, work->embedded, view->embeddings, dim, block, 0, length);
-    if (block->conditions) {
-        ops->add_conditions(worker, work->embedded, view->condition_embeddings, dim, block);
+    bool is_grid = is_grid_model(&view->shape);
+    if (is_grid) {
+        ops->embed_grid(worker, work->embedded, view->embeddings, dim, &work->grid, block, 0,
+                        length);
+    } else {
+        ops->embed(worker, work->embedded, view->embeddings, dim, block, 0, length);
     }
     const float *x = work->embedded; // [rows, dim]
     for (int layer = 0; layer < view->shape.layers; layer++) {
         const layer_activations *act = &work->layers[layer];
-        if (layer == 0) {
-            // This equals the dense layer below, applied to x without its conditions.
+        if (layer == 0 && !is_grid) {
+            // This equals the dense layer below.
             ops->embed(worker, act->qkv, model->projected_embeddings, 3 * dim, block, 0, length);
         } else {
             ops->dense(worker, act->qkv, x, &view->layers[layer][QKV], rows, DENSE_PLAIN);
@@ -78,6 +81,12 @@ void transformer_forward(const transformer *model, workspace *work, const token_
                        attention_over(&view->shape, block->maps, length));
         ops->dense(worker, act->attention_norm.normalized, act->attended,
                    &view->layers[layer][ATTENTION_OUT], rows, DENSE_PLAIN);
+        if (layer == 0 && block->conditions) {
+            // Either side of the residual sum will do, but the grid architecture's backward pass
+            // needs x as the attention read it.
+            ops->add_conditions(worker, is_grid ? act->attention_norm.normalized : work->embedded,
+                                view->condition_embeddings, dim, block);
+        }
         finish_layer(ops, worker, view->layers[layer], x, act, rows);
         x = act->out;
     }
@@ -92,6 +101,7 @@ void transformer_backward(const transformer *model, workspace *work, const token
     int length = view->shape.positions - 1;
     int rows = block->maps * length;
     int last = view->shape.layers - 1;
+    bool is_grid = is_grid_model(&view->shape);
     assert(work->gradients && block->maps > 0 && block->maps <= model->backend->block);
 
     float *d_x = work->d_stream; // [rows, dim]: each branch adds its gradient to the residual's.
@@ -111,23 +121,28 @@ void transformer_backward(const transformer *model, workspace *work, const token
 
         ops->add_norm_backward(worker, d_x, &d_parts[ATTENTION_NORM], act->attention_norm,
                                &parts[ATTENTION_NORM], rows);
+        if (layer == 0 && block->conditions) {
+            // d_attended is not in use yet, so it serves as the scratch.
+            ops->add_conditions_backward(worker, work->d_view.condition_embeddings,
+                                         work->d_attended, d_x, dim, block);
+        }
         ops->dense_backward(worker, work->d_attended, &d_parts[ATTENTION_OUT], d_x, act->attended,
                             &parts[ATTENTION_OUT], rows, GRADIENT_SET);
         ops->attention_backward(worker, work->d_qkv, work->d_attended, act->attended,
                                 act->attention_memo, act->qkv,
                                 attention_over(&view->shape, block->maps, length));
-        if (layer == 0) {
+        if (layer == 0 && !is_grid) {
             ops->embed_backward(worker, work->d_projected_embeddings, work->d_qkv, 3 * dim, block);
         } else {
             ops->dense_backward(worker, d_x, &d_parts[QKV], work->d_qkv,
-                                work->layers[layer - 1].out, &parts[QKV], rows, GRADIENT_ADD);
+                                layer > 0 ? work->layers[layer - 1].out : work->embedded,
+                                &parts[QKV], rows, GRADIENT_ADD);
         }
     }
-    ops->embed_backward(worker, work->d_view.embeddings, d_x, dim, block);
-    if (block->conditions) {
-        // d_attended is no longer needed, so it serves as the scratch.
-        ops->add_conditions_backward(worker, work->d_view.condition_embeddings, work->d_attended,
-                                     d_x, dim, block);
+    if (is_grid) {
+        ops->embed_grid_backward(worker, work->d_view.embeddings, d_x, dim, &work->grid, rows);
+    } else {
+        ops->embed_backward(worker, work->d_view.embeddings, d_x, dim, block);
     }
 }
 
@@ -141,7 +156,9 @@ void transformer_finish_backward(const transformer *model, workspace *work) {
     size_t first_in = (size_t)shape->vocabulary * qkv->inputs;
     size_t first_out = (size_t)shape->vocabulary * qkv->outputs;
     assert(work->gradients);
-
+    if (!model->projected_embeddings) {
+        return;
+    }
     ops->dense_backward(work->worker, work->d_view.embeddings + first_in, &d_qkv,
                         work->d_projected_embeddings + first_out, model->view.embeddings + first_in,
                         qkv, shape->positions, GRADIENT_ADD);

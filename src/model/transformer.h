@@ -1,7 +1,10 @@
 // The decoder Transformer on a back end, forward and backward over whole sequences. It has learned
 // embeddings of tokens and positions, layers of causal attention and a ReLU network with a norm
-// after each residual sum, and a dense head that gives the logits. The back end owns all the memory
-// here, and none is allocated after the opening functions.
+// after each residual sum, and a dense head that gives the logits. That is the paper's
+// architecture. The grid architecture differs in two things: its embeddings are those of
+// grid_inputs.h, and its attention has a limited reach.
+//
+// The back end owns all the memory here, and none is allocated after the opening functions.
 #pragma once
 
 #include "model/backend.h"
@@ -11,7 +14,8 @@ typedef struct transformer {
     float *weights;
     model_view view;
     /// [vocabulary + positions, 3 * dim]. The first layer's QKV is linear in the two embeddings, so
-    /// it is applied to each embedding once, not to every token. This is NULL when decoding.
+    /// it is applied to each embedding once, not to every token. This is NULL when decoding, and in
+    /// the grid architecture.
     float *projected_embeddings;
 } transformer;
 
@@ -29,6 +33,7 @@ typedef struct layer_activations {
 /// One worker's memory for a block of whole sequences, with rows = maps * (positions - 1).
 typedef struct workspace {
     worker *worker;
+    grid_inputs grid;
     float *embedded; ///< [rows, dim]
     layer_activations layers[MAX_LAYERS];
     float *logits; ///< [rows, vocabulary]
@@ -65,6 +70,8 @@ void transformer_finish_backward(const transformer *model, workspace *work);
 
 /// Allocates part->packed for a dense layer, and does nothing for a norm.
 void allocate_packed(backend *backend, affine *part);
+/// Allocates the grid architecture's inputs for a block. They stay zeroed in the paper's.
+grid_inputs allocate_grid_inputs(backend *backend, size_t rows);
 /// Allocates all of a layer's activations but `qkv` and `attention_memo`.
 layer_activations allocate_activations(backend *backend, size_t rows);
 /// Computes act->out from the layer's input `x` and the output of its attention branch, which must

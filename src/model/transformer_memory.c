@@ -1,6 +1,7 @@
 // Allocates everything that a step needs, once, so that no step can run out of memory.
 #include "model/transformer.h"
 
+#include "model/decoder.h"
 #include "model/first_layer.h"
 
 #include <assert.h>
@@ -9,13 +10,18 @@ size_t bytes_per_map(const backend_plan *plan) {
     const model_shape *shape = &plan->shape;
     size_t length = (size_t)shape->positions - 1;
     size_t row = 9 * (size_t)shape->dim + shape->ffn + shape->heads + 2; // One layer's activations.
-    size_t lookup = (size_t)shape->heads * lookup_columns(shape->vocabulary, shape->positions);
-    size_t cache = (2 * length + 3) * shape->dim * (shape->layers - 1);
+    bool is_grid = is_grid_model(shape);
+    size_t lookup =
+        is_grid ? (size_t)grid_inputs_of(shape).count + shape->vocabulary
+                : (size_t)shape->heads * lookup_columns(shape->vocabulary, shape->positions);
+    size_t cache =
+        (2 * (size_t)cache_capacity(shape) + 3) * shape->dim * (shape->layers - !is_grid);
     size_t layers_kept = plan->job == JOB_TRAINING ? shape->layers + 2 : 2;
     size_t floats = plan->job == JOB_DECODING
                         ? cache + row + lookup + shape->vocabulary + shape->positions
                         : length * (layers_kept * row + 2 * (size_t)shape->vocabulary);
-    return floats * sizeof(float) + (plan->job == JOB_DECODING ? sizeof(template_state) : 0);
+    return floats * sizeof(float) +
+           (plan->job == JOB_DECODING ? MASKS * sizeof(template_state) : 0);
 }
 
 void allocate_packed(backend *backend, affine *part) {
@@ -26,8 +32,22 @@ void allocate_packed(backend *backend, affine *part) {
 
 static float *allocate_projection(backend *backend) {
     const model_shape *shape = &backend->plan.shape;
-    return backend_floats(backend, (size_t)shape->vocabulary + shape->positions,
-                          3 * (size_t)shape->dim);
+    return is_grid_model(shape)
+               ? NULL
+               : backend_floats(backend, (size_t)shape->vocabulary + shape->positions,
+                                3 * (size_t)shape->dim);
+}
+
+grid_inputs allocate_grid_inputs(backend *backend, size_t rows) {
+    if (!is_grid_model(&backend->plan.shape)) {
+        return (grid_inputs){0};
+    }
+    grid_inputs inputs = grid_inputs_of(&backend->plan.shape);
+    assert(first_row_of(&inputs, inputs.count) <= UINT16_MAX);
+    inputs.picks = backend_allocate(backend, rows * inputs.count, sizeof(uint16_t));
+    inputs.totals =
+        backend_allocate(backend, (size_t)backend->block * inputs.vocabulary, sizeof(uint16_t));
+    return inputs;
 }
 
 bool transformer_open(transformer *model, backend *backend, const float *host_weights) {
@@ -79,6 +99,7 @@ bool workspace_open(workspace *work, const transformer *model, worker *worker) {
     size_t qkv_width = 3 * (size_t)shape->dim;
 
     work->worker = worker;
+    work->grid = allocate_grid_inputs(backend, rows);
     work->embedded = backend_floats(backend, rows, shape->dim);
     work->logits = backend_floats(backend, rows, shape->vocabulary);
     for (int layer = 0; layer < shape->layers; layer++) {
@@ -89,8 +110,9 @@ bool workspace_open(workspace *work, const transformer *model, worker *worker) {
         }
         *act = allocate_activations(backend, rows);
         act->qkv = backend_floats(backend, rows, qkv_width);
-        act->attention_memo = backend_floats(backend, (size_t)backend->block * shape->heads,
-                                             backend->ops->attention_memo_size(length));
+        act->attention_memo =
+            backend_floats(backend, (size_t)backend->block * shape->heads,
+                           backend->ops->attention_memo_size(attention_over(shape, 1, length)));
     }
     if (training) {
         work->gradients = backend_floats(backend, model->view.count, 1);

@@ -2,6 +2,7 @@
 
 #include "base/numbers.h"
 #include "base/random.h"
+#include "model/grid_inputs.h"
 
 #include <assert.h>
 #include <math.h>
@@ -13,6 +14,10 @@ static_assert(
         FFN_NORM == 5 && LAYER_PARTS == 6,
     "loops over the parts set the layout of the biases and the order of the random draws");
 static_assert(MAX_VOCABULARY - 1 <= UINT16_MAX, "every token fits its type");
+static_assert(MAX_POSITIONS - 1 <= EXACT_COUNTS << (COUNT_STEPS - EXACT_COUNTS) / 4,
+              "every count has a step");
+
+static const float grid_embedding_bound = 0.25F;
 
 bool check_model_shape(mlqd_context *context, const model_shape *shape) {
     if (!check_range(context, "dim", shape->dim, 1, MAX_WIDTH) ||
@@ -41,6 +46,17 @@ static affine claim_dense(model_view *view, float *flat, int outputs, int inputs
         .weight = claim(view, flat, outputs, inputs), .outputs = outputs, .inputs = inputs};
 }
 
+// Returns the first row of the embeddings that belongs to one of the grid architecture's inputs.
+static int grid_row(const model_shape *shape, int input) {
+    grid_inputs inputs = grid_inputs_of(shape);
+    return first_row_of(&inputs, input);
+}
+
+static int embedding_rows(const model_shape *shape) {
+    return is_grid_model(shape) ? grid_row(shape, grid_inputs_of(shape).count)
+                                : shape->vocabulary + shape->positions;
+}
+
 model_view model_view_of(const model_shape *shape, float *flat) {
     assert(shape->layers <= MAX_LAYERS);
     model_view view = {.shape = *shape};
@@ -56,7 +72,7 @@ model_view model_view_of(const model_shape *shape, float *flat) {
     view.head.sensitive = true;
     view.matrix_count = view.count;
 
-    view.embeddings = claim(&view, flat, shape->vocabulary + shape->positions, dim);
+    view.embeddings = claim(&view, flat, embedding_rows(shape), dim);
     for (int layer = 0; layer < shape->layers; layer++) {
         affine *parts = view.layers[layer];
         parts[ATTENTION_NORM] = (affine){.weight = claim(&view, flat, dim, 1), .outputs = dim};
@@ -97,28 +113,46 @@ static model_tensor layer_tensor(const model_view *view, int index) {
     return tensor;
 }
 
+// Returns how many tensors the embeddings are stored as, and sets *tensor to one of them if `index`
+// is below that.
+static int embedding_tensor(const model_view *view, int index, model_tensor *tensor) {
+    static const char *const of_paper[] = {"token_embedding", "position_embedding"};
+    static const char *const of_grid[] = {"token_embedding", "row_embedding", "column_embedding",
+                                          "neighbour_embedding", "count_embedding"};
+    static const int first_inputs[] = {TOKEN_INPUT, ROW_INPUT, COLUMN_INPUT, FIRST_NEIGHBOUR_INPUT,
+                                       FIRST_COUNT_INPUT};
+    const model_shape *shape = &view->shape;
+    const bool is_grid = is_grid_model(shape);
+    const int count = is_grid ? COUNT_OF(of_grid) : COUNT_OF(of_paper);
+    if (index < count) {
+        int first = is_grid ? grid_row(shape, first_inputs[index]) : index * shape->vocabulary;
+        int end = index + 1 == count ? embedding_rows(shape)
+                  : is_grid          ? grid_row(shape, first_inputs[index + 1])
+                                     : shape->vocabulary;
+        *tensor = (model_tensor){"", view->embeddings + (size_t)first * shape->dim, end - first,
+                                 shape->dim};
+        snprintf(tensor->name, sizeof tensor->name, "%s", (is_grid ? of_grid : of_paper)[index]);
+    }
+    return count;
+}
+
 bool model_tensor_at(const model_view *view, int index, model_tensor *tensor) {
     assert(index >= 0 && view->embeddings);
     const model_shape shape = view->shape;
-    float *of_positions = view->embeddings + (size_t)shape.vocabulary * shape.dim;
-    // The layers come after the first LEADING of these. The list ends at the first entry with no
-    // rows, which leaves out the conditions' tensors unless the model is conditional.
-    enum { LEADING = 2 };
-    const model_tensor others[] = {
-        {"token_embedding", view->embeddings, shape.vocabulary, shape.dim},
-        {"position_embedding", of_positions, shape.positions, shape.dim},
-        {"head/weight", view->head.weight, shape.vocabulary, shape.dim},
-        {"head/bias", view->head.bias, shape.vocabulary, 0},
-        {"condition_embedding", view->condition_embeddings, shape.conditions * CONDITION_KNOTS,
-         shape.dim},
-        {"condition_range", view->condition_ranges, shape.conditions, 2},
-        {""}};
+    // These follow the embeddings and the layers. The list ends at the first entry with no rows,
+    // which leaves out the conditions' tensors unless the model is conditional.
+    const model_tensor others[] = {{"head/weight", view->head.weight, shape.vocabulary, shape.dim},
+                                   {"head/bias", view->head.bias, shape.vocabulary, 0},
+                                   {"condition_embedding", view->condition_embeddings,
+                                    shape.conditions * CONDITION_KNOTS, shape.dim},
+                                   {"condition_range", view->condition_ranges, shape.conditions, 2},
+                                   {""}};
     const int in_layers = 2 * shape.layers * LAYER_PARTS;
-    if (index >= LEADING && index < LEADING + in_layers) {
-        *tensor = layer_tensor(view, index - LEADING);
-    } else {
-        *tensor =
-            others[index < LEADING ? index : min_int(index - in_layers, COUNT_OF(others) - 1)];
+    index -= embedding_tensor(view, index, tensor);
+    if (index >= in_layers) {
+        *tensor = others[min_int(index - in_layers, COUNT_OF(others) - 1)];
+    } else if (index >= 0) {
+        *tensor = layer_tensor(view, index);
     }
     return tensor->rows > 0;
 }
@@ -144,8 +178,13 @@ void initialize_weights(const model_shape *shape, float *flat, uint64_t seed) {
     model_view view = model_view_of(shape, flat);
     random_stream random = random_open(seed, RANDOM_WEIGHTS, 0);
     memset(flat, 0, view.count * sizeof *flat);
-    fill_uniform(view.embeddings, (size_t)(shape->vocabulary + shape->positions) * shape->dim, 1,
-                 &random);
+    if (is_grid_model(shape)) {
+        // A count that never occurs in training must add nothing, so the counts start at zero.
+        fill_uniform(view.embeddings, (size_t)grid_row(shape, FIRST_COUNT_INPUT) * shape->dim,
+                     grid_embedding_bound, &random);
+    } else {
+        fill_uniform(view.embeddings, (size_t)embedding_rows(shape) * shape->dim, 1, &random);
+    }
     for (int layer = 0; layer < shape->layers; layer++) {
         for (int part = 0; part < LAYER_PARTS; part++) {
             initialize_affine(&view.layers[layer][part], &random);

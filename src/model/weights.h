@@ -23,7 +23,15 @@ typedef struct model_shape {
     int layers;
     int heads;
     int conditions; ///< It is 0 unless the model is conditional.
+    /// The last two are 0 in the paper's architecture. In the grid architecture, each position
+    /// attends to the latest `reach` positions, itself included.
+    int reach;
+    int grid_width; ///< The tiles in a row of a level.
 } model_shape;
+
+static inline bool is_grid_model(const model_shape *shape) {
+    return shape->reach > 0;
+}
 
 /// A dense layer, or a norm's scale and shift.
 typedef struct affine {
@@ -40,7 +48,9 @@ enum { QKV, ATTENTION_OUT, ATTENTION_NORM, FFN_IN, FFN_OUT, FFN_NORM, LAYER_PART
 
 typedef struct model_view {
     model_shape shape;
-    float *embeddings; ///< [vocabulary + positions, dim]: the tokens' rows, then the positions'.
+    /// [vocabulary + positions, dim]: the tokens' rows, then the positions'. In the grid
+    /// architecture, it is the table of grid_inputs.h.
+    float *embeddings;
     affine layers[MAX_LAYERS][LAYER_PARTS];
     affine head;
     float *condition_embeddings; ///< [conditions, CONDITION_KNOTS, dim]
@@ -68,7 +78,8 @@ size_t parameter_count(const model_shape *shape);
 bool model_tensor_at(const model_view *view, int index, model_tensor *tensor);
 
 /// Draws the embeddings of tokens and positions uniformly within 1 of zero, and dense weights
-/// within 1 / sqrt(inputs). The norms' scales start at 1, and everything else at 0.
+/// within 1 / sqrt(inputs). The norms' scales start at 1, and everything else at 0. The grid
+/// architecture adds up many embeddings, so it draws smaller ones.
 void initialize_weights(const model_shape *shape, float *flat, uint64_t seed);
 
 bool all_finite(const float *values, size_t count);

@@ -1,5 +1,6 @@
 #include "report/run_report.h"
 
+#include "api/position.h"
 #include "api/results.h"
 #include "api/run.h"
 #include "base/memory.h"
@@ -18,6 +19,7 @@ typedef struct run_report {
     const char *model_path;
     const mlqd_metrics *metrics;
     const run_costs *costs;
+    json_t *position;
 } run_report;
 
 double break_even_count(run_costs costs) {
@@ -126,6 +128,7 @@ static bool write_report(mlqd_context *context, const run_report *report, const 
     }
     page_html(&page, "</b>.\n");
     page_metrics(&page, report->metrics);
+    page_position(&page, report->position);
     if (report->costs) {
         page_costs(&page, *report->costs);
     }
@@ -143,9 +146,13 @@ bool mlqd_render_run(mlqd_context *context, const char *folder, const mlqd_run_r
                        result->evolve.seconds + result->train.seconds};
     run_report report = {paths[RUN_SAMPLES], paths[RUN_DATA], paths[RUN_MODEL], &result->eval,
                          &costs};
-    return name_run_files(context, folder, paths) &&
-           mlqd_render(context, paths[RUN_SAMPLES], paths[RUN_SHEET], &sheet) > 0 &&
-           write_report(context, &report, paths[RUN_REPORT]);
+    bool ok = name_run_files(context, folder, paths) &&
+              evaluate_files(context, paths[RUN_SAMPLES], paths[RUN_DATA], NULL, NULL,
+                             &report.position) &&
+              mlqd_render(context, paths[RUN_SAMPLES], paths[RUN_SHEET], &sheet) > 0 &&
+              write_report(context, &report, paths[RUN_REPORT]);
+    json_decref(report.position);
+    return ok;
 }
 
 static bool save_with_figures(mlqd_context *context, const run_report *report, const char *path) {
@@ -153,6 +160,7 @@ static bool save_with_figures(mlqd_context *context, const run_report *report, c
     char *json_path = format_text(context, "%.*s.json", stem, path);
     char *csv_path = format_text(context, "%.*s.csv", stem, path);
     json_t *json = metrics_json(report->metrics);
+    json_object_set(json, "position", report->position);
     bool ok = json_path && csv_path && write_report(context, report, path) &&
               save_json(context, json_path, json) &&
               save_metrics_csv(context, csv_path, report->metrics);
@@ -164,10 +172,14 @@ static bool save_with_figures(mlqd_context *context, const run_report *report, c
 
 bool eval_with_report(mlqd_context *context, const char *levels_path, const char *train_path,
                       const mlqd_eval_options *options, const char *report_path,
-                      mlqd_metrics *metrics) {
-    run_report report = {levels_path, train_path, .metrics = metrics};
+                      mlqd_metrics *metrics, json_t **position) {
+    *position = NULL;
     return (!report_path || has_extension(report_path, ".html") ||
             FAIL_WITH(context, MLQD_BAD_OPTION, "%s: a report must end in .html", report_path)) &&
-           mlqd_eval(context, levels_path, train_path, options, metrics) &&
-           (!report_path || save_with_figures(context, &report, report_path));
+           evaluate_files(context, levels_path, train_path, options, metrics, position) &&
+           (!report_path ||
+            save_with_figures(
+                context,
+                &(run_report){levels_path, train_path, .metrics = metrics, .position = *position},
+                report_path));
 }

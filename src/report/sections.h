@@ -1,6 +1,7 @@
 // The parts of a report on one run of the pipeline.
 #pragma once
 
+#include "base/json.h"
 #include "report/page.h"
 
 /// What a level costs from each source; NaN where it is not known.
@@ -15,6 +16,9 @@ double break_even_count(run_costs costs);
 void page_costs(page *page, run_costs costs);
 
 bool page_loss_curves(page *page, const char *model_path);
+
+/// Adds the heat maps and warnings of api/position.h, or nothing if the position is NULL.
+void page_position(page *page, const json_t *position);
 
 /// Adds histograms, expressive ranges and the extreme levels, of a dataset's training split against
 /// other levels. Either path may be NULL.

@@ -164,6 +164,7 @@ mlqd_archive *archive_fork(mlqd_context *context, const mlqd_archive *original) 
     archive->feasible = archive->infeasible = (elite_grid){0};
     archive->keeps_history = false;
     archive->history = NULL;
+    archive->history_features = NULL;
     archive->history_count = archive->history_capacity = 0;
     if (!archive->domain || !open_grids(archive, context)) {
         mlqd_archive_destroy(archive);
@@ -179,6 +180,7 @@ void mlqd_archive_destroy(mlqd_archive *archive) {
         elite_grid_close(&archive->feasible);
         elite_grid_close(&archive->infeasible);
         free(archive->history);
+        free(archive->history_features);
         mlqd_domain_destroy(archive->domain);
         free(archive);
     }
@@ -190,7 +192,16 @@ bool archive_reserve_history(mlqd_context *context, mlqd_archive *archive, size_
         return true;
     }
     size_t capacity = max_size(needed, archive->history_capacity * 3 / 2);
-    uint8_t *moved = reallocate(context, archive->history, capacity, archive->domain->genome_size);
+    const mlqd_domain *domain = archive->domain;
+    if (has_costly_features(domain)) {
+        float *features = reallocate(context, archive->history_features, capacity,
+                                     domain->feature_count * sizeof(float));
+        if (!features) {
+            return false;
+        }
+        archive->history_features = features;
+    }
+    uint8_t *moved = reallocate(context, archive->history, capacity, domain->genome_size);
     if (moved) {
         archive->history = moved;
         archive->history_capacity = capacity;

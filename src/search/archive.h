@@ -33,6 +33,8 @@ struct mlqd_archive {
     elite_grid feasible;
     elite_grid infeasible; ///< Its fitness is the feasibility score.
     uint8_t *history;
+    /// [history_count, feature_count], if the domain's features are costly. A row may be NaN.
+    float *history_features;
     size_t history_count;
     size_t history_capacity;
 };

@@ -22,10 +22,17 @@
 // a seed gives.
 enum { BATCH = 512 };
 
+// A lineage's archives count as filled once this many batches add under one bin in FILLED_RATIO.
+enum { FILLING_BATCHES = 8, FILLED_RATIO = 50 };
+
+// A lineage records only genomes with a full margin, unless under one in SAFE_RATIO has that.
+enum { FULL_MARGIN = 16, SAFE_RATIO = 10 };
+
 typedef struct placement {
     bool feasible;
     uint8_t axis;
     uint8_t bin;
+    uint8_t margin; // From 0 to FULL_MARGIN, and measured only in a lineage.
 } placement;
 
 typedef struct cpa {
@@ -38,7 +45,12 @@ typedef struct cpa {
     axis_archive infeasible; // One axis: the feasibility score.
     recorder recorder;
     uint8_t *offspring; // [BATCH, genome_size]
+    float *features;    // [BATCH, feature_count], or NULL unless the job records them.
     placement placements[BATCH];
+    int least_margin; // What a genome needs to be recorded, which none has while the archives fill.
+    int batches;
+    int bins_before;              // The feasible bins that were filled at the last check.
+    int margins[FULL_MARGIN + 1]; // How many feasible genomes have had each margin since then.
 } cpa;
 
 // Parents come from the two sides in turn, unless one is empty.
@@ -71,10 +83,14 @@ static void breed(const cpa *search, uint64_t first, uint8_t *children, int coun
         memcpy(children + i * size, parents[i], size);
     }
     group_mutate(domain, children, count, randoms);
+    if (search->job->is_lineage) {
+        vary_each(domain, vary_count, children, first_members(count), randoms);
+    }
 }
 
+// It also keeps the feasible children's features[count, feature_count], unless that is NULL.
 static void place(const mlqd_domain *domain, const uint8_t *children, int count,
-                  random_group *randoms, placement *placements) {
+                  random_group *randoms, placement *placements, float *features) {
     double scores[MAX_GROUP_SIZE];
     group_feasibility(domain, children, count, scores);
     member_set feasible = 0;
@@ -90,12 +106,19 @@ static void place(const mlqd_domain *domain, const uint8_t *children, int count,
             (uint8_t)random_group_below(randoms, i, (uint32_t)domain->feature_count);
         wanted[placements[i].axis] |= (member_set)1 << i;
     }
+    for (int index = 0; features && index < domain->feature_count; index++) {
+        wanted[index] = feasible;
+    }
     double values[MAX_GROUP_SIZE * MLQD_MAX_FEATURES];
     group_features(domain, children, wanted, values);
     while (feasible) {
         int i = take_member(&feasible);
         placements[i].bin =
             (uint8_t)axis_bin(values[i * domain->feature_count + placements[i].axis]);
+        for (int at = i * domain->feature_count; features && at < (i + 1) * domain->feature_count;
+             at++) {
+            features[at] = (float)values[at];
+        }
     }
 }
 
@@ -109,7 +132,16 @@ static void make_group(void *user, int group) {
     random_group_open(&randoms, search->isa, search->job->seed, RANDOM_SEARCH, first, count);
     uint8_t *children = search->offspring + offset * domain->genome_size;
     breed(search, first, children, count, &randoms);
-    place(domain, children, count, &randoms, search->placements + offset);
+    place(domain, children, count, &randoms, search->placements + offset,
+          search->features ? search->features + offset * domain->feature_count : NULL);
+    for (int i = 0; search->job->is_lineage && i < count; i++) {
+        placement *place = &search->placements[offset + i];
+        bool has_margin = place->feasible && domain->ops->margin;
+        place->margin =
+            (uint8_t)(FULL_MARGIN *
+                      (has_margin ? domain->ops->margin(domain, children + i * domain->genome_size)
+                                  : 1));
+    }
 }
 
 // Returns the number of groups in the next batch, or 0 to pause so that the recorder can swap.
@@ -118,6 +150,36 @@ static int count_groups(void *user) {
     bool pause =
         search->yield->feasible == search->job->count || recorder_is_due(&search->recorder);
     return pause ? 0 : (int)divide_up(batch_size(search), search->group_size);
+}
+
+// Returns the greatest margin that enough of the recent feasible genomes have.
+static int common_margin(const cpa *search) {
+    int total = 0;
+    for (int margin = 0; margin <= FULL_MARGIN; margin++) {
+        total += search->margins[margin];
+    }
+    int margin = FULL_MARGIN;
+    for (int safe = search->margins[margin]; safe * SAFE_RATIO < total;
+         safe += search->margins[margin]) {
+        margin--;
+    }
+    return margin;
+}
+
+// Starts a lineage's recording once its archives have filled, and then keeps its margin in reach.
+static void review_lineage(cpa *search) {
+    if (!search->job->is_lineage || ++search->batches % FILLING_BATCHES != 0) {
+        return;
+    }
+    int bins = 0;
+    for (int axis = 0; axis < search->job->domain->feature_count; axis++) {
+        bins += search->feasible.axes[axis].filled_count;
+    }
+    if (search->least_margin <= FULL_MARGIN || (bins - search->bins_before) * FILLED_RATIO < bins) {
+        search->least_margin = common_margin(search);
+    }
+    search->bins_before = bins;
+    memset(search->margins, 0, sizeof search->margins);
 }
 
 static void insert_batch(void *user) {
@@ -133,13 +195,20 @@ static void insert_batch(void *user) {
         feasible[found] = search->offspring + i * genome_size;
         axis_archive_stage(place.feasible ? &search->feasible : &search->infeasible, place.axis,
                            place.bin, feasible[found]);
-        found += place.feasible;
+        if (search->features) {
+            size_t width = (size_t)search->job->domain->feature_count;
+            memcpy(recorder_features(&search->recorder, found), search->features + i * width,
+                   width * sizeof(float));
+        }
+        search->margins[place.margin] += place.feasible & search->job->is_lineage;
+        found += place.feasible & (place.margin >= search->least_margin);
     }
     axis_archive_commit(&search->feasible);
     axis_archive_commit(&search->infeasible);
     search->yield->generated += i;
     search->yield->feasible += found;
     recorder_add(&search->recorder, feasible, found);
+    review_lineage(search);
 }
 
 static bool hand_over(void *user) {
@@ -165,9 +234,14 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
         .initial_count = (uint64_t)population_size(domain),
         .group_size = (size_t)domain_group_size(domain),
         .offspring = allocate(context, BATCH, domain->genome_size),
+        .features = job->record_features
+                        ? allocate(context, BATCH, domain->feature_count * sizeof(float))
+                        : NULL,
+        .least_margin = job->is_lineage ? FULL_MARGIN + 1 : 0,
     };
     bool ok =
-        search.offspring && recorder_open(&search.recorder, context, job, BATCH) &&
+        search.offspring && (search.features || !job->record_features) &&
+        recorder_open(&search.recorder, context, job, BATCH, search.features) &&
         axis_archive_open(&search.feasible, context, domain->feature_count, domain->genome_size) &&
         axis_archive_open(&search.infeasible, context, 1, domain->genome_size);
     round_plan plan = {&search, count_groups, make_group, insert_batch, hand_over};
@@ -182,5 +256,6 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     axis_archive_close(&search.infeasible);
     recorder_close(&search.recorder);
     free(search.offspring);
+    free(search.features);
     return ok;
 }

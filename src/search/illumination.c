@@ -162,6 +162,10 @@ static void insert(const offspring *offspring, const child *child, const uint8_t
             : entry.fitness >= fitness_in(grid, cell)) {
         elite_grid_place(grid, cell, &entry);
     }
+    for (int i = 0; archive->history_features && i < domain->feature_count; i++) {
+        archive->history_features[archive->history_count * domain->feature_count + i] =
+            (float)found->features[i];
+    }
     if (archive->keeps_history) {
         memcpy(archive->history + archive->history_count++ * domain->genome_size, genome,
                domain->genome_size);

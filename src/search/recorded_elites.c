@@ -13,9 +13,10 @@ bool recorded_elites(mlqd_context *context, const search_job *job, mlqd_yield *y
         archive->unfinished = job->count - yield->feasible;
         archive->history_count = 0;
         ok = illuminate_batch(context, archive,
-                              &(mlqd_progress){"evolving", yield->feasible, job->count}) &&
-             heed_callback(context, job->record(job->user, job->domain, archive->history,
-                                                archive->history_count));
+                              &(mlqd_progress){"evolving", job->earlier + yield->feasible,
+                                               job->earlier + job->count + job->later}) &&
+             record_genomes(context, job, archive->history, archive->history_features,
+                            archive->history_count);
         yield->feasible += archive->history_count;
         yield->generated = archive->evaluations;
         ok = ok && (archive->infeasible.count == 0 ||

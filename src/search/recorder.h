@@ -7,6 +7,7 @@
 
 typedef struct record_buffer {
     uint8_t *genomes;
+    float *features; ///< [count, feature_count], or NULL unless the recorder keeps them.
     size_t count;
 } record_buffer;
 
@@ -21,9 +22,12 @@ typedef struct recorder {
 } recorder;
 
 /// Opens a recorder to which up to `batch` genomes may be added between checks of recorder_is_due.
-bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch);
+bool recorder_open(recorder *recorder, mlqd_context *context, const search_job *job, size_t batch,
+                   bool keeps_features);
 void recorder_close(recorder *recorder);
 
+/// Returns where to write the features of the genome that will be added after `skipped` others.
+float *recorder_features(const recorder *recorder, size_t skipped);
 void recorder_add(recorder *recorder, const uint8_t *const *genomes, size_t count);
 
 /// Returns whether it is time to swap: the buffer has filled, or progress is due to be reported.

@@ -12,8 +12,19 @@ enum { GRACE = 2000000, TRIES_PER_LEVEL = 1000 };
 static const struct {
     const char *name;
     search_fn *run;
-} searches[] = {
-    {"fi-cpa", fi_cpa}, {"fins", fins}, {"fi-random", fi_random}, {"map-elites", recorded_elites}};
+} searches[] = {{"fi-cpa", fi_cpa},
+                {"lineages", lineages},
+                {"fins", fins},
+                {"fi-random", fi_random},
+                {"map-elites", recorded_elites}};
+
+bool record_genomes(mlqd_context *context, const search_job *job, const uint8_t *genomes,
+                    const float *features, size_t count) {
+    if (features && job->record_features) {
+        job->record_features(job->user, features);
+    }
+    return heed_callback(context, job->record(job->user, job->domain, genomes, count));
+}
 
 int population_size(const mlqd_domain *domain) {
     return (domain->feature_count + 1) * AXIS_BINS;

@@ -153,8 +153,8 @@ bool evolve_two_populations(mlqd_context *context, const search_job *job, fitnes
     search_state search = {context, job, yield};
     search.offspring = allocate(context, count * (1 + SIDES), size);
     search.scores = allocate(context, count * (1 + SIDES), sizeof(double));
-    bool ok =
-        search.offspring && search.scores && recorder_open(&search.recorder, context, job, count);
+    bool ok = search.offspring && search.scores &&
+              recorder_open(&search.recorder, context, job, count, false);
     for (size_t i = 0; ok && i < SIDES; i++) {
         search.sides[i] = (population){search.offspring + (i + 1) * count * size,
                                        search.scores + (i + 1) * count};

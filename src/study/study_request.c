@@ -4,6 +4,7 @@
 #include "api/domains.h"
 #include "api/run.h"
 #include "base/atomic_file.h"
+#include "base/choices.h"
 #include "base/json_input.h"
 #include "study/users.h"
 
@@ -24,9 +25,11 @@ study_request default_study_request(void) {
 }
 
 bool apply_study_preset(mlqd_context *context, const char *preset, study_request *request) {
-    bool ok = mlqd_apply_preset(context, preset, &request->pipeline);
+    static const char *const presets[] = {"small", "paper"};
+    int index = preset ? FIND_CHOICE(context, "preset", preset, presets) : 0;
+    bool ok = index >= 0 && mlqd_apply_preset(context, presets[index], &request->pipeline);
     request->runs = 10;
-    if (!is_paper_preset(&request->pipeline)) {
+    if (!is_preset(&request->pipeline, "paper")) {
         request->runs = 3;
         request->pipeline.evolve.count = 100000;
         request->pipeline.sample.count = 80000; // This is as many as the training split has.
@@ -108,7 +111,7 @@ bool begin_study(mlqd_context *context, study_request *request, mlqd_domain **do
 
 static bool choose_methods(mlqd_context *context, const study_request *request, bool *methods) {
     for (int method = 0; request->offer_count == 0 && method < OFFER_METHODS; method++) {
-        methods[method] = is_paper_preset(&request->pipeline) ||
+        methods[method] = is_preset(&request->pipeline, "paper") ||
                           strcmp(offer_method_names[method], DEFAULT_OFFER) == 0;
     }
     for (int i = 0; i < request->offer_count; i++) {

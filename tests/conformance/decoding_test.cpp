@@ -96,6 +96,11 @@ TEST_P(Decoding, CachedLogitsAreThoseOfTheFullPass) {
     check_cached_logits(context, {6, 258, 40, 8, 2, 1}, 1);
 }
 
+TEST_P(Decoding, TheGridArchitecturesCachedLogitsAreThoseOfTheFullPass) {
+    check_cached_logits(context, {7, 78, 40, 10, 2, 2, 6, 80, 11}, 3);
+    check_cached_logits(context, {4, 145, 8, 8, 2, 1, 0, 21, 12}, 2);
+}
+
 TEST_P(Decoding, TopPDrawsPassAChiSquareTest) {
     // The mask and start tokens are by far the likeliest, and must still never be drawn.
     const std::vector<float> logits = {

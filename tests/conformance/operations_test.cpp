@@ -22,14 +22,20 @@ class Operation : public TargetFixture {
     // Runs the check at the paper's shape and at awkward ones, which cover every padded head size.
     void at_every_size(const std::function<void()> &check,
                        mlqd_precision precision = MLQD_PRECISION_FP32) {
+        at_sizes({{{6, 65, 256, 256, 1, 2}, 1},
+                  {{6, 257, 16, 9, 1, 1}, 1},
+                  {{6, 258, 6, 3, 1, 2}, 1},
+                  {{37, 20, 111, 70, 1, 3}, 3},
+                  {{3, 2, 5, 1, 1, 1}, 1},
+                  {{4, 4, 3, 5, 1, 1}, 199},
+                  {{7, 19, 200, 33, 1, 1}, 2}},
+                 check, precision);
+    }
+
+    void at_sizes(const std::vector<Sizes> &all, const std::function<void()> &check,
+                  mlqd_precision precision = MLQD_PRECISION_FP32) {
         mlqd_set_threads(context, 1);
-        for (Sizes sizes : {Sizes{{6, 65, 256, 256, 1, 2}, 1},
-                            {{6, 257, 16, 9, 1, 1}, 1},
-                            {{6, 258, 6, 3, 1, 2}, 1},
-                            {{37, 20, 111, 70, 1, 3}, 3},
-                            {{3, 2, 5, 1, 1, 1}, 1},
-                            {{4, 4, 3, 5, 1, 1}, 199},
-                            {{7, 19, 200, 33, 1, 1}, 2}}) {
+        for (Sizes sizes : all) {
             shape = sizes.shape;
             maps = sizes.maps;
             length = shape.positions - 1;
@@ -194,11 +200,11 @@ TEST_P(Operation, DenseInEachPrecision) {
 }
 
 TEST_P(Operation, Attention) {
-    at_every_size([&] {
+    auto check = [&] {
         auto attention = [&](const Inputs &qkv) {
             Rows out;
             for (const Row &map : cut(qkv[0], maps)) {
-                out.push_back(join(attend(cut(map, length), shape.heads)));
+                out.push_back(join(attend(cut(map, length), shape.heads, cache_capacity(&shape))));
             }
             return join(out);
         };
@@ -206,7 +212,8 @@ TEST_P(Operation, Attention) {
         Row d_out = noise(rows * shape.dim);
         float *out = blank(d_out.size());
         float *d_qkv = blank(qkv.size());
-        float *memo = blank(ops->attention_memo_size(length) * maps * shape.heads);
+        float *memo =
+            blank(ops->attention_memo_size(attention_over(&shape, 1, length)) * maps * shape.heads);
         ops->attention(on, out, memo, put(qkv), attention_over(&shape, maps, length));
         ops->attention_backward(on, d_qkv, put(d_out), out, memo, put(qkv),
                                 attention_over(&shape, maps, length));
@@ -214,7 +221,8 @@ TEST_P(Operation, Attention) {
         expect_values(out, expected);
         expect_gradients(attention, {qkv}, d_out, {d_qkv}, {0});
 
-        float *cache = blank(ops->attention_cache_size(attention_over(&shape, maps, length)));
+        float *cache =
+            blank(ops->attention_cache_size(attention_over(&shape, maps, cache_capacity(&shape))));
         float *step = blank(maps * shape.dim);
         auto at_position = [&](const Row &all, int position) {
             Row some;
@@ -226,11 +234,22 @@ TEST_P(Operation, Attention) {
             return some;
         };
         for (int position = 0; position < length; position++) {
-            ops->attention_step(on, step, cache, length, put(at_position(qkv, position)),
+            ops->attention_step(on, step, cache, cache_capacity(&shape),
+                                put(at_position(qkv, position)),
                                 attention_over(&shape, maps, position + 1));
             expect_values(step, at_position(expected, position));
         }
-    });
+    };
+    at_every_size(check);
+    // The reaches lie on both sides of a band's edge, and the longer sequences outrun the memo's
+    // stride.
+    at_sizes({{{6, 201, 10, 1, 1, 2, 0, 80, 20}, 1},
+              {{6, 151, 4, 1, 1, 1, 0, 17, 10}, 2},
+              {{6, 121, 4, 1, 1, 1, 0, 16, 10}, 1},
+              {{6, 100, 4, 1, 1, 1, 0, 2, 9}, 1},
+              {{6, 21, 4, 1, 1, 1, 0, 1, 5}, 1},
+              {{6, 21, 4, 1, 1, 1, 0, 80, 5}, 1}},
+             check);
 }
 
 TEST_P(Operation, ResidualAndNorm) {
@@ -269,7 +288,8 @@ TEST_P(Operation, CrossEntropy) {
         token_block block = block_of(sequences);
         double *sum = upload(device, Row{5});
         float *gradient = put(logits);
-        ops->cross_entropy(on, sum, gradient, &block, 0.25F);
+        const rule_loss none = {};
+        ops->cross_entropy(on, sum, gradient, &block, &none, 0.25F);
         EXPECT_NEAR(download(device, sum, 1)[0] - 5, loss({logits})[0], 1e-5 * rows);
         expect_gradients(loss, {logits}, {0.25}, {gradient}, {0});
     });

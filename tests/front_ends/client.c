@@ -1,6 +1,6 @@
 // client DOMAIN [NAME VALUE]...: samples through the public header alone, and prints the levels.
-// The names are count, seed, top_p, unique, template, like, tolerance, and the features to aim at.
-// A range is two numbers with a space between them.
+// The names are count, seed, top_p, unique, spread, template, like, tolerance, and the features to
+// aim at. A range is two numbers with a space between them.
 #include "mlqd.h"
 
 #include <stdio.h>
@@ -46,6 +46,8 @@ static bool read_option(mlqd_context *context, const mlqd_domain *domain, const 
         options->seed = (uint64_t)number;
     } else if (strcmp(name, "unique") == 0) {
         options->unique = true;
+    } else if (strcmp(name, "spread") == 0) {
+        options->spread = true;
     } else if (strcmp(name, "top_p") == 0) {
         options->top_p = number;
     } else if (strcmp(name, "tolerance") == 0) {

@@ -90,6 +90,7 @@ def requests_about(level, feature):
         "like": {"like": level},
         "like with gaps": {"like": gapped},
         "unique": {"unique": True, "top_p": 0.7, "template": level[:-2] + gapped[-2:]},
+        "spread": {"spread": True},
         "together": {"template": gapped, "targets": {feature: (0.2, 0.4)}, "unique": True},
     }
 
@@ -144,7 +145,8 @@ def test_a_run_fills_the_same_folder_from_python(tmp_path, domain):
     output_of(PROGRAM, "run", "--domain", domain, "-o", typed, *flags)
     result = mlqd.run(called, mlqd.Domain(domain), **sizes)
 
-    assert (result["preset"], result["sample"]["feasible"]) == ("small", 20)
+    assert result["preset"] == {"sketch": "small", "dungeon": "game"}[domain]
+    assert result["sample"]["feasible"] == 20
     assert {path.name for path in called.iterdir()} == {path.name for path in typed.iterdir()}
     for name in ("run.json", "data.h5", "model.h5", "samples.h5", "samples.png", "metrics.csv"):
         assert (called / name).read_bytes() == (typed / name).read_bytes(), name

@@ -58,6 +58,23 @@ TEST_P(Pipeline, TrainingMatchesTheCpuAndModelsMoveBothWays) {
     }
 }
 
+TEST_P(Pipeline, TheGameRecipeMatchesTheCpu) {
+    options.precision = MLQD_PRECISION_FP32;
+    options.architecture = MLQD_ARCHITECTURE_GRID;
+    options.optimizer = MLQD_OPTIMIZER_MUON;
+    options.symmetries = MLQD_SYMMETRIES_ALL;
+    options.rule_loss = 1;
+    options.conditional = true;
+    options.layers = 1;
+    options.max_maps = 32;
+    EXPECT_NEAR(train(MLQD_DEVICE_CUDA, "gpu.h5").validation_loss,
+                train(MLQD_DEVICE_CPU, "cpu.h5").validation_loss, 1e-4);
+    for (const char *model : {path("gpu.h5"), TEST_DATA "/format1/grid.h5"}) {
+        EXPECT_EQ(sample(MLQD_DEVICE_CUDA, model, 5, true),
+                  sample(MLQD_DEVICE_CPU, model, 5, true));
+    }
+}
+
 TEST_P(Pipeline, TheDefaultPrecisionTrainsNearlyAsFp32AndRepeatsExactly) {
     options.max_maps = 48;
     mlqd_train_result gpu = train(MLQD_DEVICE_CUDA, "first.h5");

@@ -46,6 +46,28 @@ def test_features_agree_with_numpy():
     assert "base" in empty.problems[0][0]
 
 
+def test_position_agrees_with_numpy():
+    dungeon = mlqd.Domain("dungeon")
+    maps = mlqd.evolve(dungeon, 300)
+    for tile, entry in enumerate(mlqd.position(maps, dungeon)["levels"]):
+        counts = (maps == tile).sum(axis=0)
+        assert entry["cells"] == counts.ravel().tolist()
+        left = counts[:, :5].sum() + counts[:, 5].sum() / 2
+        assert entry["left"] == pytest.approx(left / counts.sum())
+        assert entry["top"] == pytest.approx(
+            (counts[:3].sum() + counts[3].sum() / 2) / counts.sum()
+        )
+        assert entry["fullest"] == pytest.approx(counts.max() / counts.mean())
+
+
+def test_a_grid_model_keeps_its_decoding(tmp_path):
+    method = {"architecture": "grid", "optimizer": "muon", "schedule": "constant", "rule_loss": 1}
+    mlqd.train(mlqd.evolve(mlqd.Domain(), 200), tmp_path / "m.h5", top_p=0.6, **method, **TINY)
+    model = mlqd.Model(tmp_path / "m.h5")
+    assert (model.sample(5) == model.sample(5, top_p=0.6)).all()
+    assert (model.sample(5) != model.sample(5, top_p=0.9)).any()
+
+
 def test_templates_and_targets_steer():
     model = mlqd.Model("conditional")
     template = np.full((8, 8), mlqd.ANY_TILE)

@@ -29,15 +29,15 @@ Row softmax(Row scores) {
     return scores;
 }
 
-Rows attend(const Rows &qkv, size_t heads) {
+Rows attend(const Rows &qkv, size_t heads, size_t reach) {
     size_t dim = qkv[0].size() / 3;
     size_t size = dim / heads;
     Rows out(qkv.size(), Row(dim));
     for (size_t t = 0; t < qkv.size(); t++) {
         for (size_t first = 0; first < dim; first += size) {
             const double *query = &qkv[t][first];
-            Row scores(t + 1);
-            for (size_t s = 0; s <= t; s++) {
+            Row scores(t + 1, -HUGE_VAL);
+            for (size_t s = t + 1 - std::min(t + 1, reach); s <= t; s++) {
                 scores[s] = std::inner_product(query, query + size, &qkv[s][dim + first], 0.0) /
                             std::sqrt(size);
             }
@@ -101,20 +101,46 @@ static void add_between_knots(Rows &x, const double *knots, double value) {
     }
 }
 
+// Lists the rows of each table that the grid architecture adds up to choose tile number `t`.
+static std::vector<std::pair<const char *, int>> grid_rows(const model_shape &shape,
+                                                           const token *sequence, int t) {
+    const int width = shape.grid_width;
+    const token *tiles = sequence + 1;
+    std::vector<std::pair<const char *, int>> rows = {{"row_embedding", t / width},
+                                                      {"column_embedding", t % width}};
+    int neighbour = 0;
+    for (int y = t / width - 3; y <= t / width; y++) {
+        for (int x = t % width - 3; x <= (y < t / width ? t % width + 3 : t % width - 1); x++) {
+            token seen = y < 0 || x < 0 || x >= width ? token{TOKEN_START} : tiles[y * width + x];
+            rows.emplace_back("neighbour_embedding", neighbour++ * shape.vocabulary + seen);
+        }
+    }
+    for (int kind = 0; kind < shape.vocabulary - FIRST_SYMBOL_TOKEN; kind++) {
+        int count = static_cast<int>(std::count(tiles, tiles + t, FIRST_SYMBOL_TOKEN + kind));
+        int power = count < 16 ? 0 : std::ilogb(count);
+        int step = count < 16 ? count : 4 * power + (count >> (power - 2)) - 4;
+        rows.emplace_back("count_embedding", 48 * kind + step);
+    }
+    return rows;
+}
+
 Rows ReferenceModel::logits(const token *sequence, size_t conditions_row) const {
-    const Row &of_token = tensors.at("token_embedding");
-    const Row &of_position = tensors.at("position_embedding");
     Rows x(shape.positions - 1, Row(shape.dim));
     for (int t = 0; t < shape.positions - 1; t++) {
-        for (int i = 0; i < shape.dim; i++) {
-            x[t][i] = of_token[sequence[t] * shape.dim + i] + of_position[t * shape.dim + i];
+        auto rows = shape.reach ? grid_rows(shape, sequence, t)
+                                : std::vector{std::pair{+"position_embedding", t}};
+        rows.emplace_back("token_embedding", sequence[t]);
+        for (auto [table, row] : rows) {
+            std::transform(x[t].begin(), x[t].end(), &tensors.at(table).at(row * shape.dim),
+                           x[t].begin(), std::plus<>());
         }
     }
     for (int layer = 0; layer < shape.layers; layer++) {
         auto get = [&](const char *name) -> const Row & {
             return tensors.at("layers/" + std::to_string(layer) + "/" + name);
         };
-        Rows attended = attend(dense(x, get("qkv/weight"), get("qkv/bias")), shape.heads);
+        Rows attended = attend(dense(x, get("qkv/weight"), get("qkv/bias")), shape.heads,
+                               shape.reach ? shape.reach : shape.positions);
         for (int index = 0; layer == 0 && index < shape.conditions; index++) {
             double value = conditions[conditions_row * shape.conditions + index];
             add_between_knots(
@@ -135,7 +161,12 @@ double ReferenceModel::mean_loss(const std::vector<token> &sequences) const {
     for (size_t first = 0; first < sequences.size(); first += shape.positions) {
         Rows rows = logits(&sequences[first], first / shape.positions);
         for (size_t t = 0; t < rows.size(); t++, count++) {
-            total -= std::log(softmax(rows[t])[sequences[first + t + 1]]);
+            Row odds = softmax(rows[t]);
+            double allowed = allows ? 0 : 1;
+            for (token next = 0; allows && next < shape.vocabulary; next++) {
+                allowed += allows(&sequences[first], t + 1, next) ? odds[next] : 0;
+            }
+            total -= std::log(odds[sequences[first + t + 1]]) + rule_weight * std::log(allowed);
         }
     }
     return total / count;

@@ -5,6 +5,7 @@ extern "C" {
 #include "model/weights.h"
 }
 
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -14,7 +15,7 @@ using Rows = std::vector<Row>;
 
 Rows dense(const Rows &in, const Row &weight, const Row &bias);
 Row softmax(Row scores);
-Rows attend(const Rows &qkv, size_t heads);
+Rows attend(const Rows &qkv, size_t heads, size_t reach = MAX_POSITIONS);
 Rows add_norm(Rows x, const Rows &branch, const Row &scale, const Row &shift);
 Rows relu(Rows x);
 
@@ -26,6 +27,9 @@ struct ReferenceModel {
     double mean_loss(const std::vector<token> &sequences) const;
 
     model_shape shape;
+    double rule_weight = 0;
+    /// For the rule loss: whether a token may follow the first `length` tokens of a sequence.
+    std::function<bool(const token *sequence, size_t length, token next)> allows;
     std::map<std::string, Row> tensors;
     std::vector<float> conditions; ///< A row for each sequence; a negative one is not given.
 };

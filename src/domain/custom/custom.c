@@ -61,6 +61,10 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
                                  .feature_count = inner->feature_count,
                                  .feature_names = inner->feature_names,
                                  .rules = inner->rules,
+                                 .route_rules = inner->route_rules,
+                                 // Only the user knows what the callbacks allow.
+                                 .symmetries = inner->declares_symmetries ? inner->symmetries : 0,
+                                 .declares_symmetries = inner->declares_symmetries,
                                  .lacks_callbacks = true};
     grid_describe(&custom->base, inner->width, inner->height, inner->tile_kinds,
                   inner->tile_kind_count);
@@ -131,6 +135,11 @@ static double feasibility(const mlqd_domain *domain, const uint8_t *level) {
     return score == 1 ? 1 : fmin(nextafter(1, 0), (1 + score) / 2);
 }
 
+static double margin(const mlqd_domain *domain, const uint8_t *level) {
+    const mlqd_domain *inner = inner_of(domain);
+    return inner->ops->margin ? inner->ops->margin(inner, level) : 1;
+}
+
 static void explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity) {
     inner_of(domain)->ops->explain(inner_of(domain), level, text, capacity);
     if (!*text) {
@@ -168,6 +177,7 @@ const domain_ops custom_ops = {
     .randomize = randomize,
     .mutate = mutate,
     .feasibility = feasibility,
+    .margin = margin,
     .explain = explain,
     .feature = feature,
     .features = features,

@@ -68,6 +68,7 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     sketch->rules = grid_rules_for(side, side, sketch_rules, COUNT_OF(sketch_rules));
     sketch->base.rules = &sketch->rules;
     sketch->base.is_square = true;
+    sketch->base.symmetries = EVERY_SYMMETRY;
     sketch_describe_features(&sketch->base);
     sketch->base.illumination = (mlqd_archive_options){.axes = axes, .axis_count = COUNT_OF(axes)};
     choose_kernels(sketch, context->isa);

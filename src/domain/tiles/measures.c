@@ -2,6 +2,7 @@
 // number: a constraint compares that with its bounds, and a feature scales it to lie from 0 to 1.
 #include "domain/tiles/tiles.h"
 
+#include "base/numbers.h"
 #include "domain/blame.h"
 #include "domain/field.h"
 
@@ -59,6 +60,22 @@ double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level) {
                  fmin(1, (bound->most + 1.0) / fmax(1, value + 1));
     }
     return score;
+}
+
+// A model's paths come out shorter than its data's, so a safe path is two thirds longer than it
+// must be, or halfway to its upper bound.
+double tiles_margin(const mlqd_domain *domain, const uint8_t *level) {
+    const tiles_domain *tiles = as_tiles(domain);
+    double margin = 1;
+    for (int i = 0; i < tiles->constraint_count; i++) {
+        const measure *bound = &tiles->constraints[i];
+        int wanted = min_int(bound->least * 2 / 3, (bound->most - bound->least) / 2);
+        if (wanted > 0 && (bound->kind == MEASURE_DISTANCE || bound->kind == MEASURE_DIAMETER)) {
+            double spare = value_of(domain, bound, level, bound->least + wanted) - bound->least;
+            margin = fmin(margin, spare / wanted);
+        }
+    }
+    return margin;
 }
 
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity) {

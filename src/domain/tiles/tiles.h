@@ -41,6 +41,7 @@ typedef struct tiles_domain {
     measure features[MLQD_MAX_FEATURES];
     const char *feature_names[MLQD_MAX_FEATURES];
     grid_rules rules;
+    grid_rules route_rules;
 } tiles_domain;
 
 /// Returns whether the measure is the number of tiles of its `subject` kinds.
@@ -61,6 +62,7 @@ bool read_measures(tiles_domain *tiles, mlqd_context *context, json_t *definitio
 feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature);
 
 double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level);
+double tiles_margin(const mlqd_domain *domain, const uint8_t *level);
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity);
 void tiles_blame(const mlqd_domain *domain, const uint8_t *level, int line, bool *blamed);
 double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index);

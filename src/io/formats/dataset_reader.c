@@ -17,6 +17,7 @@ typedef struct dataset {
     h5_file file;
     h5_array tiles;
     h5_array split;
+    h5_array features;
     mlqd_domain *domain;
     int stored_kinds;
     bool is_translated;
@@ -80,6 +81,22 @@ static bool find_domain(dataset *data, const level_reader *reader) {
                      data->tiles.name, width, height, data->domain->width, data->domain->height);
 }
 
+// The features only save time, so an array of that name which is anything else is passed over.
+static void open_features(dataset *data) {
+    mlqd_context unheard = *data->file.context;
+    mlqd_context *context = data->file.context;
+    data->file.context = &unheard;
+    const hsize_t *sizes = data->features.shape.sizes;
+    bool fits = has_costly_features(data->domain) && !data->is_translated &&
+                h5_array_open(&data->features, &data->file, "features", H5T_FLOAT, 2) &&
+                sizes[0] == data->tiles.shape.sizes[0] &&
+                sizes[1] == (hsize_t)data->domain->feature_count;
+    if (!fits) {
+        h5_array_close(&data->features, false);
+    }
+    data->file.context = context;
+}
+
 // Reads rows of any integer type as bytes below `bound`. `wide` is scratch of the same length.
 static bool read_small_numbers(h5_array *array, size_t first, size_t rows, size_t row_size,
                                int bound, uint8_t *bytes, int64_t *wide) {
@@ -114,26 +131,34 @@ static bool stream_levels(dataset *data, level_reader *reader) {
     uint8_t *split = allocate(reader->context, stride, 1);
     int64_t *wide = reallocate(reader->context, NULL, stride * size, sizeof *wide);
     bool has_split = data->split.file != NULL;
-    bool ok = levels && split && wide;
+    open_features(data);
+    float *features =
+        data->features.file
+            ? allocate(reader->context, stride * data->domain->feature_count, sizeof(float))
+            : NULL;
+    bool ok = levels && split && wide && (features || !data->features.file);
     for (size_t first = 0; ok && first < count && !reader_is_full(reader); first += stride) {
         size_t rows = min_size(stride, count - first);
         ok =
             report_progress(reader->context, "reading", first, count) &&
             read_small_numbers(&data->tiles, first, rows, size, data->stored_kinds, levels, wide) &&
             (!has_split ||
-             read_small_numbers(&data->split, first, rows, 1, SPLIT_KINDS, split, wide));
+             read_small_numbers(&data->split, first, rows, 1, SPLIT_KINDS, split, wide)) &&
+            (!features || h5_array_read(&data->features, H5T_NATIVE_FLOAT, first, rows, features));
         ok = ok && (!data->domain->ops->codec ||
                     check_stored_levels(&data->file, levels_name(data->domain), data->domain,
                                         levels, first, rows));
         if (ok && data->is_translated) {
             translate(data->kinds, levels, rows * size);
         }
-        ok = ok && reader_deliver(
-                       reader, (level_batch){data->domain, levels, has_split ? split : NULL, rows});
+        ok = ok &&
+             reader_deliver(reader, (level_batch){data->domain, levels, has_split ? split : NULL,
+                                                  rows, .features = features});
     }
     free(levels);
     free(split);
     free(wide);
+    free(features);
     return ok;
 }
 
@@ -155,6 +180,7 @@ static bool read_dataset(level_reader *reader, const char *path) {
     }
     ok = h5_array_close(&data.tiles, ok);
     ok = h5_array_close(&data.split, ok);
+    ok = h5_array_close(&data.features, ok);
     mlqd_domain_destroy(data.domain);
     return h5_close(&data.file, ok);
 }

@@ -10,6 +10,7 @@
 #include "io/level_files.h"
 
 #include <assert.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,6 +22,8 @@ typedef struct dataset_writer {
     h5_file file;
     h5_array tiles;
     h5_array split;
+    h5_array features;
+    float *held_features; // [capacity, feature_count] and a checksum, if the first batch had any.
     level_writer_setup setup;
     splitter splitter;
     uint8_t *held_split; // [capacity]
@@ -50,14 +53,33 @@ static bool flush(dataset_writer *writer) {
     }
     memcpy(writer->buffer, writer->held_split, writer->held);
     bool ok = write_held(writer, &writer->split, 1);
+    if (ok && writer->held_features) {
+        size_t row_bytes = writer->features.shape.sizes[1] * sizeof(float);
+        uint8_t *chunk = (uint8_t *)writer->held_features;
+        memset(chunk + writer->held * row_bytes, 0, (writer->capacity - writer->held) * row_bytes);
+        ok = h5_array_write_chunk(&writer->features, writer->written, writer->held, chunk,
+                                  writer->capacity * row_bytes);
+    }
     writer->written += writer->held;
     writer->held = 0;
     return ok;
 }
 
+static bool begin_features(dataset_writer *writer, size_t width) {
+    writer->held_features = allocate(writer->file.context,
+                                     writer->capacity * width * sizeof(float) + FLETCHER32_SIZE, 1);
+    return writer->held_features &&
+           h5_array_create(&writer->features, &writer->file, "features", H5T_NATIVE_FLOAT,
+                           (h5_shape){2, {writer->setup.count, width}}, writer->capacity);
+}
+
 static bool append(level_writer *base, const level_batch *batch) {
     dataset_writer *writer = (dataset_writer *)base;
-    if (!check_same_size(writer->file.context, &writer->setup, batch->domain)) {
+    size_t width = (size_t)batch->domain->feature_count;
+    bool starts_features =
+        batch->features && !writer->held_features && writer->written + writer->held == 0;
+    if (!check_same_size(writer->file.context, &writer->setup, batch->domain) ||
+        (starts_features && !begin_features(writer, width))) {
         return false;
     }
     for (size_t done = 0, taken = 0; done < batch->count; done += taken) {
@@ -69,6 +91,10 @@ static bool append(level_writer *base, const level_batch *batch) {
         }
         memcpy(writer->buffer + writer->held * writer->level_size,
                batch->levels + done * writer->level_size, taken * writer->level_size);
+        for (size_t i = 0; writer->held_features && i < taken * width; i++) {
+            writer->held_features[writer->held * width + i] =
+                batch->features ? batch->features[done * width + i] : NAN;
+        }
         writer->held += taken;
         if (writer->held == writer->capacity && !flush(writer)) {
             return false;
@@ -83,7 +109,9 @@ static bool finish(level_writer *base, bool ok, json_t *provenance) {
          (!provenance || h5_write_attributes(&writer->file, json_incref(provenance)));
     ok = h5_array_close(&writer->tiles, ok);
     ok = h5_array_close(&writer->split, ok);
+    ok = h5_array_close(&writer->features, ok);
     ok = h5_close(&writer->file, ok);
+    free(writer->held_features);
     free(writer);
     return ok;
 }

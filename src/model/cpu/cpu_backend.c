@@ -46,9 +46,10 @@ static bool download(worker *worker, mlqd_context *context, void *host, const vo
 
 static int choose_block(const backend_plan *plan, int worker_count) {
     int length = plan->shape.positions - 1;
-    int best = plan->job == JOB_DECODING
-                   ? min_int(DECODING_BLOCK_MAPS, DECODING_BLOCK_TOKENS / length)
-                   : SEQUENCE_BLOCK_ROWS / length;
+    int best =
+        plan->job == JOB_DECODING
+            ? min_int(DECODING_BLOCK_MAPS, DECODING_BLOCK_TOKENS / cache_capacity(&plan->shape))
+            : SEQUENCE_BLOCK_ROWS / length;
     return (int)min_size(max_int(best, 1), divide_up(plan->maps, worker_count));
 }
 

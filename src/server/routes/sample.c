@@ -98,13 +98,16 @@ static bool read_options(sample_call *request) {
     double size = (double)mlqd_level_size(mlqd_model_domain(request->model->model));
     int most = json_is_true(json_object_get(input, "pictures")) ? MAX_PICTURED : MAX_SAMPLES;
     int count = 1;
+    bool spread = false;
     bool ok =
         read_whole(context, input, "count", 1, (int)fmin(most, MAX_SAMPLED_TILES / size), &count) &&
         input_seed(request->call, &options->seed) &&
         read_real(context, input, "top_p", 0, 1, &options->top_p) &&
         read_real(context, input, "temperature", 0.001, 1000, &options->temperature) &&
         read_real(context, input, "change", 0, 1, &options->change) &&
-        read_flag(context, input, "unique", &options->unique);
+        read_flag(context, input, "unique", &options->unique) &&
+        read_flag(context, input, "spread", &spread);
+    options->spread = spread;
     options->count = count;
     return ok;
 }
@@ -140,7 +143,7 @@ static json_t *sample(call *call) {
 
 #define SAMPLE_KEYS                                                                                \
     "model, domain, count, seed, top_p, temperature, unique, targets, tolerance, template, like, " \
-    "change, pictures"
+    "change, spread, pictures"
 
 const route sample_routes[] = {{"GET", "sample", SAMPLE_KEYS, sample, true},
                                {"POST", "sample", SAMPLE_KEYS, sample, true},

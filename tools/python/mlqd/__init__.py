@@ -5,7 +5,7 @@ Levels are NumPy arrays of uint8, shaped (count, height, width).
 
 from ._domain import Domain, Levels, Verdicts, read
 from ._errors import BadInput, BadOption, Diverged, Error, SystemFailure, TooInfeasible
-from ._learning import evaluate, evolve, run, train
+from ._learning import evaluate, evolve, position, run, train
 from ._library import ANY_TILE, __version__
 from ._model import Model
 
@@ -24,6 +24,7 @@ __all__ = [
     "__version__",
     "evaluate",
     "evolve",
+    "position",
     "read",
     "run",
     "train",

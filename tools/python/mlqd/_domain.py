@@ -165,11 +165,17 @@ class Domain:
         count: int | None = None,
         columns: int | None = None,
         level_size: int | None = None,
+        first: bool = False,
     ) -> None:
-        """Draws levels on a .png or .svg sheet."""
+        """Draws `count` levels on a .png or .svg sheet: those that differ most, or the first."""
         pictures = report_lib()
         options = options_for(
-            "render", pictures, count=count, columns=columns, level_size=level_size or 0
+            "render",
+            pictures,
+            count=count,
+            columns=columns,
+            level_size=level_size or 0,
+            first=first,
         )
         with as_file(levels, self) as source, Call(self) as call:
             call.check(pictures.mlqd_render(call.context, source, c_text(path), options))

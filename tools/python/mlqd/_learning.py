@@ -11,9 +11,13 @@ from numpy.typing import ArrayLike
 from ._call import Call, Progress
 from ._domain import Collector, Domain, Levels, as_file
 from ._library import (
+    Architecture,
     Device,
     FilePath,
+    Optimizer,
     Precision,
+    Schedule,
+    Symmetries,
     c_text,
     enum_value,
     ffi,
@@ -22,6 +26,7 @@ from ._library import (
     options_for,
     report_lib,
     set_options,
+    take_text,
 )
 
 
@@ -68,6 +73,13 @@ def train(
     max_maps: int | None = None,
     batch: int | None = None,
     learning_rate: float | None = None,
+    architecture: Architecture | None = None,
+    optimizer: Optimizer | None = None,
+    schedule: Schedule | None = None,
+    symmetries: Symmetries | None = None,
+    rule_loss: float | None = None,
+    top_p: float | None = None,
+    temperature: float | None = None,
     conditional: bool | None = None,
     window: tuple[int, int] | None = None,
     resume: bool = False,
@@ -96,6 +108,13 @@ def train(
             max_maps=max_maps,
             batch=batch,
             learning_rate=learning_rate,
+            architecture=enum_value("architecture", architecture),
+            optimizer=enum_value("optimizer", optimizer),
+            schedule=enum_value("schedule", schedule),
+            symmetries=enum_value("symmetries", symmetries),
+            rule_loss=rule_loss,
+            top_p=top_p,
+            temperature=temperature,
             conditional=conditional,
             window_height=window and window[0],
             window_width=window and window[1],
@@ -131,6 +150,19 @@ def evaluate(
     return figures_of(metrics)
 
 
+def position(
+    levels: ArrayLike | FilePath,
+    domain: Domain | None = None,
+    *,
+    train: ArrayLike | FilePath | None = None,
+) -> dict[str, Any]:
+    """Where on the board each kind of tile lies, with a warning for each that is lopsided."""
+    data = contextlib.nullcontext(ffi.NULL) if train is None else as_file(train, domain)
+    with as_file(levels, domain) as source, data as data_path, Call(domain) as call:
+        text = take_text(call.check(lib.mlqd_position(call.context, source, data_path)))
+    return dict(json.loads(text))
+
+
 def run(
     folder: FilePath | None = None,
     domain: Domain | None = None,
@@ -148,6 +180,13 @@ def run(
     max_maps: int | None = None,
     batch: int | None = None,
     learning_rate: float | None = None,
+    architecture: Architecture | None = None,
+    optimizer: Optimizer | None = None,
+    schedule: Schedule | None = None,
+    symmetries: Symmetries | None = None,
+    rule_loss: float | None = None,
+    top_p: float | None = None,
+    temperature: float | None = None,
     resume: bool = False,
     seed: int | None = None,
     precision: Precision | None = None,
@@ -158,7 +197,7 @@ def run(
     """Fills a folder as `mlqd run` does, and returns what its metrics.json holds.
 
     It evolves `count` levels, trains on them, samples `samples` more and evaluates those. `preset`
-    is "small" or "paper", and gives every size that is left out.
+    is "small", "paper" or "game", and gives every option that is left out.
     """
     pictures = report_lib()
     place = None if folder is None else c_text(folder)
@@ -180,6 +219,13 @@ def run(
             max_maps=max_maps,
             batch=batch,
             learning_rate=learning_rate,
+            architecture=enum_value("architecture", architecture),
+            optimizer=enum_value("optimizer", optimizer),
+            schedule=enum_value("schedule", schedule),
+            symmetries=enum_value("symmetries", symmetries),
+            rule_loss=rule_loss,
+            top_p=top_p,
+            temperature=temperature,
             precision=enum_value("precision", precision),
         )
         set_options(options.sample, count=samples, unconstrained=unconstrained)

@@ -13,6 +13,10 @@ from ._errors import BadOption
 FilePath = str | os.PathLike[str]
 Device = Literal["auto", "cpu", "cuda"]
 Precision = Literal["auto", "fp32", "bf16", "int8"]
+Architecture = Literal["paper", "grid"]
+Optimizer = Literal["adamw", "muon"]
+Schedule = Literal["linear", "constant"]
+Symmetries = Literal["declared", "none", "all"]
 
 _FOLDER = Path(__file__).parent
 _NOT_DECLARATIONS = re.compile(r"^#ifdef __cplusplus$.*?^#endif$|^#.*?$", re.M | re.S)
@@ -37,11 +41,11 @@ def text_of(pointer: Any) -> str:
     return str(ffi.string(pointer).decode(errors="replace"))
 
 
-def take_path(pointer: Any) -> str:
-    """Copies a path that the library has allocated, and frees it."""
-    path = os.fsdecode(ffi.string(pointer))
+def take_text(pointer: Any) -> str:
+    """Copies a path or other text that the library has allocated, and frees it."""
+    text = os.fsdecode(ffi.string(pointer))
     ffi.dlopen(None).free(pointer)
-    return path
+    return text
 
 
 def c_text(text: FilePath) -> Any:

@@ -18,7 +18,7 @@ from ._library import (
     ffi,
     lib,
     options_for,
-    take_path,
+    take_text,
     text_of,
 )
 
@@ -60,6 +60,7 @@ class Model:
         like: ArrayLike | None = None,
         change: float | None = None,
         unique: bool = False,
+        spread: bool = False,
         unconstrained: bool = False,
         keep_infeasible: bool = False,
         precision: Precision = "auto",
@@ -70,6 +71,8 @@ class Model:
         """Draws feasible levels, with a warning if any miss the targets.
 
         A target is a value or a (low, high) range. A template has ANY_TILE where the model chooses.
+        `top_p` and `temperature` default to the model's own. `spread` draws a larger pool, and
+        gives the levels of it that differ most.
         """
         names = [c_text(name) for name in targets or {}]
         bands = [
@@ -94,6 +97,7 @@ class Model:
                 like=original,
                 change=change,
                 unique=unique,
+                spread=spread,
                 unconstrained=unconstrained,
                 keep_infeasible=keep_infeasible,
                 precision=enum_value("precision", precision),
@@ -118,7 +122,7 @@ class Model:
     def _model_for(self, call: Call, options: Any) -> Any:
         path = self._path
         if path is None:
-            path = take_path(call.check(lib.mlqd_find_model(call.context, options)))
+            path = take_text(call.check(lib.mlqd_find_model(call.context, options)))
         if path not in self._loaded:
             handle = call.check(lib.mlqd_model_load(call.context, c_text(path)))
             self._loaded.setdefault(path, ffi.gc(handle, lib.mlqd_model_destroy))

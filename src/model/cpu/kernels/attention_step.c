@@ -64,16 +64,17 @@ static void attend(float *out, float *weights, const float *query, const float *
     }
 }
 
-// Copies each head's key and value from qkv[maps, 3, dim] to row shape.length - 1 of its cache.
+// Copies each head's key and value from qkv[maps, 3, dim] to the next row of its cache. The order
+// of the rows does not matter to attention, so a full cache starts again at the first.
 static void attention_append(worker *worker, float *cache, int capacity, const float *qkv,
                              attention_shape shape) {
     (void)worker;
-    assert(shape.length > 0 && shape.length <= capacity);
+    assert(shape.length > 0 && (shape.length <= capacity || shape.reach == capacity));
     size_t size = (size_t)shape.head_size;
     size_t dim = shape.heads * size;
     size_t run = capacity * size;
     for (int index = 0; index < shape.maps * shape.heads; index++) {
-        float *key = cache + 2 * run * index + (shape.length - 1) * size;
+        float *key = cache + 2 * run * index + (shape.length - 1) % capacity * size;
         memcpy(key, query_of(qkv, shape, index) + dim, size * sizeof(float));
         memcpy(key + run, query_of(qkv, shape, index) + 2 * dim, size * sizeof(float));
     }
@@ -89,7 +90,7 @@ static void attention_step(worker *worker, float *out, float *cache, int capacit
     attention_append(worker, cache, capacity, qkv, shape);
     for (int index = 0; index < head_count; index++) {
         attend(out + index * size, worker->scratch, query_of(qkv, shape, index),
-               cache + 2 * run * index, run, shape.length, shape.head_size,
+               cache + 2 * run * index, run, min_int(shape.length, capacity), shape.head_size,
                index == head_count - 1);
     }
 }

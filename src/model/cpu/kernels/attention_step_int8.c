@@ -91,8 +91,8 @@ static void append_value(group_cache cache, int position, const vec *value, size
     const int shift = position % 4 * 8;
     vec *words = cache.values + position / 4 * size;
     for (size_t i = 0; i < size; i++) {
-        vec_bits earlier = shift ? (vec_bits)words[i] : (vec_bits){0};
-        words[i] = (vec)(earlier | (round_to_bytes(value[i], factor, 0) & 255) << shift);
+        vec_bits others = (vec_bits)words[i] & ~(255U << shift);
+        words[i] = (vec)(others | (round_to_bytes(value[i], factor, 0) & 255) << shift);
     }
 }
 
@@ -170,14 +170,14 @@ static head_group group_at(float *cache, int capacity, const float *qkv, attenti
 }
 
 // Rounds each head's key and value from qkv[maps, 3, dim], and stores them with their scales at
-// position shape.length - 1 of the cache.
+// the next position of the cache, which starts again at the first once it is full.
 static void attention_append(worker *worker, float *caches, int capacity, const float *qkv,
                              attention_shape shape) {
-    assert(shape.length > 0 && shape.length <= capacity);
+    assert(shape.length > 0 && (shape.length <= capacity || shape.reach == capacity));
     assert(IS_VECTOR_ALIGNED(caches) && IS_VECTOR_ALIGNED(worker->scratch));
     const size_t dim = (size_t)shape.heads * shape.head_size;
     const size_t size = padded_size(shape);
-    const int last = shape.length - 1;
+    const int last = (shape.length - 1) % capacity;
     vec *columns = (vec *)worker->scratch;
     for (int first = 0; first < shape.maps * shape.heads; first += VEC_WIDTH) {
         const head_group group = group_at(caches, capacity, qkv, shape, first);
@@ -196,7 +196,8 @@ static void attention_append(worker *worker, float *caches, int capacity, const 
 static void attention_step(worker *worker, float *out, float *caches, int capacity,
                            const float *qkv, attention_shape shape) {
     const size_t size = padded_size(shape);
-    const size_t positions = round_up(shape.length, 4);
+    const int cached = min_int(shape.length, capacity);
+    const size_t positions = round_up(cached, 4);
     const int head_count = shape.maps * shape.heads;
     vec *columns = (vec *)worker->scratch;
     vec_mask *sums = (vec_mask *)(columns + size);
@@ -207,7 +208,7 @@ static void attention_step(worker *worker, float *out, float *caches, int capaci
         vec scale = gather(columns, group.queries, 0, shape.head_size, INT8_MAX);
         to_words(columns, columns, size, scale, 0);
         weigh_positions(weights, columns, scale / sqrtf((float)shape.head_size), group.cache,
-                        shape.length, size / 4);
+                        cached, size / 4);
         memset(columns, 0, size * sizeof *columns);
         for (size_t j = 0; j < positions; j += SPAN) {
             mix_span(columns, sums, weights + j, group.cache.values + j / 4 * size,

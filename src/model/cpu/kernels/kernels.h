@@ -15,6 +15,7 @@ cpu_kernel_installer SIMD_NAME(install_attention_step);
 cpu_kernel_installer SIMD_NAME(install_attention_step_int8);
 cpu_kernel_installer SIMD_NAME(install_conditions);
 cpu_kernel_installer SIMD_NAME(install_dense);
+cpu_kernel_installer SIMD_NAME(install_grid_embedding);
 cpu_kernel_installer SIMD_NAME(install_norm);
 cpu_kernel_installer SIMD_NAME(install_optimizer);
 cpu_kernel_installer SIMD_NAME(install_peak);

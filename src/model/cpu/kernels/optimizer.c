@@ -1,5 +1,6 @@
-// The optimiser's passes over a flat slice of the parameters.
+// The optimisers' passes over a flat slice of the parameters, and Muon's matrix product.
 #include "model/cpu/kernels/kernels.h"
+#include "model/cpu/kernels/matmul.h"
 
 #include <assert.h>
 
@@ -39,8 +40,8 @@ static void sum_squares(worker *worker, double *sum, const float *values, size_t
 
 // Replaces values near zero with zero. The moments of an unused weight would otherwise decay into
 // denormals, which are very slow.
-ALWAYS_INLINE vec flush_tiny(vec value) {
-    return vec_keep(~((value < 1e-30F) & (value > -1e-30F)), value);
+ALWAYS_INLINE vec flush_tiny(vec value, float least) {
+    return vec_keep(~((value < least) & (value > -least)), value);
 }
 
 // For each of slice->count parameters, with g = gradient * clipping_factor:
@@ -66,16 +67,49 @@ static void adamw(worker *worker, const optimizer_slice *slice, const adamw_step
             first * h.first_correction / (vec_sqrt(second * h.second_correction) + h.epsilon) +
             vec_keep(decays, weight * h.weight_decay);
         vec_store(s.weights + i, weight - change * h.learning_rate, width);
-        vec_store(s.first_moments + i, flush_tiny(first), width);
-        vec_store(s.second_moments + i, flush_tiny(second), width);
+        vec_store(s.first_moments + i, flush_tiny(first, 1e-30F), width);
+        vec_store(s.second_moments + i, flush_tiny(second, 1e-30F), width);
         vec_store(s.gradients + i, (vec){0}, width);
     }
 }
 
+// out[count] = (x_factor * x + y_factor * y) * normalizing_factor. Muon multiplies the results with
+// each other, so they are flushed well before their products would be denormal.
+static void add_weighted(worker *worker, const weighted_sum *sum) {
+    (void)worker;
+    const weighted_sum s = *sum;
+    const float scale = normalizing_factor(sum);
+    for (size_t i = 0; i < s.count; i += VEC_WIDTH) {
+        int width = remaining(s.count, i);
+        vec total = vec_load(s.x + i, width) * s.x_factor + vec_load(s.y + i, width) * s.y_factor;
+        vec_store(s.out + i, flush_tiny(total * scale, 1e-18F), width);
+    }
+}
+
+// c[rows, columns] = a[rows, depth] * b[depth, columns]
+static void multiply_matrices(worker *worker, const matrix_product *p) {
+    multiply(&(product){.c = p->c,
+                        .c_stride = p->columns,
+                        .a = p->a_is_transposed ? (left_matrix){p->a, 1, p->rows}
+                                                : (left_matrix){p->a, p->depth, 1},
+                        .b = p->b_is_transposed
+                                 ? pack_transposed(ARITHMETIC_FP32, worker->scratch, p->b, p->depth,
+                                                   p->depth, p->columns)
+                                 : pack_panels(ARITHMETIC_FP32, worker->scratch, p->b, p->columns,
+                                               p->depth, p->columns),
+                        .rows = p->rows,
+                        .columns = p->columns,
+                        .depth = p->depth});
+}
+
 size_t SIMD_NAME(install_optimizer)(backend_ops *ops, const backend_plan *plan) {
-    (void)plan;
     ops->collect = collect;
     ops->sum_squares = sum_squares;
     ops->adamw = adamw;
-    return 0;
+    ops->multiply_matrices = multiply_matrices;
+    ops->add_weighted = add_weighted;
+    const model_shape *shape = &plan->shape;
+    return plan->uses_muon
+               ? round_up(shape->dim, PANEL) * round_up(max_int(shape->dim, shape->ffn), PANEL)
+               : 0;
 }

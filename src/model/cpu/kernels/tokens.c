@@ -40,14 +40,23 @@ static void embed_backward(worker *worker, float *d_table, const float *d_out, i
     }
 }
 
+// Fills penalty->allowed[maps, length] by list_allowed.
+static void find_allowed(worker *worker, const rule_loss *penalty, const token_block *block) {
+    (void)worker;
+    for (int map = 0; map < block->maps; map++) {
+        list_allowed(penalty, sequence_of(block, map), map);
+    }
+}
+
 // For each row of logits[maps, length, vocabulary], with p its softmax and t the next token:
 //   *loss_sum += -log p[t]
-//   logits[i] = (p[i] - (i == t)) * scale
+//   logits[i] = (p[i] - (i == t) + rule_gradient(i)) * scale
 static void cross_entropy(worker *worker, double *loss_sum, float *logits, const token_block *block,
-                          float scale) {
+                          const rule_loss *penalty, float scale) {
     const int vocabulary = block->vocabulary;
     float *probabilities = worker->scratch;
     double total = 0;
+    size_t row = 0;
     for (int map = 0; map < block->maps; map++) {
         const token *tokens = sequence_of(block, map);
         for (int position = 1; position < block->positions; position++, logits += vocabulary) {
@@ -60,9 +69,8 @@ static void cross_entropy(worker *worker, double *loss_sum, float *logits, const
             // The target's probability could underflow, so its logarithm is found from that of the
             // likeliest token.
             total += logits[likeliest] - logits[tokens[position]] - logf(probabilities[likeliest]);
-            for (int i = 0; i < vocabulary; i++) {
-                logits[i] = (probabilities[i] - (float)(i == tokens[position])) * scale;
-            }
+            loss_gradient(probabilities, vocabulary, tokens[position], penalty, row++, scale);
+            memcpy(logits, probabilities, vocabulary * sizeof *logits);
         }
     }
     *loss_sum += total;
@@ -95,6 +103,7 @@ static void draw_tokens(worker *worker, const token_block *block, int position, 
 size_t SIMD_NAME(install_tokens)(backend_ops *ops, const backend_plan *plan) {
     ops->embed = embed;
     ops->embed_backward = embed_backward;
+    ops->find_allowed = find_allowed;
     ops->cross_entropy = cross_entropy;
     ops->mask_tokens = mask_tokens;
     ops->draw_tokens = draw_tokens;

@@ -49,6 +49,8 @@ export class Results {
       ...order,
       count: GALLERY_SIZE,
       unique: true,
+      // A spread needs a larger pool, for which only levels of tiles are quick enough.
+      spread: domain.tiles.length > 0,
       pictures: domain.tiles.length === 0,
     };
     const began = performance.now();

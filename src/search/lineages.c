@@ -1,0 +1,66 @@
+// The search "lineages", which makes data for a generator that one would ship. FI-CPA keeps the
+// features diverse but not the positions, so one run descends from a few ancestors and a model
+// learns that family. This search joins many short runs, each of which differs from FI-CPA in that:
+//
+//   - it records nothing until its archives have filled, since its early levels are nearly empty;
+//   - it records only levels with a margin to spare, since a model's levels come out with less;
+//   - its mutation also changes the number of counted tiles, which may otherwise never change.
+#include "search/search.h"
+
+#include "base/numbers.h"
+#include "domain/grid.h"
+
+enum { MOST_LINEAGES = 256, FEWEST_LEVELS = 1000, MUTATIONS_PER_RECOUNT = 4 };
+
+// Turns a random tile of one kind into another, if the level has any.
+static void replace_one(grid_view grid, uint8_t *level, int from, int to, random_stream *random) {
+    int count = count_kinds(grid, only_kind(from));
+    for (int tile = 0, skip = count ? (int)random_below(random, count) : -1; skip >= 0; tile++) {
+        if (level[tile] == from && skip-- == 0) {
+            level[tile] = (uint8_t)to;
+        }
+    }
+}
+
+// The first kind of tile is the ground on which the others stand.
+void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
+    const grid_rules *rules = domain->rules;
+    if (!rules || random_below(random, MUTATIONS_PER_RECOUNT) > 0) {
+        return;
+    }
+    int kinds[MAX_TILE_KINDS];
+    int choices = 0;
+    for (int kind = 1; kind < rules->kind_count; kind++) {
+        kinds[choices] = kind;
+        choices += rules->kinds[kind].fewest < rules->kinds[kind].most &&
+                   rules->kinds[kind].most < rules->tiles;
+    }
+    if (choices == 0) {
+        return;
+    }
+    grid_view grid = {level, domain->width, domain->height};
+    int kind = kinds[random_below(random, choices)];
+    int count = count_kinds(grid, only_kind(kind));
+    bool adds = random_below(random, 2);
+    if (adds ? count < rules->kinds[kind].most : count > rules->kinds[kind].fewest) {
+        replace_one(grid, level, adds ? 0 : kind, adds ? kind : 0, random);
+    }
+}
+
+bool lineages(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
+    uint64_t total = min_size(MOST_LINEAGES, max_size(1, job->count / FEWEST_LEVELS));
+    bool ok = true;
+    for (uint64_t number = 0; ok && number < total; number++) {
+        search_job lineage = *job;
+        lineage.is_lineage = true;
+        lineage.seed = seed_for_part(job->seed, RANDOM_LINEAGES, number);
+        lineage.count = job->count * (number + 1) / total - yield->feasible;
+        lineage.earlier += yield->feasible;
+        lineage.later += job->count - yield->feasible - lineage.count;
+        mlqd_yield own = {0};
+        ok = fi_cpa(context, &lineage, &own);
+        yield->feasible += own.feasible;
+        yield->generated += own.generated;
+    }
+    return ok;
+}
