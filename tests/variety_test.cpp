@@ -109,6 +109,12 @@ TEST_F(Variety, AFeatureChangesWithTheSymmetry) {
     EXPECT_EQ(succeed(ask + "0"), "#.\n#.\n");
 }
 
+TEST_F(Variety, AWindowThatIsNotSquareDropsTheDiagonal) {
+    write_gems(R"("symmetries": ["diagonal"], )");
+    EXPECT_THAT(succeed("convert gems.txt windows.h5 --domain gem.json --window 4x3"),
+                HasSubstr("1600 levels"));
+}
+
 TEST_F(Variety, BadSymmetriesAreNamed) {
     for (auto [list, cause] : {std::pair{R"("horizontal")", "must be a list"},
                                {R"(["vertical", 3])", "symmetries[1]"},
@@ -227,6 +233,11 @@ TEST_F(Variety, ASampledSpreadDiffersMoreAndKeepsToTheRequest) {
     EXPECT_LT(number_at(loose.get(), "feasibility_ratio"), 0.9);
 
     succeed(sample + "-n 1 -o whole.txt");
+    write("few.txt", "B.R.R.\n??....\n.R.R.B\n??....\n......\n......\n");
+    succeed(
+        sample +
+        "-n 12 --spread --unique --template few.txt --top-p 1 --target wall_ratio=0.9 -o few.h5");
+    EXPECT_GT(least_difference(load(path("few.h5"))), 0);
     EXPECT_THAT(run(sample + "--spread --unique --template whole.txt").err, HasSubstr("gave up"));
     EXPECT_THAT(run(sample + "--spread -n 10001").err, HasSubstr("from 1 to 10000"));
     EXPECT_EQ(run(sample + "--spread --keep-infeasible").status, 2);

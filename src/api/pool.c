@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "metrics/level_table.h"
 #include "metrics/spread.h"
 #include "metrics/statistics.h"
 
@@ -24,9 +23,9 @@ uint64_t pool_size(const mlqd_domain *domain, const mlqd_sample_options *options
 // A level that misses the targets differs from the rest, so a spread would favour it. This drops
 // all the misses but the closest that are needed, and returns how many levels are left. `misses`
 // has room for twice the pool.
-static size_t drop_misses(const request *request, uint8_t *pool, size_t wanted, double *misses) {
+static size_t drop_misses(const request *request, uint8_t *pool, size_t count, size_t wanted,
+                          double *misses) {
     size_t size = request->domain->genome_size;
-    size_t count = request->options->count;
     for (size_t i = 0; i < count; i++) {
         measure_misses(request->domain, &request->goal, pool + i * size, 1, &misses[i]);
     }
@@ -42,28 +41,16 @@ static size_t drop_misses(const request *request, uint8_t *pool, size_t wanted, 
     return kept;
 }
 
-static bool check_all_differ(mlqd_context *context, const uint8_t *levels, size_t count,
-                             size_t size) {
-    level_table table;
-    if (!level_table_open(&table, context, levels, count, size)) {
-        return false;
-    }
-    bool all_differ = table.unique_count == count;
-    level_table_close(&table);
-    return all_differ || FAIL_WITH(context, MLQD_TOO_INFEASIBLE,
-                                   "gave up: too few of the sampled levels were new; ask for "
-                                   "fewer, leave more tiles free, or raise top-p");
-}
-
 bool keep_spread(mlqd_context *context, const request *request, const mlqd_sample_options *wanted,
                  uint8_t *pool, mlqd_yield *yield) {
     size_t size = request->domain->genome_size;
-    size_t drawn = request->options->count;
+    size_t drawn = yield->feasible;
     size_t *chosen = allocate(context, wanted->count, sizeof *chosen);
     double *misses = allocate(context, 2 * drawn, sizeof *misses);
     bool ok = chosen && misses;
-    size_t count =
-        ok && yield->off_target > 0 ? drop_misses(request, pool, wanted->count, misses) : drawn;
+    size_t count = ok && yield->off_target > 0
+                       ? drop_misses(request, pool, drawn, wanted->count, misses)
+                       : drawn;
     ok = ok && choose_spread(context, request->domain, pool, count, wanted->count, chosen);
 
     // The infeasible draws are scaled down with the rest, so that the feasibility stays the
@@ -80,5 +67,5 @@ bool keep_spread(mlqd_context *context, const request *request, const mlqd_sampl
     }
     free(chosen);
     free(misses);
-    return ok && (!wanted->unique || check_all_differ(context, pool, wanted->count, size));
+    return ok;
 }

@@ -93,7 +93,7 @@ static bool draw_levels(sampling *job) {
     steering steering = request_steering(&job->request);
     sampler_steer(job->sampler, &steering);
     bool ok = true;
-    while (ok && job->selection.delivered < options->count) {
+    while (ok && !selection_is_complete(&job->selection)) {
         ok = report_progress(job->context, "sampling", job->selection.delivered, options->count) &&
              (job->context->team.size > 1 ? draw_together(job, &rule) : draw_alone(job, &rule));
     }
@@ -103,6 +103,7 @@ static bool draw_levels(sampling *job) {
 
 static bool draw_spread(sampling *job, const mlqd_sample_options *wanted, mlqd_yield *yield) {
     const request *request = &job->request;
+    job->selection.enough = wanted->count;
     job->pool = job->pool_end =
         allocate(job->context, request->options->count, request->domain->genome_size);
     bool ok = job->pool && draw_levels(job) &&
@@ -178,10 +179,8 @@ bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options
         (options->precision == sampler->precision ||
          FAIL_WITH(context, MLQD_BAD_OPTION, "a sampler keeps the precision it was made with")) &&
         output_open(&job.output, context, &setup);
-    // A pool may hold repeats, since a spread passes them over anyway.
     mlqd_sample_options drawn = *options;
     drawn.count = pool_size(setup.domain, options);
-    drawn.unique = options->unique && !options->spread;
     job.request.options = &drawn;
     ok = ok && selection_open(&job.selection, context, &job.request, yield);
     if (ok) {

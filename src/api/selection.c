@@ -21,12 +21,17 @@ typedef struct allowance {
 static const allowance before_settling_for_a_miss = {256, 32};
 static const allowance before_giving_up = {2000, 200};
 
+enum { TRIES_FOR_A_POOL = 2 };
+
 static bool has_used(const selection *selection, allowance tries) {
     return selection->examined >= tries.grace + tries.per_level * selection->delivered;
 }
 
-static bool is_complete(const selection *selection) {
-    return selection->delivered == selection->request->options->count;
+// A pool is not worth filling where most sequences are repeats or misses.
+bool selection_is_complete(const selection *selection) {
+    uint64_t count = selection->request->options->count;
+    return selection->delivered == count || (selection->delivered >= selection->enough &&
+                                             selection->examined >= TRIES_FOR_A_POOL * count);
 }
 
 // A domain with `evaluate` is never polished, since each edit would cost a whole evaluation and
@@ -45,6 +50,7 @@ bool selection_open(selection *selection, mlqd_context *context, const request *
         .context = context,
         .request = request,
         .yield = yield,
+        .enough = request->options->count,
         .distinct_levels = allocate(context, remembered, size),
         .closest = allocate(context, KEPT_MISSES, size),
         .candidates = allocate(context, MAX_GROUP_SIZE, size),
@@ -126,7 +132,7 @@ static void tally(selection *selection, double miss) {
 
 static void deliver(selection *selection, const uint8_t *level, double miss, uint8_t *out) {
     size_t size = selection->request->domain->genome_size;
-    assert(!is_complete(selection));
+    assert(selection->delivered < selection->request->options->count);
     memcpy(out, level, size);
     if (selection->request->options->unique) {
         memcpy(selection->distinct_levels + selection->delivered * size, level, size);
@@ -207,7 +213,8 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
     const mlqd_domain *domain = request->domain;
     size_t size = domain->genome_size;
     *kept = 0;
-    for (size_t first = 0; first < count && !is_complete(selection); first += MAX_GROUP_SIZE) {
+    for (size_t first = 0; first < count && !selection_is_complete(selection);
+         first += MAX_GROUP_SIZE) {
         int group = (int)min_size(MAX_GROUP_SIZE, count - first);
         for (int i = 0; i < group; i++, drawn += 1 + domain->symbol_count) {
             tokens_to_level(domain, drawn, selection->candidates + i * size);
@@ -224,14 +231,14 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
             memcpy(polished_misses, misses, group * sizeof *misses);
             polish_candidates(selection, group, polished_misses);
         }
-        for (int i = 0; i < group && !is_complete(selection); i++) {
+        for (int i = 0; i < group && !selection_is_complete(selection); i++) {
             // Polish can turn a new level into a repeat, and the unpolished one is then examined.
             bool as_polished =
                 polishes(request) && !is_repeat(selection, selection->polished + i * size);
             *kept += examine(selection,
                              (as_polished ? selection->polished : selection->candidates) + i * size,
                              (as_polished ? polished_misses : misses)[i], levels + *kept * size);
-            if (has_used(selection, before_giving_up)) {
+            if (has_used(selection, before_giving_up) && selection->delivered < selection->enough) {
                 return give_up(selection);
             }
         }

@@ -13,6 +13,7 @@ typedef struct selection {
     mlqd_yield *yield;
     uint64_t examined;
     uint64_t delivered;
+    uint64_t enough; ///< A pool may end short once it has this many. It is the count for any other.
     level_table distinct;     ///< The delivered levels, if they must be unique.
     uint8_t *distinct_levels; ///< [count, genome_size]
     uint8_t *closest;         ///< [KEPT_MISSES, genome_size]: the best misses not yet delivered.
@@ -26,6 +27,9 @@ typedef struct selection {
 bool selection_open(selection *selection, mlqd_context *context, const request *request,
                     mlqd_yield *yield);
 void selection_close(selection *selection);
+
+/// Returns whether no more sequences need be examined.
+bool selection_is_complete(const selection *selection);
 
 /// Examines the next `count` sequences and writes the `*kept` that it chooses to `levels`, even if
 /// it then fails.

@@ -199,6 +199,14 @@ static bool resume_from(training *job, const char *source) {
     }
     report_note(job->context, "resuming %s after %" PRIu64 " maps", source,
                 job->state.maps_trained);
+    mlqd_train_options *options = &job->run.options;
+    if (job->state.maps_trained >= training_budget(options, job->data.sets[SPLIT_TRAIN].count) ||
+        should_stop_early(&job->state)) {
+        // No step will be taken, so the file must go on saying how the model was trained.
+        options->rule_loss = stored.options.rule_loss;
+        options->schedule = stored.options.schedule;
+        options->symmetries = stored.options.symmetries;
+    }
     if (stored.threads != job->run.threads) {
         report_note(job->context,
                     "it ran on %d threads and now has %d, so sums will round differently",

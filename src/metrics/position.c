@@ -54,7 +54,10 @@ bool piles_up_at_the_end(const mlqd_domain *domain, const tile_position *positio
     const uint32_t *counts = position->counts;
     size_t size = domain->genome_size;
     double last = counts[size - 1];
-    double other = fmax(counts[0], fmax(counts[domain->width - 1], counts[size - domain->width]));
+    double other = counts[0];
+    if (domain->width > 1 && domain->height > 1) {
+        other = fmax(other, fmax(counts[domain->width - 1], counts[size - domain->width]));
+    }
     return last > most_over_other_corners * other &&
            last - other > standard_errors * sqrt(last + other);
 }

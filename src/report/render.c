@@ -11,8 +11,8 @@
 #include <string.h>
 
 // A spread is chosen from up to CHOICE levels for each that is drawn. A much larger pool would show
-// only the file's freaks.
-enum { MAX_SHEET_LEVELS = 10000, CHOICE = 8 };
+// only the file's freaks. Choosing more than MOST_CHOSEN would take longer than drawing them.
+enum { MAX_SHEET_LEVELS = 10000, CHOICE = 8, MOST_CHOSEN = 500 };
 
 // The collection holds every `stride`-th level. When it is full, it drops every other one and
 // doubles the stride. Each entry owns its tiles, and a run of equal sizes shares a domain.
@@ -86,7 +86,7 @@ static bool collect(void *user, const level_batch *batch) {
 
 // Levels of different sizes cannot be compared, so they are taken evenly from the file.
 static bool keep_spread(collection *all, int wanted) {
-    if (all->domain_count > 1) {
+    if (all->domain_count > 1 || wanted > MOST_CHOSEN) {
         keep_entries(all, NULL, wanted);
         return true;
     }

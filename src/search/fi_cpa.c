@@ -178,6 +178,8 @@ static void review_lineage(cpa *search) {
     if (search->least_margin <= FULL_MARGIN || (bins - search->bins_before) * FILLED_RATIO < bins) {
         search->least_margin = common_margin(search);
     }
+    search->yield->passed_over =
+        search->yield->feasible > 0 ? search->yield->passed_over : search->yield->generated;
     search->bins_before = bins;
     memset(search->margins, 0, sizeof search->margins);
 }

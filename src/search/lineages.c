@@ -12,6 +12,13 @@
 
 enum { MOST_LINEAGES = 256, FEWEST_LEVELS = 1000, MUTATIONS_PER_RECOUNT = 4 };
 
+// After a start of over SLOW_START tries, the next lineage records a level for every
+// TRIES_PER_LEVEL of those, so that strict constraints are not met anew hundreds of times.
+enum { SLOW_START = 200000, TRIES_PER_LEVEL = 50 };
+
+// Once a lineage has shown that the constraints can be met, this many others may fail to.
+enum { MOST_FAILURES = 8 };
+
 // Turns a random tile of one kind into another, if the level has any.
 static void replace_one(grid_view grid, uint8_t *level, int from, int to, random_stream *random) {
     int count = count_kinds(grid, only_kind(from));
@@ -22,10 +29,11 @@ static void replace_one(grid_view grid, uint8_t *level, int from, int to, random
     }
 }
 
-// The first kind of tile is the ground on which the others stand.
+// The first kind of tile is the ground on which the others stand. A program's own mutation may keep
+// to rules that mlqd cannot see, so it is left alone.
 void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
     const grid_rules *rules = domain->rules;
-    if (!rules || random_below(random, MUTATIONS_PER_RECOUNT) > 0) {
+    if (!rules || domain->callbacks.mutate || random_below(random, MUTATIONS_PER_RECOUNT) > 0) {
         return;
     }
     int kinds[MAX_TILE_KINDS];
@@ -49,18 +57,26 @@ void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random
 
 bool lineages(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
     uint64_t total = min_size(MOST_LINEAGES, max_size(1, job->count / FEWEST_LEVELS));
-    bool ok = true;
-    for (uint64_t number = 0; ok && number < total; number++) {
+    uint64_t fewest = 1;
+    for (uint64_t number = 0, failures = 0; yield->feasible < job->count; number++) {
+        uint64_t end = max_size(job->count * (number + 1) / total, yield->feasible + fewest);
         search_job lineage = *job;
         lineage.is_lineage = true;
         lineage.seed = seed_for_part(job->seed, RANDOM_LINEAGES, number);
-        lineage.count = job->count * (number + 1) / total - yield->feasible;
+        lineage.count = min_size(end, job->count) - yield->feasible;
         lineage.earlier += yield->feasible;
         lineage.later += job->count - yield->feasible - lineage.count;
         mlqd_yield own = {0};
-        ok = fi_cpa(context, &lineage, &own);
+        bool ok = fi_cpa(context, &lineage, &own);
         yield->feasible += own.feasible;
         yield->generated += own.generated;
+        bool was_unlucky =
+            context->status == MLQD_TOO_INFEASIBLE && own.feasible == 0 && number > 0;
+        if (!ok && (!was_unlucky || ++failures > MOST_FAILURES)) {
+            return false;
+        }
+        clear_error(context);
+        fewest = own.passed_over > SLOW_START ? own.passed_over / TRIES_PER_LEVEL : 1;
     }
-    return ok;
+    return true;
 }

@@ -16,7 +16,8 @@ typedef struct search_job {
     void (*record_features)(void *user, const float *features);
     uint64_t earlier; ///< For progress: the genomes that come before and after this job's.
     uint64_t later;
-    bool is_lineage; ///< FI-CPA runs as lineages.c describes.
+    bool is_lineage; ///< FI-CPA runs as lineages.c describes. The yield's `passed_over` then counts
+                     ///< the tries before it records.
 } search_job;
 
 /// Runs a job, and counts in the yield's `feasible` and `generated`, which must start at 0.

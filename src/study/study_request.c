@@ -54,6 +54,12 @@ static bool must_stay(const char *name, const json_t *stored) {
 
 static bool check_same_study(mlqd_context *context, const char *path, json_t *stored,
                              const json_t *now) {
+    // A study that was begun before these options existed had their defaults.
+    mlqd_train_options usual = mlqd_default_train_options();
+    json_object_update_missing_new(
+        stored, json_pack("{ss ss ss ss sf sf sf}", "architecture", "paper", "optimizer", "adamw",
+                          "schedule", "linear", "symmetries", "declared", "rule-loss",
+                          usual.rule_loss, "top-p", usual.top_p, "temperature", usual.temperature));
     const char *name = NULL;
     const json_t *was = NULL;
     json_object_foreach(stored, name, was) {

@@ -45,7 +45,7 @@ def time_pages(url: str) -> None:
         program = shutil.which("chromium-headless-shell") or shutil.which("chromium")
         page = playwright.chromium.launch(executable_path=program).new_page()
         page.goto(url)
-        for model in ("conditional", "paper"):
+        for model in ("varied", "paper"):
             page.get_by_role("combobox", name="Model").select_option(model)
             page.get_by_text("12 levels in").wait_for()
             time_clicks(page, f"12 maps from {model}", ["main .primary", ".gallery"], 30)

@@ -9,6 +9,7 @@
 
 #include <limits.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { DEFAULT_SIDE = 16, FEWEST_TILES = 2 };
 
@@ -170,10 +171,21 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     return &tiles->base;
 }
 
+// A window that is not square has no diagonal to be mirrored in.
+static bool define_grid(mlqd_context *context, json_t *definition, int width, int height) {
+    json_t *list = json_object_get(definition, "symmetries");
+    for (size_t i = json_array_size(list); width != height && i-- > 0;) {
+        if (strcmp(json_string_value(json_array_get(list, i)), "diagonal") == 0) {
+            json_array_remove(list, i);
+        }
+    }
+    return grid_define_size(context, definition, width, height);
+}
+
 const domain_ops tiles_ops = {
     .name = "tiles",
     .create = create,
-    .define_grid = grid_define_size,
+    .define_grid = define_grid,
     .randomize = tiles_randomize,
     .mutate = tiles_mutate,
     .feasibility = tiles_feasibility,
