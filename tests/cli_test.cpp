@@ -125,7 +125,8 @@ TEST_F(Cli, RunFillsOneFolder) {
         run("run -o a/b --reruns 2 --side 6 --count 8000 --samples 20 --learning-rate 0.02" + tiny);
     ASSERT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.out, HasSubstr("small preset"));
-    EXPECT_THAT(outcome.out, testing::EndsWith(read_bytes(path("a/b/metrics.txt"))));
+    const std::string metrics = read_bytes(path("a/b/metrics.txt"));
+    EXPECT_THAT(outcome.out, testing::EndsWith(metrics.substr(0, metrics.find("\nTiles in "))));
     EXPECT_EQ(load(path("a/b/samples.h5")).size(), 20U);
     for (std::string name : {"data.h5", "model.h5", "samples.png", "metrics.txt", "metrics.json",
                              "metrics.csv", "report.html"}) {

@@ -139,10 +139,10 @@ typedef struct matrix_product {
 /// out[count] = x_factor * x[count] + y_factor * y[count]. `out` may be `x` or `y`.
 typedef struct weighted_sum {
     float *out;
-    float x_factor;
     const float *x;
-    float y_factor;
     const float *y;
+    float x_factor;
+    float y_factor;
     size_t count;
     const double *squares; ///< Unless this is NULL, the sum is divided by its square root.
 } weighted_sum;

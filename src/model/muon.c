@@ -31,12 +31,12 @@ static void newton_schulz_round(const backend_ops *ops, worker *worker, float *x
                                                      is_tall, !is_tall});
     ops->multiply_matrices(worker, &(matrix_product){polynomial, gram, gram, side, side, side});
     ops->add_weighted(
-        worker, &(weighted_sum){polynomial, cubic, gram, quintic, polynomial, (size_t)side * side});
+        worker, &(weighted_sum){polynomial, gram, polynomial, cubic, quintic, (size_t)side * side});
     ops->multiply_matrices(worker,
                            &(matrix_product){scratch->product, is_tall ? x : polynomial,
                                              is_tall ? polynomial : x, rows, columns, side});
     ops->add_weighted(worker,
-                      &(weighted_sum){x, linear, x, 1, scratch->product, (size_t)rows * columns});
+                      &(weighted_sum){x, x, scratch->product, linear, 1, (size_t)rows * columns});
 }
 
 void muon_step(const backend_ops *ops, worker *worker, const muon_matrix *matrix,
@@ -44,16 +44,17 @@ void muon_step(const backend_ops *ops, worker *worker, const muon_matrix *matrix
     const size_t count = (size_t)matrix->rows * matrix->columns;
     float *momentum = matrix->momentum;
     float *x = matrix->gradients;
-    ops->add_weighted(worker, &(weighted_sum){momentum, momentum_decay, momentum, 1, x, count});
-    ops->add_weighted(worker, &(weighted_sum){x, 1, x, momentum_decay, momentum, count});
+    ops->add_weighted(worker, &(weighted_sum){momentum, momentum, x, momentum_decay, 1, count});
+    ops->add_weighted(worker, &(weighted_sum){x, x, momentum, 1, momentum_decay, count});
     // The iteration converges only if no singular value is above 1.
     ops->sum_squares(worker, scratch->squares, x, count);
-    ops->add_weighted(worker, &(weighted_sum){x, 1, x, 0, x, count, scratch->squares});
+    ops->add_weighted(worker, &(weighted_sum){x, x, x, 1, 0, count, scratch->squares});
     for (int round = 0; round < ROUNDS; round++) {
         newton_schulz_round(ops, worker, x, matrix->rows, matrix->columns, scratch);
     }
     const float size = 0.2F * sqrtf((float)max_int(matrix->rows, matrix->columns));
-    ops->add_weighted(worker, &(weighted_sum){matrix->weights, 1 - learning_rate * weight_decay,
-                                              matrix->weights, -learning_rate * size, x, count});
+    ops->add_weighted(worker, &(weighted_sum){matrix->weights, matrix->weights, x,
+                                              1 - learning_rate * weight_decay,
+                                              -learning_rate * size, count});
     ops->zero(worker, x, count * sizeof *x);
 }

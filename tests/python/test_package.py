@@ -62,7 +62,8 @@ def test_position_agrees_with_numpy():
 
 def test_a_grid_model_keeps_its_decoding(tmp_path):
     method = {"architecture": "grid", "optimizer": "muon", "schedule": "constant", "rule_loss": 1}
-    mlqd.train(mlqd.evolve(mlqd.Domain(), 200), tmp_path / "m.h5", top_p=0.6, **method, **TINY)
+    sketch = mlqd.Domain()
+    mlqd.train(mlqd.evolve(sketch, 200), tmp_path / "m.h5", sketch, top_p=0.6, **method, **TINY)
     model = mlqd.Model(tmp_path / "m.h5")
     assert (model.sample(5) == model.sample(5, top_p=0.6)).all()
     assert (model.sample(5) != model.sample(5, top_p=0.9)).any()
