@@ -152,6 +152,9 @@ if(MLQD_PEER_BENCHMARKS)
   target_link_libraries(voronoi_peers PRIVATE mlqd mlqd_settings qhull_r)
 endif()
 
+add_executable(plain_collapse EXCLUDE_FROM_ALL tools/bench/plain_collapse.c)
+target_link_libraries(plain_collapse PRIVATE mlqd mlqd_settings)
+
 add_executable(example EXCLUDE_FROM_ALL docs/example.c)
 target_link_libraries(example PRIVATE mlqd)
 

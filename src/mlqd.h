@@ -95,6 +95,11 @@ typedef bool mlqd_levels_fn(void *user, const mlqd_domain *domain, const uint8_t
 /// Makes a domain from a name such as "dungeon", from JSON such as {"name": "sketch", "side": 12},
 /// or from a file's path, which must hold a '/' or a '.'. NULL makes the domain of sketches.
 mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition);
+/// Acts as mlqd_domain_create, but levels must be in the style of those in the file or folder
+/// `examples`, and have this size. With no definition, the examples give the tiles. `examples` may
+/// be NULL, and the size 0 by 0, to leave those to the definition.
+mlqd_domain *mlqd_domain_from_examples(mlqd_context *context, const char *definition,
+                                       const char *examples, int width, int height);
 /// Makes a domain from a JSON file: a definition, or a legend of the Video Game Level Corpus.
 mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path);
 /// Makes later calls read levels and models under this domain, until it is set to NULL.
@@ -179,7 +184,8 @@ typedef struct mlqd_yield {
     uint64_t passed_over; ///< Sampled but left out as repeats or misses, and not counted above.
     uint64_t off_target;  ///< Delivered although they miss the targets.
     double worst_miss;    ///< Of those: how far outside its targets a level is, summed over them.
-    uint64_t reserved[8];
+    uint64_t mended;      ///< Of the feasible, those that the model drew with a flaw.
+    uint64_t reserved[7];
 } mlqd_yield;
 
 typedef struct mlqd_evolve_options {
@@ -192,7 +198,10 @@ typedef struct mlqd_evolve_options {
     mlqd_levels_fn *on_levels; ///< Also receives the levels, if not NULL.
     void *user;
     int islands; ///< Independent searches that share the count, recorded one after another.
-    uint64_t reserved[16];
+    /// The seconds after which a search that has met nothing feasible, and is getting no nearer,
+    /// gives up. 0 means 7 for a grid that is quick to judge, and otherwise no limit.
+    double patience;
+    uint64_t reserved[15];
 } mlqd_evolve_options;
 
 /// Returns the options for a million levels by FI-CPA.

@@ -171,11 +171,11 @@ TEST_F(Tiles, VariationKeepsTheCountsAndReachesThemAll) {
 
 TEST_F(Tiles, EvolutionGivesUpOnImpossibleConstraints) {
     define(three_tiles +
-           R"(, "width": 2, "height": 1, "constraints": [{"count": "gem", "min": 3}])");
-    Outcome outcome = run("evolve --domain game.json -o data.h5 --threads 1");
+           R"(, "width": 2, "height": 1, "constraints": [{"regions": "gem", "min": 2}])");
+    Outcome outcome = run("evolve --domain game.json -o data.h5 --threads 1 --patience 900");
     EXPECT_EQ(outcome.status, 1);
     EXPECT_THAT(outcome.err,
-                HasSubstr("in the closest other, gem_count is 2, but must be at least 3"));
+                HasSubstr("in the closest other, gem_regions is 1, but must be at least 2"));
 }
 
 TEST_F(Tiles, AnUntrainedModelObeysCountsAndConnectivityAndCanTakeNewRules) {
@@ -208,16 +208,17 @@ TEST_F(Tiles, TheTutorialRuns) {
     std::string page = read_bytes(TEST_DATA "/../../docs/tutorial.md");
     std::string script =
         "set -e\ntiled() { grep -q '<map' \"$1\"; }\n"
-        "mlqd() { case $1 in evolve) set -- \"$@\" -n 1500 ;;\n"
-        "train) set -- \"$@\" --dim 8 --ffn 8 --max-maps 640 --device cpu ;;\n"
-        "sample) set -- \"$@\" -n 3 --device cpu ;; eval) set -- \"$@\" --reruns 1 ;;\n"
+        "mlqd() { case $1 in evolve) set -- \"$@\" -n 2 --patience 900 ;;\n"
+        "run) set -- \"$@\" -n 40 --patience 900 --dim 8 --ffn 8 --samples 4 --reruns 1 "
+        "--device cpu ;;\n"
+        "sample) set -- \"$@\" -n 3 --device cpu ;;\n"
         "esac; " MLQD_PROGRAM " \"$@\"; }\n";
     for (size_t at = 0; (at = page.find("```sh\n", at)) != std::string::npos;) {
         at += 6;
         script += page.substr(at, page.find("```", at) - at);
     }
     write("tutorial.sh", script);
-    Outcome outcome = run("info edited.txt --domain cave.json", "sh tutorial.sh >&2 || exit 9");
+    Outcome outcome = run("info edited.txt --domain vault.json", "sh tutorial.sh >&2 || exit 9");
     EXPECT_EQ(outcome.status, 0) << outcome.err;
     EXPECT_THAT(outcome.out, testing::ContainsRegex("count +3"));
 }

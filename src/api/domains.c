@@ -5,6 +5,7 @@
 #include "base/json.h"
 #include "domain/custom/custom.h"
 #include "io/domain_file.h"
+#include "io/example_files.h"
 #include "io/shipped.h"
 
 #include <stdlib.h>
@@ -14,34 +15,58 @@ const char *mlqd_version(void) {
     return MLQD_VERSION;
 }
 
-mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
-    clear_error(context);
-    if (!definition || is_json_text(definition)) {
-        json_t *json = definition ? json_loads(definition, JSON_REJECT_DUPLICATES, NULL) : NULL;
-        mlqd_domain *domain =
-            json ? domain_as_extended(context, json) : domain_create(context, definition);
-        json_decref(json);
-        return domain;
-    }
-    if (strpbrk(definition, "/.")) {
-        return load_domain(context, definition);
-    }
-    char *shipped = find_shipped(context, "data", definition, ".json");
-    if (!shipped && !is_built_in_domain(definition)) {
+static mlqd_domain *domain_by_name(mlqd_context *context, const char *name, const char *examples) {
+    char *shipped = find_shipped(context, "data", name, ".json");
+    if (!shipped && !is_built_in_domain(name)) {
         set_error(context, MLQD_BAD_OPTION,
-                  "unknown domain '%.64s'; choose from: %s, or a .json file", definition,
+                  "unknown domain '%.64s'; choose from: %s, or a .json file", name,
                   shipped_domains().text);
         return NULL;
     }
-    mlqd_domain *domain =
-        shipped ? load_domain(context, shipped) : domain_create(context, definition);
+    json_t *built_in = json_pack("{ss}", "name", name);
+    mlqd_domain *domain = shipped ? load_domain(context, shipped, examples)
+                                  : domain_with_files(context, built_in, NULL, examples);
+    json_decref(built_in);
     free(shipped);
     return domain;
 }
 
+static mlqd_domain *domain_as_given(mlqd_context *context, const char *definition,
+                                    const char *examples) {
+    if (definition && !is_json_text(definition)) {
+        return strpbrk(definition, "/.") ? load_domain(context, definition, examples)
+                                         : domain_by_name(context, definition, examples);
+    }
+    json_t *json = definition ? as_definition(json_loads(definition, JSON_REJECT_DUPLICATES, NULL))
+                   : examples ? definition_for_examples(context, examples)
+                              : NULL;
+    // Text that is no JSON goes to domain_create, which says where it is wrong.
+    mlqd_domain *domain = json ? domain_with_files(context, json, NULL, examples)
+                          : definition || !examples ? domain_create(context, definition)
+                                                    : NULL;
+    json_decref(json);
+    return domain;
+}
+
+mlqd_domain *mlqd_domain_from_examples(mlqd_context *context, const char *definition,
+                                       const char *examples, int width, int height) {
+    clear_error(context);
+    mlqd_domain *domain = domain_as_given(context, definition, examples);
+    if (!domain || (width == 0 && height == 0)) {
+        return domain;
+    }
+    mlqd_domain *sized = domain_for_grid(context, domain, width, height);
+    mlqd_domain_destroy(domain);
+    return sized;
+}
+
+mlqd_domain *mlqd_domain_create(mlqd_context *context, const char *definition) {
+    return mlqd_domain_from_examples(context, definition, NULL, 0, 0);
+}
+
 mlqd_domain *mlqd_domain_load(mlqd_context *context, const char *path) {
     clear_error(context);
-    return load_domain(context, path);
+    return load_domain(context, path, NULL);
 }
 
 mlqd_domain *mlqd_domain_customize(mlqd_context *context, const mlqd_domain *base,

@@ -2,7 +2,7 @@
 // count. The levels are recorded island by island, so they do not depend on the number of ranks.
 #include "api/output.h"
 #include "base/memory.h"
-#include "search/search.h"
+#include "search/headway.h"
 
 #include <omp.h>
 #include <stdlib.h>
@@ -30,7 +30,8 @@ static search_job island_job(const evolution *all, int island) {
                                        : options->seed,
                         .count = end - first,
                         .earlier = first,
-                        .later = options->count - end};
+                        .later = options->count - end,
+                        .patience = island ? 0 : options->patience};
 }
 
 static void output_features(void *output, const float *features) {
@@ -91,13 +92,20 @@ static bool search_all(evolution *all) {
         ok = search_islands(all, first, held);
     }
     free(held);
-    if (ok && all->search != recorded_elites &&
+    if (ok && all->search != recorded_elites && !all->domain->is_guided &&
         all->yield->generated <= (uint64_t)population_size(all->domain) * options->islands) {
         report_note(all->context,
                     "these levels are all random: evolution starts after the first %d%s",
                     population_size(all->domain), options->islands > 1 ? " of each island" : "");
     }
     return ok;
+}
+
+// Where one level takes long to judge, a few seconds say nothing about the rules.
+static double usual_patience(const mlqd_domain *domain) {
+    const bool is_quick = domain->rules && !has_costly_features(domain) &&
+                          !domain->callbacks.feasibility && !domain->callbacks.mutate;
+    return is_quick ? USUAL_PATIENCE : 0;
 }
 
 bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
@@ -107,6 +115,7 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
     *yield = (mlqd_yield){0};
     mlqd_evolve_options settled = *options;
     settled.islands = options->islands ? options->islands : 1;
+    settled.patience = options->patience == 0 ? usual_patience(domain) : options->patience;
     settled.algorithm = options->algorithm ? options->algorithm
                         : domain->search   ? domain->search
                                            : "fi-cpa";
@@ -118,8 +127,8 @@ bool mlqd_evolve(mlqd_context *context, const mlqd_domain *domain,
                      {.on_levels = options->on_levels, .user = options->user},
                      yield};
     level_writer_setup setup = {options->path, domain, options->count, options->seed};
-    bool ok = all.search && check_can_judge(context, domain) &&
-              output_open(&all.output, context, &setup) &&
+    bool ok = all.search && check_range(context, "patience", options->patience, 0, 1e9) &&
+              check_can_search(context, domain) && output_open(&all.output, context, &setup) &&
               check_range(context, "islands", options->islands, 1, (double)options->count) &&
               search_all(&all);
     ok = output_close(&all.output, ok, yield,

@@ -4,6 +4,7 @@
 #include "base/numbers.h"
 #include "base/path.h"
 #include "io/archive_file.h"
+#include "search/headway.h"
 #include "search/illumination.h"
 #include "search/window.h"
 
@@ -24,7 +25,7 @@ mlqd_illuminate_options mlqd_default_illuminate_options(void) {
 mlqd_archive *mlqd_archive_create(mlqd_context *context, const mlqd_domain *domain,
                                   const mlqd_archive_options *options) {
     clear_error(context);
-    return archive_create(context, domain, options);
+    return check_can_search(context, domain) ? archive_create(context, domain, options) : NULL;
 }
 
 mlqd_archive *mlqd_archive_load(mlqd_context *context, const char *path) {
@@ -62,6 +63,8 @@ bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
     uint64_t total = archive->evaluations + archive->unfinished;
     bool spares_a_file = path && path_exists(path);
     restart_if_premature(archive);
+    const search_job job = {archive->domain, .patience = USUAL_PATIENCE};
+    headway headway = headway_open(&job);
     bool ok = true;
     for (double due = spares_a_file && archive->evaluations == 0
                           ? omp_get_wtime() + options->checkpoint_seconds
@@ -75,6 +78,13 @@ bool mlqd_illuminate(mlqd_context *context, mlqd_archive *archive,
         }
         ok = illuminate_batch(context, archive,
                               &(mlqd_progress){"illuminating", archive->evaluations, total});
+        // Other domains come to the end of their evaluations soon enough.
+        if (ok && archive->domain->is_guided && archive->feasible.count == 0 &&
+            archive->infeasible.count > 0) {
+            ok = check_headway(&headway, context, &job,
+                               &(mlqd_yield){.generated = archive->evaluations},
+                               fittest_elite(&archive->infeasible).level);
+        }
     }
     bool has_nothing = !ok && archive->evaluations == 0;
     return (!path || has_nothing || save_archive(context, archive, path)) && ok;

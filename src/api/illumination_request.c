@@ -124,7 +124,7 @@ static mlqd_archive *start_archive(mlqd_context *context, const illumination_req
     bool ok = domain && check_nothing_unfinished(context, request->run.path) &&
               (request->evaluations != 0 ||
                FAIL_WITH(context, MLQD_BAD_OPTION, "--evaluations must be at least 1"));
-    mlqd_archive *archive = ok ? archive_create(context, domain, &options) : NULL;
+    mlqd_archive *archive = ok ? mlqd_archive_create(context, domain, &options) : NULL;
     mlqd_domain_destroy(usual);
     return archive;
 }

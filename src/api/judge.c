@@ -2,7 +2,9 @@
 #include "api/levels.h"
 
 #include "domain/evaluation.h"
+#include "domain/grid.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 // This is room for every constraint that a definition can have.
@@ -42,6 +44,18 @@ json_t *verdict_json(const mlqd_domain *domain, const uint8_t *genome) {
 
 json_t *level_notes(const mlqd_domain *domain, const uint8_t *genome) {
     return domain->ops->notes ? domain->ops->notes(domain, genome) : NULL;
+}
+
+json_t *path_json(const mlqd_domain *domain, const uint8_t *genome) {
+    int *tiles = NULL;
+    const int length = domain->ops->trace ? domain->ops->trace(domain, genome, &tiles) : 0;
+    json_t *path = length > 0 ? json_array() : NULL;
+    for (int i = 0; i < length; i++) {
+        const point place = place_on_path(domain, tiles[i]);
+        json_array_append_new(path, json_pack("[ii]", (int)place.x, (int)place.y));
+    }
+    free(tiles);
+    return path;
 }
 
 json_t *blame_json(const mlqd_domain *domain, const uint8_t *genome, size_t problems) {

@@ -172,6 +172,12 @@ bool level_from_json(mlqd_context *context, const mlqd_domain *domain, json_t *v
                        place, level);
 }
 
+bool any_size_from_json(mlqd_context *context, const mlqd_domain *domain, json_t *value,
+                        owned_level *level) {
+    assert(value);
+    return read_single((level_reader){context, domain, .sizes = SIZES_ANY}, value, "level", level);
+}
+
 bool read_template(mlqd_context *context, const mlqd_domain *domain, json_t *value,
                    const char *place, owned_level *level) {
     *level = (owned_level){0};

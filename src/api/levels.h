@@ -20,6 +20,9 @@ bool own_level(mlqd_context *context, const mlqd_domain *domain, const uint8_t *
 /// Reads a level as it would stand in a .json file. An error starts with `place`.
 bool level_from_json(mlqd_context *context, const mlqd_domain *domain, json_t *value,
                      const char *place, owned_level *level);
+/// Acts as level_from_json, but the level may have any size.
+bool any_size_from_json(mlqd_context *context, const mlqd_domain *domain, json_t *value,
+                        owned_level *level);
 /// Reads a template or a level to vary, in which '?' is a free tile. It reads the JSON value, or
 /// the file at `place` if the value is NULL.
 bool read_template(mlqd_context *context, const mlqd_domain *domain, json_t *value,
@@ -53,6 +56,9 @@ json_t *level_notes(const mlqd_domain *domain, const uint8_t *genome);
 /// Returns "feasible", "feasibility_score", "problems" and "features" for a level that was read or
 /// made under the domain.
 json_t *verdict_json(const mlqd_domain *domain, const uint8_t *genome);
+
+/// Returns the [column, row] of each step of the path that solves a level, or NULL if it has none.
+json_t *path_json(const mlqd_domain *domain, const uint8_t *genome);
 
 /// Returns, for each of a verdict's first `problems`, the list of the tiles that it is about.
 json_t *blame_json(const mlqd_domain *domain, const uint8_t *genome, size_t problems);

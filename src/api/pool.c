@@ -13,7 +13,7 @@
 enum { USUAL_CHOICE = 64, COSTLY_CHOICE = 4, LEAST_CHOICE = 2, POOL_TOKENS = 1 << 21 };
 
 uint64_t pool_size(const mlqd_domain *domain, const mlqd_sample_options *options) {
-    bool is_costly = has_costly_features(domain) || options->target_count > 0;
+    bool is_costly = has_costly_features(domain) || domain->is_guided || options->target_count > 0;
     uint64_t ample = options->count * (is_costly ? COSTLY_CHOICE : USUAL_CHOICE);
     return options->spread ? max_size(LEAST_CHOICE * options->count,
                                       min_size(ample, POOL_TOKENS / domain->symbol_count))

@@ -13,8 +13,9 @@ static const char *const position_sets[2] = {"levels", "train"};
 static const char *const set_names[2] = {"the levels", "the training split"};
 
 // A definition that leaves a mirror out of its symmetries means its levels to lean that way.
+// So does one with a style, whose examples may lean.
 static bool expects_balance(const mlqd_domain *domain, symmetry flip) {
-    return !domain->declares_symmetries || domain->symmetries & flip;
+    return !(domain->declares_symmetries || domain->patterns) || domain->symmetries & flip;
 }
 
 static void warn_if_lopsided(const mlqd_domain *domain, int kind, const tile_position *position,

@@ -15,6 +15,14 @@ enum {
     MOST_GAME_LEVELS = 600000,
     STEP_TILES = 4096
 };
+// Guided variation makes each level cost more to evolve and to sample, and each teaches more.
+enum {
+    GUIDED_TILES = 16000000,
+    FEWEST_GUIDED_LEVELS = 4000,
+    MOST_GUIDED_LEVELS = 100000,
+    MOST_GUIDED_EPOCHS = 6,
+    GUIDED_SAMPLES = 2000
+};
 enum { SKETCH_TILES = 64 };
 
 static void make_small(mlqd_run_options *options, const mlqd_domain *domain) {
@@ -49,6 +57,14 @@ static void make_game(mlqd_run_options *options, const mlqd_domain *domain) {
     train->symmetries = MLQD_SYMMETRIES_ALL;
     train->conditional = true;
     train->top_p = 1 - 0.5 / tiles;
+    if (domain && domain->is_guided) {
+        const int cost = domain->variation_cost;
+        const int count =
+            clamp_int(GUIDED_TILES / tiles / 1000 * 1000, FEWEST_GUIDED_LEVELS, MOST_GUIDED_LEVELS);
+        options->evolve.count = count / cost;
+        train->epochs = min_int(2 * cost, MOST_GUIDED_EPOCHS);
+        options->sample.count = GUIDED_SAMPLES / cost;
+    }
 }
 
 static const struct {

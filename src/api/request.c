@@ -2,7 +2,9 @@
 
 #include "api/conditioning.h"
 #include "api/tokens.h"
+#include "base/numbers.h"
 #include "domain/completion.h"
+#include "domain/grid.h"
 #include "model/conditions.h"
 
 #include <assert.h>
@@ -37,10 +39,11 @@ static decoding choose_decoding(const mlqd_model *model, const mlqd_sample_optio
                                                                 : options->temperature};
 }
 
-// Returns whether the user's own template gives this tile, so that no variation may free it.
+// Returns whether the border or the user's own template gives this tile, so that no variation may
+// free it.
 static bool is_given(const request *request, size_t tile) {
     const uint8_t *given = request->options->fixed;
-    return given && given[tile] != MLQD_ANY_TILE;
+    return (given && given[tile] != MLQD_ANY_TILE) || is_on_border(request->domain, (int)tile);
 }
 
 // A template that can be completed still can be when tiles are freed, so checking the original
@@ -53,9 +56,16 @@ static bool make_template(request *request, mlqd_context *context) {
         (like && !check_completable(context, domain, like, "the level to vary"))) {
         return false;
     }
-    request->has_template = given || like;
-    if (request->has_template) {
+    const bool has_border = domain->has_border && !request->options->unconstrained &&
+                            domain->genome_size <= MAX_TEMPLATE_TILES;
+    request->has_template = given || like || has_border;
+    if (given || like) {
         memcpy(request->template_tiles, given ? given : like, domain->genome_size);
+    } else if (has_border) {
+        memset(request->template_tiles, MLQD_ANY_TILE, domain->genome_size);
+    }
+    if (request->has_template) {
+        put_border(domain, request->template_tiles);
     }
     if (given && like) {
         adopt_what_fits(domain, request->template_tiles, like);
@@ -87,30 +97,54 @@ bool request_open(request *request, mlqd_context *context, const mlqd_model *mod
     return true;
 }
 
-void request_template(const request *request, uint64_t item, uint8_t *tiles) {
+// In a style, a lone free tile could only be drawn as it was, so the free tiles are one rectangle.
+static void free_a_patch(const request *request, uint8_t *tiles, random_stream *random) {
+    const mlqd_domain *domain = request->domain;
+    const double area = request->options->change * (double)domain->genome_size;
+    const int height = clamp_int((int)lround(sqrt(area)), 1, domain->height);
+    const int width = clamp_int((int)lround(area / height), 1, domain->width);
+    const int rows = clamp_int((int)lround(area / width), 1, domain->height);
+    const int top = (int)random_below(random, domain->height - rows + 1);
+    const int left = (int)random_below(random, domain->width - width + 1);
+    for (int y = top; y < top + rows; y++) {
+        for (int tile = y * domain->width + left; tile < y * domain->width + left + width; tile++) {
+            tiles[tile] = is_given(request, tile) ? tiles[tile] : MLQD_ANY_TILE;
+        }
+    }
+}
+
+static void free_scattered_tiles(const request *request, uint8_t *tiles, random_stream *random) {
     const mlqd_sample_options *options = request->options;
     size_t size = request->domain->genome_size;
-    assert(request->has_template && size <= MAX_TEMPLATE_TILES);
-    memcpy(tiles, request->template_tiles, size);
-    if (!options->like) {
-        return;
-    }
     uint32_t left = 0;
     for (size_t i = 0; i < size; i++) {
         left += !is_given(request, i);
     }
     uint32_t wanted = (uint32_t)fmax(1, floor(options->change * left + 1e-9));
-    random_stream random = random_open(options->seed, RANDOM_VARIATIONS, item);
     for (size_t i = 0; i < size; i++) {
-        if (!is_given(request, i) && random_below(&random, left--) < wanted) {
+        if (!is_given(request, i) && random_below(random, left--) < wanted) {
             tiles[i] = MLQD_ANY_TILE;
             wanted--;
         }
     }
 }
 
+const uint8_t *request_template(const request *request, uint64_t item, uint8_t *tiles) {
+    if (!request->has_template) {
+        return NULL;
+    }
+    assert(request->domain->genome_size <= MAX_TEMPLATE_TILES);
+    memcpy(tiles, request->template_tiles, request->domain->genome_size);
+    if (request->options->like) {
+        random_stream random = random_open(request->options->seed, RANDOM_VARIATIONS, item);
+        (request->domain->patterns ? free_a_patch : free_scattered_tiles)(request, tiles, &random);
+    }
+    return tiles;
+}
+
 static void prefill(const void *user, uint64_t item, token *sequence) {
     const request *request = user;
+    assert(request->has_template);
     uint8_t tiles[MAX_TEMPLATE_TILES];
     request_template(request, item, tiles);
     level_to_tokens(request->domain, tiles, sequence);

@@ -21,7 +21,7 @@ typedef struct request {
     bool is_grid_model;
     goal goal;
     float conditions[MLQD_MAX_FEATURES];
-    bool has_template; ///< The options have a template, a level to vary, or both.
+    bool has_template; ///< There is a template, a level to vary, or a border.
     /// The template's given tiles, and then as many tiles of the level to vary as fit with those.
     uint8_t template_tiles[MAX_TEMPLATE_TILES];
 } request;
@@ -35,8 +35,9 @@ bool request_open(request *request, mlqd_context *context, const mlqd_model *mod
                   const mlqd_sample_options *options);
 steering request_steering(const request *request);
 
-/// Writes the template for level number `item`. Each variation frees other tiles of its original.
-void request_template(const request *request, uint64_t item, uint8_t *tiles);
+/// Writes the template for level number `item` and returns it, or returns NULL if there is none.
+/// Each variation frees other tiles of its original.
+const uint8_t *request_template(const request *request, uint64_t item, uint8_t *tiles);
 
 /// Returns what a file records of how its levels were made.
 json_t *request_json(const request *request, mlqd_precision precision, const mlqd_yield *yield);

@@ -6,11 +6,12 @@
 #include <math.h>
 
 json_t *yield_json(const mlqd_yield *yield) {
-    return json_pack("{sI sI so so so}", "feasible", (json_int_t)yield->feasible, "generated",
+    return json_pack("{sI sI so so so so*}", "feasible", (json_int_t)yield->feasible, "generated",
                      (json_int_t)yield->generated, "feasibility_ratio",
                      json_figure((double)yield->feasible / (double)yield->generated), "seconds",
                      json_figure(yield->seconds), "maps_per_second",
-                     json_figure((double)yield->feasible / yield->seconds));
+                     json_figure((double)yield->feasible / yield->seconds), "mended",
+                     yield->mended ? json_integer((json_int_t)yield->mended) : NULL);
 }
 
 json_t *training_json(const mlqd_train_result *result) {

@@ -125,7 +125,9 @@ mlqd_sampler *mlqd_sampler_create(mlqd_context *context, const mlqd_model *model
     *sampler = (mlqd_sampler){model, options->precision};
     backend_plan plan = {JOB_DECODING, model->shape, options->precision,
                          max_size(pool_size(model->domain, options), RETRY_BATCH)};
-    if (sampler_open(&sampler->sequences, context, &plan, model->weights)) {
+    if (sampler_open(&sampler->sequences, context, &plan, model->weights) &&
+        (!model->domain->patterns ||
+         sampler_set_style(&sampler->sequences, model->domain->patterns))) {
         sampler->levels =
             allocate(context, sampler->sequences.capacity, model->domain->genome_size);
     }
@@ -189,7 +191,7 @@ bool mlqd_sampler_draw(mlqd_sampler *sampler, const mlqd_sample_options *options
         job.request.options = options;
     }
     if (ok && options->keep_infeasible && !options->unconstrained && options->target_count == 0 &&
-        yield->feasible == yield->generated && setup.domain->rules) {
+        yield->feasible == yield->generated && setup.domain->rules && !setup.domain->is_guided) {
         report_note(context,
                     "constrained decoding draws no infeasible levels; --unconstrained does");
     }

@@ -18,12 +18,14 @@ typedef struct allowance {
     uint64_t per_level;
 } allowance;
 
-static const allowance before_settling_for_a_miss = {256, 32};
-static const allowance before_giving_up = {2000, 200};
+// The second of each pair is for guided domains, where mending and polish make each try costly.
+static const allowance before_settling_for_a_miss[] = {{256, 32}, {32, 4}};
+static const allowance before_giving_up[] = {{2000, 200}, {200, 100}};
 
 enum { TRIES_FOR_A_POOL = 2 };
 
-static bool has_used(const selection *selection, allowance tries) {
+static bool has_used(const selection *selection, const allowance pair[2]) {
+    const allowance tries = pair[selection->request->domain->is_guided];
     return selection->examined >= tries.grace + tries.per_level * selection->delivered;
 }
 
@@ -90,6 +92,28 @@ static void measure_candidates(const selection *selection, int count, double *mi
     }
 }
 
+// Mends the infeasible candidates if the request allows that, and marks them in `was_flawed`.
+static void mend_candidates(const selection *selection, int count, bool *was_flawed) {
+    const request *request = selection->request;
+    const mlqd_domain *domain = request->domain;
+    if (!domain->is_guided || request->options->unconstrained ||
+        request->options->keep_infeasible) {
+        return;
+    }
+#pragma omp parallel for num_threads(selection->context->threads) schedule(dynamic) if (count > 1)
+    for (int i = 0; i < count; i++) {
+        uint8_t *level = selection->candidates + i * domain->genome_size;
+        uint64_t item = selection->examined + i;
+        was_flawed[i] = !domain_feasible(domain, level);
+        if (was_flawed[i]) {
+            uint8_t template_tiles[MAX_TEMPLATE_TILES];
+            random_stream random = random_open(request->options->seed, RANDOM_MENDING, item);
+            domain->ops->mend(domain, level, request_template(request, item, template_tiles),
+                              &random);
+        }
+    }
+}
+
 static void polish_candidates(const selection *selection, int count, double *misses) {
     assert(polishes(selection->request));
     const request *request = selection->request;
@@ -101,11 +125,8 @@ static void polish_candidates(const selection *selection, int count, double *mis
         }
         uint64_t item = selection->examined + i;
         uint8_t template_tiles[MAX_TEMPLATE_TILES];
-        if (request->has_template) {
-            request_template(request, item, template_tiles);
-        }
         polisher polisher = {request->domain, &request->goal, request->options->polish_steps,
-                             request->has_template ? template_tiles : NULL,
+                             request_template(request, item, template_tiles),
                              selection->scratch + size * MAX_GROUP_SIZE * omp_get_thread_num()};
         random_stream random = random_open(request->options->seed, RANDOM_POLISH, item);
         misses[i] = polish(&polisher, selection->polished + i * size, misses[i], &random);
@@ -197,14 +218,23 @@ static bool examine(selection *selection, const uint8_t *level, double miss, uin
     return has_used(selection, before_settling_for_a_miss) && deliver_closest(selection, out);
 }
 
-static bool give_up(const selection *selection) {
+// `last` is the latest candidate.
+static bool give_up(const selection *selection, const uint8_t *last) {
+    const mlqd_domain *domain = selection->request->domain;
     bool repeats = selection->yield->passed_over > selection->delivered;
+    char problems[MESSAGE_CAPACITY / 2] = "";
+    if (!repeats && domain->is_guided) {
+        domain->ops->explain(domain, last, problems, sizeof problems);
+    }
     return FAIL_WITH(selection->context, MLQD_TOO_INFEASIBLE,
-                     "gave up: only %" PRIu64 " of %" PRIu64 " sampled levels were %s",
+                     "gave up: only %" PRIu64 " of %" PRIu64 " sampled levels were %s%.*s",
                      selection->delivered, selection->examined,
                      repeats ? "new; ask for fewer, leave more tiles free, or raise top-p"
-                             : "feasible; train the model longer, or keep the infeasible levels to "
-                               "see why");
+                     : *problems
+                         ? "feasible, even after mending; in the last, "
+                         : "feasible; train the model longer, or keep the infeasible levels to "
+                           "see why",
+                     (int)strcspn(problems, "\n"), problems);
 }
 
 bool select_levels(selection *selection, const token *drawn, size_t count, uint8_t *levels,
@@ -219,6 +249,8 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
         for (int i = 0; i < group; i++, drawn += 1 + domain->symbol_count) {
             tokens_to_level(domain, drawn, selection->candidates + i * size);
         }
+        bool was_flawed[MAX_GROUP_SIZE] = {0};
+        mend_candidates(selection, group, was_flawed);
         double misses[MAX_GROUP_SIZE];
         measure_candidates(selection, group, misses);
         double polished_misses[MAX_GROUP_SIZE];
@@ -235,11 +267,13 @@ bool select_levels(selection *selection, const token *drawn, size_t count, uint8
             // Polish can turn a new level into a repeat, and the unpolished one is then examined.
             bool as_polished =
                 polishes(request) && !is_repeat(selection, selection->polished + i * size);
-            *kept += examine(selection,
-                             (as_polished ? selection->polished : selection->candidates) + i * size,
-                             (as_polished ? polished_misses : misses)[i], levels + *kept * size);
+            bool is_delivered = examine(
+                selection, (as_polished ? selection->polished : selection->candidates) + i * size,
+                (as_polished ? polished_misses : misses)[i], levels + *kept * size);
+            *kept += is_delivered;
+            selection->yield->mended += is_delivered && was_flawed[i];
             if (has_used(selection, before_giving_up) && selection->delivered < selection->enough) {
-                return give_up(selection);
+                return give_up(selection, selection->candidates + i * size);
             }
         }
     }

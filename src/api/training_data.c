@@ -14,7 +14,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { FEWEST_HELD_OUT = 2000 };
+enum { FEWEST_HELD_OUT = 2000, FEWEST_TO_LEARN = 100 };
+
+#define TRY_EXAMPLES "to make a generator from a few levels, use: mlqd run --examples %s"
 
 // Takes `wanted` of the split's `available` levels, evenly spaced because a search drifts. The
 // features that the levels come with, if any, go into the set's conditions.
@@ -141,10 +143,10 @@ static bool split_and_tokenize(training_data *data, mlqd_context *context, const
         counts[levels->split[i]]++;
     }
     if (counts[SPLIT_TRAIN] == 0 || counts[SPLIT_VALIDATION] == 0) {
-        return FAIL_WITH(
-            context, MLQD_BAD_INPUT,
-            "%s: too few levels: %zu to train on and %zu to validate, and each needs one", path,
-            counts[SPLIT_TRAIN], counts[SPLIT_VALIDATION]);
+        return FAIL_WITH(context, MLQD_BAD_INPUT,
+                         "%s: too few levels: %zu to train on and %zu to validate, and each needs "
+                         "one; " TRY_EXAMPLES,
+                         path, counts[SPLIT_TRAIN], counts[SPLIT_VALIDATION], path);
     }
     // A run shorter than an epoch would spend longer validating than training, so the held-out
     // sets shrink in proportion.
@@ -181,6 +183,10 @@ bool training_data_load(training_data *data, mlqd_context *context, const char *
     bool ok = corpus_open(&corpus, context, path, window) && check_learnable(context, &corpus) &&
               level_set_load_corpus(&levels, context, &corpus, options->seed) &&
               split_and_tokenize(data, context, path, &levels, options);
+    if (ok && corpus.level_count < FEWEST_TO_LEARN && !corpus.domain->ops->codec) {
+        report_note(context, "%zu level%s little to learn from; " TRY_EXAMPLES, corpus.level_count,
+                    corpus.level_count == 1 ? " is" : "s are", path);
+    }
     data->domain = levels.domain;
     levels.domain = NULL;
     level_set_close(&levels);

@@ -1,5 +1,7 @@
 #include "base/random.h"
 
+#include "base/philox_words.h"
+
 void philox_block(uint64_t seed, uint64_t stream, uint64_t counter, uint32_t block[4]) {
     uint32_t a = (uint32_t)counter;
     uint32_t b = (uint32_t)(counter >> 32);
@@ -21,6 +23,19 @@ void philox_block(uint64_t seed, uint64_t stream, uint64_t counter, uint32_t blo
     block[1] = b;
     block[2] = c;
     block[3] = d;
+}
+
+void random_refill(random_stream *random) {
+    const word_vec stream = words_splat(random->stream);
+    UNROLL for (int first = 0; first < RUN_WORDS / 4; first += WORD_VEC_WIDTH) {
+        const word_vec counter =
+            random->drawn / RUN_WORDS * (RUN_WORDS / 4) + first + words_ascending();
+        word_vec block[4] = {counter, counter >> 32, stream, stream >> 32};
+        philox_words(block, random->seed);
+        UNROLL for (int i = 0; i < 4 * WORD_VEC_WIDTH; i++) {
+            random->run[4 * first + i] = (uint32_t)block[i % 4][i / 4];
+        }
+    }
 }
 
 void random_permutation(random_stream *random, uint32_t *order, uint32_t count) {

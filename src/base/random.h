@@ -34,18 +34,25 @@ typedef enum random_purpose {
     RANDOM_ALTERNATIVES = 11,
     RANDOM_DOMAIN = 12,
     RANDOM_SYMMETRIES = 13,
-    RANDOM_LINEAGES = 14
+    RANDOM_LINEAGES = 14,
+    RANDOM_MENDING = 15
 } random_purpose;
+
+/// A stream computes this many words at once, which takes hardly longer than four.
+enum { RUN_WORDS = 16 };
 
 typedef struct random_stream {
     uint64_t seed;
     uint64_t stream;
-    uint64_t drawn;    ///< The index of the next word.
-    uint32_t block[4]; ///< The four words around that one, unless it is the first of its four.
+    uint64_t drawn;          ///< The index of the next word.
+    uint32_t run[RUN_WORDS]; ///< The run that holds that word, unless it is the run's first.
 } random_stream;
 
 /// Computes words 4 * counter to 4 * counter + 3 of a stream.
 void philox_block(uint64_t seed, uint64_t stream, uint64_t counter, uint32_t block[4]);
+
+/// Computes the run that holds a stream's next word.
+void random_refill(random_stream *random);
 
 /// The purpose takes the top byte of a stream's number, and the item the rest.
 HOST_DEVICE uint64_t stream_number(random_purpose purpose, uint64_t item) {
@@ -60,16 +67,16 @@ static inline random_stream random_open(uint64_t seed, random_purpose purpose, u
 /// Makes word number `index` of the stream the next one.
 static inline void random_seek(random_stream *random, uint64_t index) {
     random->drawn = index;
-    if (index % 4 != 0) {
-        philox_block(random->seed, random->stream, index / 4, random->block);
+    if (index % RUN_WORDS != 0) {
+        random_refill(random);
     }
 }
 
 static inline uint32_t random_word(random_stream *random) {
-    if (random->drawn % 4 == 0) {
-        philox_block(random->seed, random->stream, random->drawn / 4, random->block);
+    if (random->drawn % RUN_WORDS == 0) {
+        random_refill(random);
     }
-    return random->block[random->drawn++ % 4];
+    return random->run[random->drawn++ % RUN_WORDS];
 }
 
 /// Takes a number below `bound` out of a random word, and leaves the rest of the word for further
@@ -107,6 +114,12 @@ static inline uint64_t seed_for_part(uint64_t seed, random_purpose purpose, uint
     random_stream random = random_open(seed, purpose, item);
     uint64_t high = random_word(&random);
     return high << 32 | random_word(&random);
+}
+
+/// Returns a stream for work that seeks within its own, and moves this one on by two words.
+static inline random_stream random_fork(random_stream *random, random_purpose purpose) {
+    uint64_t high = random_word(random);
+    return random_open(high << 32 | random_word(random), purpose, 0);
 }
 
 static inline float random_unit(random_stream *random) {

@@ -40,7 +40,14 @@ static inline void random_group_open(random_group *group, instruction_set isa, u
 /// to the group, or the member will repeat those words.
 static inline random_stream random_group_stream(const random_group *group, int member) {
     random_stream random = {group->seed, group->first_stream + (uint64_t)member, 0, {0}};
-    random_seek(&random, group->drawn[member]);
+    static_assert((int)WORDS_DRAWN_AHEAD == RUN_WORDS, "the words drawn ahead are the first run");
+    random.drawn = group->drawn[member];
+    for (int i = 0; i < RUN_WORDS; i++) {
+        random.run[i] = group->ahead[i][member];
+    }
+    if (random.drawn >= RUN_WORDS) {
+        random_seek(&random, random.drawn);
+    }
     return random;
 }
 

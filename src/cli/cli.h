@@ -16,6 +16,7 @@ typedef struct command {
     const char *arguments[MAX_ARGUMENTS]; ///< Each needed argument, as an error names it.
     int optional_arguments;               ///< How many more may follow those.
     bool has_own_domain; ///< --domain chooses what it makes, and wins a tied abbreviation.
+    bool takes_examples; ///< It has --examples and --size.
     bool takes_model;    ///< Its help lists the shipped models.
     bool shares_work;    ///< It can share its work among MPI's ranks.
     bool (*run)(cli *cli);
@@ -48,7 +49,9 @@ struct cli {
     const char *source; ///< The file that options are being read from, if any.
     int device;
     const char *domain_name;
-    mlqd_domain *domain; ///< The domain that --domain names, which the context has too.
+    const char *examples;
+    const char *size;
+    mlqd_domain *domain; ///< The domain that those three give, which the context has too.
     bool json;
     bool quiet;
     /// Set when a command returns false for a reason that is not the context's error.

@@ -9,7 +9,7 @@ static bool convert(cli *cli) {
     const cli_option table[] = {
         window_option(&window, "cut each level into every window of this size"), {0}};
     if (!parse_options(cli, table) ||
-        !parse_window(cli, window, &options.window_width, &options.window_height)) {
+        !parse_size(cli, "window", window, &options.window_width, &options.window_height)) {
         return false;
     }
     options.seed = cli->seed;

@@ -15,6 +15,7 @@ static bool evolve(cli *cli) {
          "fi-cpa]",
          .text = &options.algorithm},
         {"islands", "K", "independent searches that share the count", .integer = &options.islands},
+        patience_option(&options),
         {0}};
     if (!parse_options(cli, table) || !require_output(cli, options.path, "data.h5")) {
         return false;
@@ -37,5 +38,6 @@ const command evolve_command = {
     .example = "mlqd evolve --count 1000000 -o data.h5",
     .shares_work = true,
     .has_own_domain = true,
+    .takes_examples = true,
     .run = evolve,
 };

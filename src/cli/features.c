@@ -90,5 +90,6 @@ const command features_command = {
     .example = "mlqd features maps.txt",
     .arguments = {"levels to judge"},
     .has_own_domain = true,
+    .takes_examples = true,
     .run = features,
 };

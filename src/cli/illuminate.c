@@ -194,5 +194,6 @@ const command illuminate_command = {
     .example =
         "mlqd illuminate --domain floorplan --evaluations 100000 -o plans.h5 --report plans.html",
     .has_own_domain = true,
+    .takes_examples = true,
     .run = illuminate,
 };

@@ -83,6 +83,9 @@ void say_yield(cli *cli, const char *path, const mlqd_yield *yield) {
     print(cli, "%s%s%.0f feasible of %.0f (%.1f%%) in %.2f s, %.0f maps/s", path ? path : "",
           path ? ": " : "", feasible, (double)yield->generated,
           100 * feasible / (double)yield->generated, yield->seconds, feasible / yield->seconds);
+    if (yield->mended > 0) {
+        print(cli, "; %" PRIu64 " needed mending", yield->mended);
+    }
     print(cli, yield->passed_over ? "; %" PRIu64 " more were passed over\n" : "\n",
           yield->passed_over);
 }

@@ -240,12 +240,31 @@ static int fair_share_of_cores(const cli *cli) {
         1, min_int(omp_get_max_threads(), (int)sysconf(_SC_NPROCESSORS_ONLN) / cli->ranks_on_host));
 }
 
+bool parse_size(cli *cli, const char *option, const char *text, int *width, int *height) {
+    if (!text) {
+        return true;
+    }
+    char *end = NULL;
+    long across = strtol(text, &end, 10);
+    long down = *end == 'x' ? strtol(end + 1, &end, 10) : across;
+    *width = (int)across;
+    *height = (int)down;
+    return (!*end && across > 0 && down > 0 && across == *width && down == *height) ||
+           cli_fail(cli, EXIT_USAGE, "--%s needs a size such as 16x14, not '%s'", option, text);
+}
+
 bool open_domain(cli *cli) {
-    if (cli->domain_name && !cli->domain) {
-        cli->domain = mlqd_domain_create(cli->context, cli->domain_name);
+    if (cli->domain || !(cli->domain_name || cli->examples || cli->size)) {
+        return true;
+    }
+    int width = 0;
+    int height = 0;
+    if (parse_size(cli, "size", cli->size, &width, &height)) {
+        cli->domain =
+            mlqd_domain_from_examples(cli->context, cli->domain_name, cli->examples, width, height);
         mlqd_set_domain(cli->context, cli->domain);
     }
-    return cli->domain || !cli->domain_name;
+    return cli->domain != NULL;
 }
 
 bool parse_option_tables(cli *cli, const cli_option *const *tables) {
@@ -263,9 +282,18 @@ bool parse_option_tables(cli *cli, const cli_option *const *tables) {
         {"quiet", NULL, "print no progress and no summary", .flag = &cli->quiet, .letter = 'q'},
         {"help", NULL, "print this help", .flag = &help, .letter = 'h'},
         {0}};
+    const cli_option own_game[] = {{"examples", "LEVELS",
+                                    "a file or folder of levels, whose style all levels must have",
+                                    .text = &cli->examples, .yields = true},
+                                   {"size", "WIDTHxHEIGHT", "the size of a level, in tiles",
+                                    .text = &cli->size, .yields = true},
+                                   {0}};
     option_list list = {0};
     for (; *tables; tables++) {
         add_table(&list, *tables);
+    }
+    if (cli->command->takes_examples) {
+        add_table(&list, own_game);
     }
     add_table(&list, common);
     if (!scan(cli, &list, &help)) {

@@ -33,7 +33,10 @@ typedef struct cli_option {
 bool parse_option_tables(cli *cli, const cli_option *const *tables);
 bool parse_options(cli *cli, const cli_option *options);
 
-/// Makes cli->domain from cli->domain_name, unless it is made already or there is no name.
+/// Parses the value of an option such as --size, unless the text is NULL.
+bool parse_size(cli *cli, const char *option, const char *text, int *width, int *height);
+
+/// Makes cli->domain, unless it is made already or no option asks for one.
 bool open_domain(cli *cli);
 
 bool parse_real(const char *text, double *value);

@@ -30,8 +30,10 @@ static bool read_options(cli *cli, mlqd_run_options *options) {
                      .text = &preset},
         &side);
     training_options(training, &options->train);
-    const cli_option decoding[] = {unconstrained_option(&options->sample.unconstrained), {0}};
-    const cli_option *const tables[] = {own, decoding, training, NULL};
+    const cli_option further[] = {unconstrained_option(&options->sample.unconstrained),
+                                  patience_option(&options->evolve),
+                                  {0}};
+    const cli_option *const tables[] = {own, further, training, NULL};
     if (!parse_option_tables(cli, tables) ||
         (side != SIDE_NOT_GIVEN && !chosen_domain(cli, side))) {
         return false;
@@ -56,7 +58,7 @@ static void say_stage(void *user, run_stage stage, const mlqd_run_result *result
             is_preset(&run->options, "paper")
                 ? "hours on a CPU; Ctrl-C stops it and --resume carries on"
             : is_preset(&run->options, "game")
-                ? "about ten minutes on two cores; --preset small is quicker"
+                ? "five to ten minutes on two cores; --preset small is quicker"
                 : "about two minutes on two cores; --preset paper is full size");
     } else if (stage == STAGE_TRAIN) {
         if (result->evolve.generated > 0) {
@@ -128,5 +130,6 @@ const command run_command = {
     .usage = "[options]",
     .example = "mlqd run -o mlqd-run",
     .has_own_domain = true,
+    .takes_examples = true,
     .run = run_all,
 };

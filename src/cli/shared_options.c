@@ -45,17 +45,9 @@ cli_option window_option(const char **text, const char *help) {
     return (cli_option){"window", "WIDTHxHEIGHT", help, .text = text};
 }
 
-bool parse_window(cli *cli, const char *text, int *width, int *height) {
-    if (!text) {
-        return true;
-    }
-    char *end = NULL;
-    long across = strtol(text, &end, 10);
-    long down = *end == 'x' ? strtol(end + 1, &end, 10) : across;
-    *width = (int)across;
-    *height = (int)down;
-    return (!*end && across > 0 && down > 0 && across == *width && down == *height) ||
-           cli_fail(cli, EXIT_USAGE, "--window needs a size such as 16x14, not '%s'", text);
+cli_option patience_option(mlqd_evolve_options *options) {
+    return (cli_option){"patience", "SECONDS", "how long to search if nothing is feasible [7]",
+                        .real = &options->patience, .yields = true};
 }
 
 static_assert(sizeof(mlqd_architecture) == sizeof(int) && MLQD_ARCHITECTURE_GRID == 1 &&

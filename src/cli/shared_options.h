@@ -18,8 +18,7 @@ cli_option side_option(int *side);
 const mlqd_domain *chosen_domain(cli *cli, int side);
 
 cli_option window_option(const char **text, const char *help);
-/// Parses WIDTHxHEIGHT, or leaves the size alone if the text is NULL.
-bool parse_window(cli *cli, const char *text, int *width, int *height);
+cli_option patience_option(mlqd_evolve_options *options);
 
 enum { TRAINING_OPTION_COUNT = 19, PIPELINE_OPTION_COUNT = 7 };
 

@@ -29,7 +29,7 @@ static bool train(cli *cli) {
     }
     options.seed = cli->seed;
     mlqd_train_result result;
-    if (!parse_window(cli, window, &options.window_width, &options.window_height) ||
+    if (!parse_size(cli, "window", window, &options.window_width, &options.window_height) ||
         !mlqd_train(cli->context, cli->arguments[0], path, &options, &result)) {
         return false;
     }

@@ -16,6 +16,11 @@ bool check_can_judge(mlqd_context *context, const mlqd_domain *domain) {
                      domain->name);
 }
 
+bool check_can_search(mlqd_context *context, const mlqd_domain *domain) {
+    return check_can_judge(context, domain) &&
+           (!domain->ops->check_rules || domain->ops->check_rules(context, domain));
+}
+
 bool check_genome(mlqd_context *context, const mlqd_domain *domain, const uint8_t *genome) {
     if (domain->ops->codec) {
         return domain->ops->codec->check(context, domain, genome);

@@ -1,5 +1,7 @@
 #include "domain/completion.h"
 
+#include "domain/grid.h"
+
 #include <assert.h>
 #include <stdio.h>
 #include <string.h>
@@ -43,6 +45,13 @@ static bool check_counts(template_check *check) {
         if (kind == MLQD_ANY_TILE) {
             continue;
         }
+        if (is_on_border(check->domain, tile) && kind != check->domain->border) {
+            char stray[PHRASE_CAPACITY];
+            locate_tile(check, tile, stray);
+            return FAIL_WITH(check->context, MLQD_BAD_INPUT,
+                             "%s: %s is on the border, which must be all %s", check->name, stray,
+                             check->domain->tile_kinds[check->domain->border].name);
+        }
         template_decide(&check->state, rules, tile, kind);
         if (check->state.counts[kind] > rules->kinds[kind].most) {
             char extra[PHRASE_CAPACITY];
@@ -50,6 +59,36 @@ static bool check_counts(template_check *check) {
             return FAIL_WITH(check->context, MLQD_BAD_INPUT,
                              "%s: %s is one too many; a level has at most %d", check->name, extra,
                              rules->kinds[kind].most);
+        }
+    }
+    return true;
+}
+
+static bool has_pattern(const pattern_rules *rules, const uint8_t *corner) {
+    uint64_t any = 0;
+    for (int word = 0; word < rules->words; word++) {
+        uint64_t patterns = UINT64_MAX;
+        for (int place = 0; place < rules->side * rules->side; place++) {
+            const int kind = corner[place / rules->side * rules->width + place % rules->side];
+            patterns &= kind == MLQD_ANY_TILE
+                            ? patterns
+                            : rules->sets[patterns_having(rules, place, kind) + word];
+        }
+        any |= patterns;
+    }
+    return any != 0;
+}
+
+static bool check_in_style(const template_check *check) {
+    const pattern_rules *rules = check->domain->patterns;
+    for (int top = 0; rules && top < windows_down(rules); top++) {
+        for (int left = 0; left < windows_across(rules); left++) {
+            if (!has_pattern(rules, check->level + top * rules->width + left)) {
+                return FAIL_WITH(
+                    check->context, MLQD_BAD_INPUT,
+                    "%s: no example has the tiles of the %dx%d window from row %d, column %d",
+                    check->name, rules->side, rules->side, top + 1, left + 1);
+            }
         }
     }
     return true;
@@ -112,7 +151,7 @@ bool check_completable(mlqd_context *context, const mlqd_domain *domain, const u
         }
     }
     template_check check = {context, domain, level, name};
-    if (!check_counts(&check)) {
+    if (!check_counts(&check) || !check_in_style(&check)) {
         return false;
     }
     int room = template_room(&check.state, domain->rules);

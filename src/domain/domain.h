@@ -8,7 +8,7 @@
 #include "base/random_group.h"
 #include "domain/canvas.h"
 #include "domain/group/member_set.h"
-#include "domain/template.h"
+#include "domain/pattern_rules.h"
 
 #include <jansson.h>
 #include <stdio.h>
@@ -23,7 +23,7 @@ typedef struct tile_kind {
     int id; ///< Its number in CSV, JSON and Tiled's files.
     const char *name;
     uint32_t colour;
-    tile_mark mark; ///< A disc or square stands on the colour of the first kind.
+    tile_mark mark; ///< A disc or square stands on the colour of the ground.
 } tile_kind;
 
 /// A symmetry moves a grid's tiles by any of these steps, and is their sum. The same sum also
@@ -32,6 +32,9 @@ enum { FLIP_LEFT_RIGHT = 1, FLIP_TOP_BOTTOM = 2, SWAP_AXES = 4, EVERY_SYMMETRY =
 typedef unsigned symmetry;
 
 typedef void vary_fn(const mlqd_domain *domain, uint8_t *genome, random_stream *random);
+
+typedef void guided_fn(const mlqd_domain *domain, uint8_t *level, const uint8_t *given,
+                       random_stream *random);
 
 typedef struct evaluation evaluation;
 
@@ -86,8 +89,16 @@ typedef struct domain_ops {
     /// For grids: adds a size to a definition, for levels whose file does not name their domain.
     bool (*define_grid)(mlqd_context *context, json_t *definition, int width, int height);
 
+    /// Optional: fails for rules that no level can meet, and notes any that seem unintended.
+    bool (*check_rules)(mlqd_context *context, const mlqd_domain *domain);
+
     vary_fn *randomize;
     vary_fn *mutate;
+    /// A domain that `is_guided` has these two. The first makes one small change to a feasible
+    /// level, and the second tries to make a level feasible. They change only the tiles that are
+    /// free in the template `given`, which may be NULL.
+    guided_fn *edit;
+    guided_fn *mend;
 
     /// Returns a score from 0 to 1, which is 1 exactly when the genome is feasible.
     double (*feasibility)(const mlqd_domain *domain, const uint8_t *genome);
@@ -109,6 +120,11 @@ typedef struct domain_ops {
     /// Optional, for grids of up to MAX_TEMPLATE_TILES: marks the tiles that a line of `explain` is
     /// about. Lines count from 0.
     void (*blame)(const mlqd_domain *domain, const uint8_t *genome, int line, bool *blamed);
+
+    /// Optional, for grids: lists the tiles of the path that solves a level, and returns how many
+    /// there are, or 0 if it has none. A place above the level is negative. The caller frees
+    /// *tiles.
+    int (*trace)(const mlqd_domain *domain, const uint8_t *genome, int **tiles);
 
     /// Optional: returns an object of texts that are shown with a level, such as its solution.
     json_t *(*notes)(const mlqd_domain *domain, const uint8_t *genome);
@@ -169,7 +185,15 @@ struct mlqd_domain {
     int height;
     int tile_kind_count; ///< The genome is a row-major grid of indices into `tile_kinds`.
     const tile_kind *tile_kinds;
-    const grid_rules *rules; ///< For grids: the constraints that the sampler's mask enforces.
+    int ground; ///< The kind of tile on which others stand.
+    bool has_border;
+    int border; ///< The kind of every tile in the outer ring, if it has a border.
+    /// Random changes would break its rules, so its mutation is costly and keeps a level feasible.
+    bool is_guided;
+    int variation_cost; ///< If so, roughly how many times longer a step takes than in a simple
+                        ///< style.
+    const pattern_rules *patterns; ///< The style that every window must be in, or NULL.
+    const grid_rules *rules;       ///< For grids: the constraints that the sampler's mask enforces.
     /// Further rules for the mask, or NULL. They keep a route open past the tiles that it avoids.
     const grid_rules *route_rules;
     symmetry symmetries;      ///< The group that is known to leave the rules unchanged.
@@ -198,6 +222,10 @@ bool is_built_in_domain(const char *name);
 
 /// Returns the kind of domain whose entry_form a JSON value has, or NULL if it is no entry.
 const domain_ops *ops_of_entry(const json_t *value);
+
+/// Fails if no search could succeed, because the domain lacks its callbacks or its rules contradict
+/// each other.
+bool check_can_search(mlqd_context *context, const mlqd_domain *domain);
 
 /// Fails if the domain lacks its callbacks.
 bool check_can_judge(mlqd_context *context, const mlqd_domain *domain);

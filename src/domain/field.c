@@ -1,6 +1,7 @@
 #include "domain/field.h"
 
 #include "base/numbers.h"
+#include "domain/bitboard.h"
 
 #include <assert.h>
 #include <limits.h>
@@ -58,6 +59,9 @@ int flood(field *field, int tile) {
 }
 
 int count_regions(grid_view grid, kind_set walkable, kind_set wanted) {
+    if (shape_for(grid)) {
+        return count_regions_by_bits(grid, walkable, wanted);
+    }
     field field;
     field_open(&field, grid, walkable);
     int regions = 0;
@@ -93,6 +97,9 @@ int find_nearest(field *field, grid_view grid, kind_set walkable, kind_set from,
 }
 
 int distance_between(grid_view grid, kind_set walkable, kind_set from, kind_set to) {
+    if (shape_for(grid)) {
+        return distance_by_bits(grid, walkable, from, to);
+    }
     field field;
     int nearest = find_nearest(&field, grid, walkable, from, to);
     return nearest == UNREACHED ? UNREACHED : distance_to(&field, nearest);
@@ -141,6 +148,9 @@ static int search_and_narrow(eccentricity_bounds *bounds, const field *open, int
 // rules out most others (Takes and Kosters, "Determining the diameter of small world networks",
 // 2011).
 int longest_path(grid_view grid, kind_set walkable, int enough) {
+    if (shape_for(grid)) {
+        return longest_path_by_bits(grid, walkable, enough);
+    }
     field open;
     field_open(&open, grid, walkable);
     eccentricity_bounds bounds;

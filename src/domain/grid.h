@@ -5,6 +5,8 @@
 
 #include "domain/domain.h"
 
+#include <stdlib.h>
+
 enum {
     ANY_TILE_GLYPH = '?',
     MAX_GRID_SIDE = 1024,
@@ -49,6 +51,33 @@ static inline int source_of(const mlqd_domain *domain, symmetry move, int row, i
     return move & SWAP_AXES ? column * domain->width + row : row * domain->width + column;
 }
 
+/// A rectangle of tiles. `right` and `bottom` lie just beyond it.
+typedef struct patch {
+    int left;
+    int top;
+    int right;
+    int bottom;
+} patch;
+
+/// Returns the patch of this size around a tile, less what lies outside the level.
+patch patch_around(const mlqd_domain *domain, int tile, int width, int height);
+
+/// Returns the steps across and down from one tile to another.
+static inline int steps_apart(int width, int tile, int other) {
+    return abs(tile % width - other % width) + abs(tile / width - other / width);
+}
+
+static inline bool is_on_ring(int width, int height, int tile) {
+    return tile < width || tile >= (height - 1) * width || (tile + 1) % width <= 1;
+}
+
+static inline bool is_on_border(const mlqd_domain *domain, int tile) {
+    return domain->has_border && is_on_ring(domain->width, domain->height, tile);
+}
+
+/// Sets the tiles of the domain's border, if it has one.
+void put_border(const mlqd_domain *domain, uint8_t *tiles);
+
 /// Fills in the domain's size, view, symbols and kinds of tile. It keeps the pointer `kinds`.
 void grid_describe(mlqd_domain *domain, int width, int height, const tile_kind *kinds,
                    int kind_count);
@@ -58,6 +87,11 @@ bool grid_define_size(mlqd_context *context, json_t *definition, int width, int 
 
 void grid_to_symbols(const mlqd_domain *domain, const uint8_t *tiles, uint16_t *symbols);
 void grid_from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uint8_t *tiles);
+
+/// Returns the column and row of a tile that `trace` gave. Above the level, the row is negative.
+point place_on_path(const mlqd_domain *domain, int tile);
+
+/// Draws the tiles, and the path that solves the level if the domain can trace one.
 void grid_draw(const mlqd_domain *domain, const uint8_t *tiles, canvas *canvas);
 
 /// Draws one tile in the unit square at (x, y).

@@ -29,10 +29,11 @@ static const domain_ops *const registry[] = {
     &baba_ops,      // Baba's puzzles.
 };
 
-const char *const domain_names[] = {"sketch", "dungeon", "maze", "floorplan",
-                                    "swing",  "site", // These are in the order of the help.
-                                    "baba", // Baba is on its own line, so that it can be left out.
-                                    NULL};
+const char *const domain_names[] = {
+    "sketch",     "dungeon",   "maze",  "rogue",
+    "platformer", "floorplan", "swing", "site", // These are in the order of the help.
+    "baba", // Baba is on its own line, so that it can be left out.
+    NULL};
 
 static const domain_ops *find_ops(mlqd_context *context, const char *name) {
     const char *names[COUNT_OF(registry)];

@@ -2,6 +2,7 @@
 
 #include "base/choices.h"
 #include "base/json.h"
+#include "io/example_files.h"
 #include "io/shipped.h"
 #include "io/whole_file.h"
 
@@ -68,9 +69,9 @@ static void refuse_base(mlqd_context *context) {
     set_error(context, MLQD_BAD_OPTION, "\"extends\" must be one of: %s", choices);
 }
 
-mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition) {
+bool extend_definition(mlqd_context *context, json_t *definition) {
     if (!json_object_get(definition, "extends")) {
-        return domain_from_json(context, definition);
+        return true;
     }
     char *path = find_shipped(context, "data", text_in(definition, "extends"), ".json");
     json_t *base = path ? read_json_file(context, path, MAX_DEFINITION_BYTES) : NULL;
@@ -79,25 +80,50 @@ mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition) {
     }
     json_object_del(definition, "extends");
     json_object_update_missing(definition, base);
-    mlqd_domain *domain = base ? domain_from_json(context, definition) : NULL;
     json_decref(base);
     free(path);
+    return base != NULL;
+}
+
+mlqd_domain *domain_with_files(mlqd_context *context, json_t *definition, const char *path,
+                               const char *examples) {
+    bool ok = extend_definition(context, definition);
+    if (ok && examples) {
+        ok = (json_object_get(definition, "tiles") ||
+              FAIL_WITH(context, MLQD_BAD_OPTION,
+                        "examples need a definition that has \"tiles\"")) &&
+             (json_object_set_new(definition, "examples", json_string(examples)) == 0 ||
+              FAIL_WITH(context, MLQD_BAD_OPTION, "the examples' path must be UTF-8"));
+    }
+    ok = ok && inline_examples(context, definition, examples ? NULL : path);
+    mlqd_domain *domain = ok ? domain_from_json(context, definition) : NULL;
+    if (!domain && path) {
+        locate_error(context, "%s", path);
+    }
     return domain;
 }
 
-mlqd_domain *load_domain(mlqd_context *context, const char *path) {
-    json_t *json = read_json_file(context, path, MAX_DEFINITION_BYTES);
-    if (!json) {
-        return NULL;
-    }
+json_t *as_definition(json_t *json) {
     json_t *tiles = json_object_get(json, "tiles");
-    json_t *definition = json_is_object(tiles) ? definition_from_legend(tiles) : json_incref(json);
-    mlqd_domain *domain = domain_as_extended(context, definition);
-    if (!domain) {
-        locate_error(context, "%s", path);
+    if (!json_is_object(tiles)) {
+        return json;
     }
-    json_decref(definition);
+    json_t *definition = definition_from_legend(tiles);
+    json_object_del(json, "tiles");
+    // A legend that has been given rules keeps them, and any other keys are its own.
+    if (json_object_get(json, "constraints") || json_object_get(json, "examples") ||
+        json_object_get(json, "jumps") || json_object_get(json, "border")) {
+        json_object_update(definition, json);
+    }
     json_decref(json);
+    return definition;
+}
+
+mlqd_domain *load_domain(mlqd_context *context, const char *path, const char *examples) {
+    json_t *definition = as_definition(read_json_file(context, path, MAX_DEFINITION_BYTES));
+    mlqd_domain *domain =
+        definition ? domain_with_files(context, definition, path, examples) : NULL;
+    json_decref(definition);
     return domain;
 }
 

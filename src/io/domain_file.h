@@ -4,12 +4,21 @@
 
 #include "io/legend.h"
 
-/// Works as domain_from_json does, except that the key "extends" may name a shipped definition,
-/// which supplies any missing keys.
-mlqd_domain *domain_as_extended(mlqd_context *context, json_t *definition);
+/// Takes over a definition or a legend of the Video Game Level Corpus, or NULL, and returns it as a
+/// definition.
+json_t *as_definition(json_t *json);
 
-/// Reads a file that holds a definition or a legend of the Video Game Level Corpus.
-mlqd_domain *load_domain(mlqd_context *context, const char *path);
+/// Replaces the key "extends", which names a shipped definition, with any of that one's keys that
+/// are missing.
+bool extend_definition(mlqd_context *context, json_t *definition);
+
+/// Works as domain_from_json does, but first extends the definition and reads its examples. `path`
+/// is the file that it came from, and `examples` replaces its own. Either may be NULL.
+mlqd_domain *domain_with_files(mlqd_context *context, json_t *definition, const char *path,
+                               const char *examples);
+
+/// Does that for a file that holds a definition or a legend.
+mlqd_domain *load_domain(mlqd_context *context, const char *path, const char *examples);
 
 /// Returns whether a JSON file looks like a legend or a definition of tiles, and so is not levels.
 /// It never sets an error.

@@ -204,7 +204,7 @@ static bool consider_legend(void *user, const char *path) {
         return FAIL_WITH(search->context, MLQD_BAD_INPUT,
                          "%s: the folder has another legend too; name one as the domain", path);
     }
-    *search->found = load_domain(search->context, path);
+    *search->found = load_domain(search->context, path, NULL);
     return *search->found != NULL;
 }
 

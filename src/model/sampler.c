@@ -110,6 +110,16 @@ static void set_conditions(sampler *sampler, const float *conditions) {
     }
 }
 
+bool sampler_set_style(sampler *sampler, const pattern_rules *patterns) {
+    pattern_rules copy = *patterns;
+    copy.sets = backend_copy(sampler->backend, patterns->sets,
+                             pattern_words_in_all(patterns) * sizeof *patterns->sets);
+    for (int i = 0; i < sampler->backend->worker_count; i++) {
+        sampler->decoders[i].masks[RULES_MASK].patterns = copy;
+    }
+    return copy.sets != NULL;
+}
+
 void sampler_steer(sampler *sampler, const steering *steering) {
     const backend *backend = sampler->backend;
     assert(sampler->collected == sampler->started);

@@ -39,6 +39,9 @@ bool sampler_open(sampler *sampler, mlqd_context *context, const backend_plan *p
                   const float *host_weights);
 void sampler_close(sampler *sampler);
 
+/// Gives the back end a copy of a style, which the mask then follows whenever it has rules.
+bool sampler_set_style(sampler *sampler, const pattern_rules *patterns);
+
 /// Sets the steering for all later batches. No batch may be under way.
 void sampler_steer(sampler *sampler, const steering *steering);
 

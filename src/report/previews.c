@@ -89,8 +89,10 @@ static json_t *list_features(const mlqd_domain *domain) {
 }
 
 json_t *describe_domain(const mlqd_domain *domain, const char *id) {
-    return json_pack("{ss ss sf sf so so so so}", "id", id, "kind", domain->ops->name, "width",
+    json_t *border =
+        domain->has_border ? json_stringn(&domain->tile_kinds[domain->border].glyph, 1) : NULL;
+    return json_pack("{ss ss sf sf so so so so so*}", "id", id, "kind", domain->ops->name, "width",
                      domain->view.width, "height", domain->view.height, "tiles", list_tiles(domain),
                      "features", list_features(domain), "axes", usual_axes(domain), "definition",
-                     json_loads(domain->definition, 0, NULL));
+                     json_loads(domain->definition, 0, NULL), "border", border);
 }

@@ -41,7 +41,8 @@ static bool add_axis(mlqd_archive *archive, mlqd_context *context, mlqd_axis giv
         }
     }
     const mlqd_archive_options *own = &archive->domain->illumination;
-    mlqd_axis usual = {.high = 1};
+    // Guided levels keep near their examples, and would fill only a few bins of the whole range.
+    mlqd_axis usual = {.measured = archive->domain->is_guided, .high = 1};
     for (int i = 0; i < own->axis_count; i++) {
         usual = strcmp(own->axes[i].feature, given.feature) == 0 ? own->axes[i] : usual;
     }

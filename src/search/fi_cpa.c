@@ -12,6 +12,7 @@
 #include "base/numbers.h"
 #include "domain/group/group.h"
 #include "search/axis_archive.h"
+#include "search/headway.h"
 #include "search/recorder.h"
 #include "search/rounds.h"
 
@@ -19,8 +20,9 @@
 #include <string.h>
 
 // This many offspring are bred from one state of the archives. Changing it changes the levels that
-// a seed gives.
-enum { BATCH = 512 };
+// a seed gives. Guided variation is costly, and its batch is small so that the user soon hears
+// back.
+enum { BATCH = 512, GUIDED_BATCH = 16 };
 
 // A lineage's archives count as filled once this many batches add under one bin in FILLED_RATIO.
 enum { FILLING_BATCHES = 8, FILLED_RATIO = 50 };
@@ -53,8 +55,10 @@ typedef struct cpa {
     int margins[FULL_MARGIN + 1]; // How many feasible genomes have had each margin since then.
 } cpa;
 
-// Parents come from the two sides in turn, unless one is empty.
+// Parents come from the two sides in turn, unless one is empty. Guided variation adds nothing to
+// the infeasible side, whose few old occupants would otherwise be the parents of half of the data.
 static const axis_archive *parent_side(const cpa *search, uint64_t index) {
+    index = search->job->domain->is_guided ? 0 : index;
     const axis_archive *due = index % 2 ? &search->infeasible : &search->feasible;
     const axis_archive *other = index % 2 ? &search->feasible : &search->infeasible;
     return due->used_count > 0 ? due : other;
@@ -62,7 +66,8 @@ static const axis_archive *parent_side(const cpa *search, uint64_t index) {
 
 static size_t batch_size(const cpa *search) {
     uint64_t first = search->yield->generated;
-    return first < search->initial_count ? min_size(BATCH, search->initial_count - first) : BATCH;
+    size_t most = search->job->domain->is_guided ? GUIDED_BATCH : BATCH;
+    return first < search->initial_count ? min_size(most, search->initial_count - first) : most;
 }
 
 static void breed(const cpa *search, uint64_t first, uint8_t *children, int count,
@@ -248,9 +253,12 @@ bool fi_cpa(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
         axis_archive_open(&search.infeasible, context, 1, domain->genome_size);
     round_plan plan = {&search, count_groups, make_group, insert_batch, hand_over};
     int threads = min_int(context->threads, (int)divide_up(BATCH, search.group_size));
+    headway headway = headway_open(job);
     while (ok && yield->feasible < job->count) {
-        ok = run_rounds(&plan, threads) &&
-             check_headway(context, domain, yield, closest_miss(&search));
+        ok = run_rounds(&plan, threads);
+        headway.has_met_feasible = search.feasible.used_count > 0;
+        ok = ok && (search.infeasible.used_count == 0 ||
+                    check_headway(&headway, context, job, yield, closest_miss(&search)));
         recorder_swap(&search.recorder);
     }
     ok = ok && hand_over(&search);

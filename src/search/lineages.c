@@ -5,12 +5,15 @@
 //   - it records nothing until its archives have filled, since its early levels are nearly empty;
 //   - it records only levels with a margin to spare, since a model's levels come out with less;
 //   - its mutation also changes the number of counted tiles, which may otherwise never change.
+//
+// Guided variation needs none of those three, but its runs are shorter still. A long one would fill
+// its outer bins with levels that are stuck far from the examples, and breed from them for ever.
 #include "search/search.h"
 
 #include "base/numbers.h"
 #include "domain/grid.h"
 
-enum { MOST_LINEAGES = 256, FEWEST_LEVELS = 1000, MUTATIONS_PER_RECOUNT = 4 };
+enum { MOST_LINEAGES = 256, FEWEST_LEVELS = 1000, MUTATIONS_PER_RECOUNT = 4, GUIDED_LEVELS = 192 };
 
 // After a start of over SLOW_START tries, the next lineage records a level for every
 // TRIES_PER_LEVEL of those, so that strict constraints are not met anew hundreds of times.
@@ -29,8 +32,7 @@ static void replace_one(grid_view grid, uint8_t *level, int from, int to, random
     }
 }
 
-// The first kind of tile is the ground on which the others stand. A program's own mutation may keep
-// to rules that mlqd cannot see, so it is left alone.
+// A program's own mutation may keep to rules that mlqd cannot see, so it is left alone.
 void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
     const grid_rules *rules = domain->rules;
     if (!rules || domain->callbacks.mutate || random_below(random, MUTATIONS_PER_RECOUNT) > 0) {
@@ -38,9 +40,9 @@ void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random
     }
     int kinds[MAX_TILE_KINDS];
     int choices = 0;
-    for (int kind = 1; kind < rules->kind_count; kind++) {
+    for (int kind = 0; kind < rules->kind_count; kind++) {
         kinds[choices] = kind;
-        choices += rules->kinds[kind].fewest < rules->kinds[kind].most &&
+        choices += kind != domain->ground && rules->kinds[kind].fewest < rules->kinds[kind].most &&
                    rules->kinds[kind].most < rules->tiles;
     }
     if (choices == 0) {
@@ -51,17 +53,22 @@ void vary_count(const mlqd_domain *domain, uint8_t *level, random_stream *random
     int count = count_kinds(grid, only_kind(kind));
     bool adds = random_below(random, 2);
     if (adds ? count < rules->kinds[kind].most : count > rules->kinds[kind].fewest) {
-        replace_one(grid, level, adds ? 0 : kind, adds ? kind : 0, random);
+        replace_one(grid, level, adds ? domain->ground : kind, adds ? kind : domain->ground,
+                    random);
+        put_border(domain, level);
     }
 }
 
 bool lineages(mlqd_context *context, const search_job *job, mlqd_yield *yield) {
-    uint64_t total = min_size(MOST_LINEAGES, max_size(1, job->count / FEWEST_LEVELS));
+    const bool is_guided = job->domain->is_guided;
+    uint64_t total = is_guided ? divide_up(job->count, GUIDED_LEVELS)
+                               : min_size(MOST_LINEAGES, max_size(1, job->count / FEWEST_LEVELS));
     uint64_t fewest = 1;
     for (uint64_t number = 0, failures = 0; yield->feasible < job->count; number++) {
         uint64_t end = max_size(job->count * (number + 1) / total, yield->feasible + fewest);
         search_job lineage = *job;
-        lineage.is_lineage = true;
+        lineage.is_lineage = !is_guided;
+        lineage.patience = number == 0 ? job->patience : 0;
         lineage.seed = seed_for_part(job->seed, RANDOM_LINEAGES, number);
         lineage.count = min_size(end, job->count) - yield->feasible;
         lineage.earlier += yield->feasible;

@@ -9,6 +9,9 @@ enum { MOST_IDLE_STEPS = 8 };
 // An edit that changes nothing is drawn again, up to this many times in all.
 enum { EDIT_ATTEMPTS = 8 };
 
+// A guided edit is costly, and changes more, so a step tries only this many.
+enum { GUIDED_EDITS = 8 };
+
 typedef struct free_tiles {
     uint32_t count;
     uint16_t tiles[MAX_TEMPLATE_TILES];
@@ -42,6 +45,7 @@ double polish(const polisher *polisher, uint8_t *genome, double miss, random_str
     assert(polisher->scratch && !(miss < 0));
     const mlqd_domain *domain = polisher->domain;
     size_t size = domain->genome_size;
+    const int edits = domain->is_guided ? GUIDED_EDITS : MAX_GROUP_SIZE;
     free_tiles free = {0};
     for (size_t tile = 0; tile < size && tile < MAX_TEMPLATE_TILES; tile++) {
         if (!polisher->template_tiles || polisher->template_tiles[tile] == MLQD_ANY_TILE) {
@@ -50,13 +54,18 @@ double polish(const polisher *polisher, uint8_t *genome, double miss, random_str
     }
     for (int step = 0, idle = 0;
          step < polisher->steps && miss > 0 && idle < MOST_IDLE_STEPS && free.count > 0; step++) {
-        for (int i = 0; i < MAX_GROUP_SIZE; i++) {
-            edit(domain, &free, memcpy(polisher->scratch + i * size, genome, size), random);
+        for (int i = 0; i < edits; i++) {
+            uint8_t *copy = memcpy(polisher->scratch + i * size, genome, size);
+            if (domain->is_guided) {
+                domain->ops->edit(domain, copy, polisher->template_tiles, random);
+            } else {
+                edit(domain, &free, copy, random);
+            }
         }
         double misses[MAX_GROUP_SIZE];
-        measure_misses(domain, polisher->goal, polisher->scratch, MAX_GROUP_SIZE, misses);
+        measure_misses(domain, polisher->goal, polisher->scratch, edits, misses);
         int best = 0;
-        for (int i = 1; i < MAX_GROUP_SIZE; i++) {
+        for (int i = 1; i < edits; i++) {
             best = misses[i] < misses[best] ? i : best;
         }
         idle = misses[best] < miss ? 0 : idle + 1;

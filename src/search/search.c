@@ -3,11 +3,7 @@
 #include "base/choices.h"
 #include "search/axis_archive.h"
 
-#include <inttypes.h>
-#include <string.h>
-
-// A search gives up after GRACE tries, plus TRIES_PER_LEVEL for each feasible level found.
-enum { GRACE = 2000000, TRIES_PER_LEVEL = 1000 };
+enum { GUIDED_POPULATION = 32 };
 
 static const struct {
     const char *name;
@@ -27,20 +23,7 @@ bool record_genomes(mlqd_context *context, const search_job *job, const uint8_t 
 }
 
 int population_size(const mlqd_domain *domain) {
-    return (domain->feature_count + 1) * AXIS_BINS;
-}
-
-bool check_headway(mlqd_context *context, const mlqd_domain *domain, const mlqd_yield *yield,
-                   const uint8_t *closest) {
-    if (yield->generated < GRACE + TRIES_PER_LEVEL * yield->feasible) {
-        return true;
-    }
-    char problems[MESSAGE_CAPACITY / 2];
-    domain->ops->explain(domain, closest, problems, sizeof problems);
-    return FAIL_WITH(context, MLQD_TOO_INFEASIBLE,
-                     "gave up: only %" PRIu64 " of %" PRIu64
-                     " levels met the constraints; in the closest other, %.*s",
-                     yield->feasible, yield->generated, (int)strcspn(problems, "\n"), problems);
+    return domain->is_guided ? GUIDED_POPULATION : (domain->feature_count + 1) * AXIS_BINS;
 }
 
 search_fn *find_search(mlqd_context *context, const char *name) {

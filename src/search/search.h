@@ -16,6 +16,7 @@ typedef struct search_job {
     void (*record_features)(void *user, const float *features);
     uint64_t earlier; ///< For progress: the genomes that come before and after this job's.
     uint64_t later;
+    double patience; ///< The seconds after which it may give up with nothing feasible, or 0.
     bool is_lineage; ///< FI-CPA runs as lineages.c describes. The yield's `passed_over` then counts
                      ///< the tries before it records.
 } search_job;
@@ -33,12 +34,8 @@ bool record_genomes(mlqd_context *context, const search_job *job, const uint8_t 
                     const float *features, size_t count);
 
 /// Returns how many random genomes a search starts from, which is one for each of FI-CPA's bins.
+/// Guided variation starts from fewer, since each is costly and most are feasible.
 int population_size(const mlqd_domain *domain);
-
-/// Fails once a search has tried so many genomes in vain that its domain's constraints may well be
-/// impossible. The error explains `closest`, its best infeasible genome.
-bool check_headway(mlqd_context *context, const mlqd_domain *domain, const mlqd_yield *yield,
-                   const uint8_t *closest);
 
 /// Returns the search of that name, or NULL with an error that lists the choices.
 search_fn *find_search(mlqd_context *context, const char *name);

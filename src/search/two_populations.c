@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/numbers.h"
 #include "domain/group/group.h"
+#include "search/headway.h"
 #include "search/recorder.h"
 
 #include <assert.h>
@@ -123,6 +124,7 @@ static feasible_side replace(search_state *search, int count) {
 
 static bool run_generations(search_state *search, fitness_fn *judge, void *user) {
     const mlqd_domain *domain = search->job->domain;
+    headway headway = headway_open(search->job);
     for (int count = population_size(domain);; count = population_size(domain) - SIDES) {
         breed(search, count);
         feasible_side members = replace(search, count);
@@ -130,7 +132,7 @@ static bool run_generations(search_state *search, fitness_fn *judge, void *user)
         if (done || recorder_is_due(&search->recorder)) {
             recorder_swap(&search->recorder);
             if (!recorder_hand_over(&search->recorder) ||
-                !check_headway(search->context, domain, search->yield,
+                !check_headway(&headway, search->context, search->job, search->yield,
                                search->sides[INFEASIBLE].genomes)) {
                 return false;
             }

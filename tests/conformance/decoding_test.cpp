@@ -193,6 +193,24 @@ TEST_P(Decoding, UnderTheMaskEvenARandomModelDrawsOnlyFeasibleLevels) {
     }
 }
 
+// Only stripes are in this style, so the first row decides all the others.
+TEST_P(Decoding, UnderTheMaskEvenARandomModelStaysInStyle) {
+    Domain domain(mlqd_domain_create(context, R"({"width": 6, "height": 3,
+        "tiles": [{"name": "a", "glyph": "a"}, {"name": "b", "glyph": "b"}],
+        "examples": [["aabba", "aabba"]], "constraints": [{"style": 2}]})"));
+    const model_shape shape = {4, 19, 4, 4, 1, 1};
+    std::vector<float> weights = noisy_weights(shape, 5);
+    Sampler sampler(context, {JOB_DECODING, shape, MLQD_PRECISION_FP32, 6}, weights);
+    ASSERT_TRUE(sampler_set_style(&sampler, domain->patterns));
+    const steering steering = {domain->rules};
+    sampler_steer(&sampler, &steering);
+    std::vector<token> drawn = sampler.draw({1, 1, 3}, 0, 6);
+    for (auto first = drawn.begin() + 1; first - 1 != drawn.end() - 19; first += 19) {
+        EXPECT_TRUE(std::equal(first, first + 12, first + 6));
+    }
+    EXPECT_NEAR(std::count(drawn.begin(), drawn.end(), FIRST_SYMBOL_TOKEN), 54, 45);
+}
+
 TEST_P(Decoding, AKeptSamplerGivesWhatANewOneWouldEvenAfterACancel) {
     Model model(mlqd_model_load(context, TEST_DATA "/format1/model.h5"));
     mlqd_sample_options options = mlqd_default_sample_options();

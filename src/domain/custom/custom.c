@@ -60,6 +60,14 @@ static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     custom->base = (mlqd_domain){.ops = &custom_ops,
                                  .feature_count = inner->feature_count,
                                  .feature_names = inner->feature_names,
+                                 .ground = inner->ground,
+                                 .has_border = inner->has_border,
+                                 .border = inner->border,
+                                 .is_guided = inner->is_guided,
+                                 .variation_cost = inner->variation_cost,
+                                 .patterns = inner->patterns,
+                                 .search = inner->is_guided ? inner->search : NULL,
+                                 .group_size = inner->is_guided ? inner->group_size : 0,
                                  .rules = inner->rules,
                                  .route_rules = inner->route_rules,
                                  // Only the user knows what the callbacks allow.
@@ -116,6 +124,27 @@ static void mutate(const mlqd_domain *domain, uint8_t *level, random_stream *ran
     } else {
         inner_of(domain)->ops->mutate(inner_of(domain), level, random);
     }
+}
+
+static void edit(const mlqd_domain *domain, uint8_t *level, const uint8_t *given,
+                 random_stream *random) {
+    inner_of(domain)->ops->edit(inner_of(domain), level, given, random);
+}
+
+static void mend(const mlqd_domain *domain, uint8_t *level, const uint8_t *given,
+                 random_stream *random) {
+    inner_of(domain)->ops->mend(inner_of(domain), level, given, random);
+}
+
+static bool check_rules(mlqd_context *context, const mlqd_domain *domain) {
+    const mlqd_domain *inner = inner_of(domain);
+    return !inner->ops->check_rules || inner->ops->check_rules(context, inner);
+}
+
+static int trace(const mlqd_domain *domain, const uint8_t *level, int **tiles) {
+    const mlqd_domain *inner = inner_of(domain);
+    *tiles = NULL;
+    return inner->ops->trace ? inner->ops->trace(inner, level, tiles) : 0;
 }
 
 // Clamps a callback's value to [0, 1], and turns NaN into 0.
@@ -176,6 +205,10 @@ const domain_ops custom_ops = {
     .define_grid = define_grid,
     .randomize = randomize,
     .mutate = mutate,
+    .edit = edit,
+    .mend = mend,
+    .check_rules = check_rules,
+    .trace = trace,
     .feasibility = feasibility,
     .margin = margin,
     .explain = explain,

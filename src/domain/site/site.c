@@ -20,9 +20,17 @@ static const char *const objective_names[SITE_OBJECTIVES] = {[VENTILATION] = "ve
                                                              [UNITS] = "units",
                                                              [CORE_PROXIMITY] = "core_proximity"};
 
+static void release(mlqd_domain *domain) {
+    adjacency_close(&((site_domain *)domain)->adjacency);
+}
+
 static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     site_domain *site = allocate(context, 1, sizeof *site);
-    if (!site || !read_site(site, context, definition)) {
+    if (!site) {
+        return NULL;
+    }
+    if (!read_site(site, context, definition)) {
+        release(&site->base);
         free(site);
         return NULL;
     }
@@ -104,6 +112,7 @@ static void from_symbols(const mlqd_domain *domain, const uint16_t *symbols, uin
 const domain_ops site_ops = {
     .name = "site",
     .create = create,
+    .release = release,
     .codec = &site_codec,
     .randomize = randomize,
     .mutate = mutate,

@@ -7,6 +7,7 @@
 #pragma once
 
 #include "domain/grid.h"
+#include "domain/wave.h"
 
 #include <assert.h>
 
@@ -18,15 +19,10 @@ enum { VENTILATION, CARBON, QUIET, UNITS, CORE_PROXIMITY, SITE_OBJECTIVES };
 /// These are what a feature's value of 1 stands for. For the open area, that is the whole site.
 enum { MOST_FACADE_PER_UNIT = 10, MOST_BUILDINGS = 100 };
 
-/// Each heading is opposite the one two further on.
-typedef enum heading { NORTH, EAST, SOUTH, WEST, HEADINGS } heading;
-
 /// Roads and the outside stand only where the site's template gives them. The last three roles make
 /// up buildings.
 typedef enum site_role { ROAD, OUTSIDE, OPEN, FACADE, APARTMENT, CORE, SITE_ROLES } site_role;
 
-static_assert(NORTH == 0 && EAST == 1 && SOUTH == 2 && WEST == 3,
-              "headings go clockwise, and loops over them start at NORTH");
 static_assert(ROAD == 0 && OUTSIDE == 1 && OPEN == 2 && FACADE == 3 && APARTMENT == 4 && CORE == 5,
               "role >= OPEN means land, and role >= FACADE means a building");
 static_assert((int)MAX_SITE_KINDS <= FIXED && MAX_SITE_KINDS <= 8 * sizeof(kind_set),
@@ -54,9 +50,7 @@ typedef struct site_domain {
     uint8_t template_tiles[MAX_SITE_TILES];
     kind_set possible[MAX_SITE_TILES];    ///< The kinds that the template and the edges allow.
     uint8_t first_layout[MAX_SITE_TILES]; ///< A layout that is known to fit.
-    /// beside[heading][i][bits] is the union of the neighbours of the kinds in byte i of a
-    /// kind_set, where that byte is `bits`.
-    kind_set beside[HEADINGS][sizeof(kind_set)][UINT8_MAX + 1];
+    adjacency adjacency;
     mlqd_axis axes[SITE_FEATURES];
     feature_unit units[SITE_FEATURES];
 } site_domain;
@@ -87,7 +81,7 @@ bool read_site(site_domain *site, mlqd_context *context, json_t *definition);
 bool read_rows(mlqd_context *context, const site_domain *site, const json_t *rows, bool is_template,
                uint8_t *tiles, int *width, int *height);
 
-/// Works out `beside`, `possible` and `first_layout`, and fails if nothing fits the site.
+/// Works out `adjacency`, `possible` and `first_layout`, and fails if nothing fits the site.
 bool prepare_collapse(site_domain *site, mlqd_context *context);
 
 /// Lays out anew every tile of a genome that is not fixed. After too many contradictions it returns

@@ -1,5 +1,5 @@
 // The whole-number facts about a map from which its constraints and features follow. They are
-// found in two ways: on bitboards for 8x8, and by breadth-first search for any side.
+// found in two ways: a vector of maps at a time for 8x8, and one at a time for any side.
 #pragma once
 
 #include "base/isa.h"

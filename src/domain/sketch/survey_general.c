@@ -1,19 +1,18 @@
-// The sketch_survey for maps of any side, by breadth-first search. It is also the plain twin that
-// the bitboard kernels are tested against.
+// The sketch_survey for maps of any side, one map at a time. It is also the twin that the kernels
+// for 8x8 are tested against.
 #include "domain/sketch/survey.h"
 
+#include "domain/bitboard.h"
 #include "domain/field.h"
 
 #include <limits.h>
 #include <stdlib.h>
-#include <string.h>
+
+static_assert((int)SKETCH_MAX_SIDE <= WIDE_SPAN &&
+                  SKETCH_MIN_SIDE * SKETCH_MIN_SIDE >= TILES_AT_ONCE,
+              "a bitboard holds any sketch");
 
 static const kind_set walls = 1 << SKETCH_WALL;
-
-static void walk_from(field *field, const uint8_t *tiles, int side, int tile) {
-    field_open(field, (grid_view){tiles, side, side}, ~walls);
-    flood(field, tile);
-}
 
 static int count(const uint8_t *tiles, int side, int kind) {
     return count_kinds((grid_view){tiles, side, side}, only_kind(kind));
@@ -27,30 +26,17 @@ static int diameter(const uint8_t *tiles, int side) {
     return longest_path((grid_view){tiles, side, side}, ~walls, INT_MAX);
 }
 
-static sketch_links links_of(const uint8_t *tiles, int side) {
-    sketch_links found = {.resources = count(tiles, side, SKETCH_RESOURCE)};
-    field field;
-    field_open(&field, (grid_view){tiles, side, side}, ~walls);
-    int resources_seen = 0;
-    for (int start = 0; start < side * side; start++) {
-        if (tiles[start] != SKETCH_BASE || distance_to(&field, start) != UNREACHED) {
-            continue;
-        }
-        flood(&field, start);
-        // What is reached now and was not before lies in this base's region.
-        int bases = -found.bases;
-        int resources = -resources_seen;
-        for (int tile = 0; tile < side * side; tile++) {
-            if ((tiles[tile] == SKETCH_BASE || tiles[tile] == SKETCH_RESOURCE) &&
-                distance_to(&field, tile) >= 0) {
-                bases += tiles[tile] == SKETCH_BASE;
-                resources += tiles[tile] == SKETCH_RESOURCE;
-            }
-        }
+BITBOARD_FUNCTION sketch_links links_of(grid_view grid, board_shape shape) {
+    const bitboard open = board_of(grid, ~walls, shape);
+    const bitboard resources = board_of(grid, only_kind(SKETCH_RESOURCE), shape);
+    sketch_links found = {.resources = board_count(resources, shape)};
+    for (bitboard left = board_of(grid, only_kind(SKETCH_BASE), shape); board_any(left, shape);) {
+        const bitboard region = board_flood(board_one(left, shape), open, shape);
+        const int bases = board_count(board_both(region, left, shape), shape);
         found.bases += bases;
-        resources_seen += resources;
         found.base_pairs += bases * (bases - 1);
-        found.resource_pairs += bases * resources;
+        found.resource_pairs += bases * board_count(board_both(region, resources, shape), shape);
+        left = board_without(left, region, shape);
     }
     return found;
 }
@@ -60,29 +46,65 @@ static double greater_safety(int first_distance, int second_distance) {
     return (double)abs(first_distance - second_distance) / (first_distance + second_distance);
 }
 
-static sketch_territory territory_of(const uint8_t *tiles, int side) {
-    size_t size = (size_t)side * (size_t)side;
-    int first = (int)((const uint8_t *)memchr(tiles, SKETCH_BASE, size) - tiles);
-    int second = (int)((const uint8_t *)memrchr(tiles, SKETCH_BASE, size) - tiles);
-    field from[2];
-    walk_from(&from[0], tiles, side, first);
-    walk_from(&from[1], tiles, side, second);
+// The tiles within each distance of a base.
+typedef struct surroundings {
+    int farthest;
+    bitboard within[MAX_RINGS];
+} surroundings;
 
-    sketch_territory found = {.base_distance = distance_to(&from[0], second)};
-    for (int tile = 0; tile < side * side; tile++) {
-        const int distance[] = {distance_to(&from[0], tile), distance_to(&from[1], tile)};
-        found.passable += distance[0] != BLOCKED;
-        if (distance[0] < 0) {
-            continue;
-        }
-        for (int base = 0; base < 2; base++) {
-            found.safe[base] += distance[1 - base] > contested_distance(distance[base]);
-            found.explored[base] += distance[base] <= found.base_distance;
-        }
-        if (tiles[tile] == SKETCH_RESOURCE) {
-            found.resources++;
-            found.resource_safety += greater_safety(distance[0], distance[1]);
-        }
+BITBOARD_FUNCTION int distance_from(const surroundings *base, int tile, int side,
+                                    board_shape shape) {
+    int distance = 0;
+    while (distance < base->farthest &&
+           !board_has(&base->within[distance], tile / side, tile % side, shape)) {
+        distance++;
+    }
+    return distance;
+}
+
+BITBOARD_FUNCTION int count_safe(const surroundings *own, const surroundings *other,
+                                 board_shape shape) {
+    bitboard safe = {0};
+    for (int distance = 0;
+         distance <= own->farthest && contested_distance(distance) < other->farthest; distance++) {
+        safe = board_either(safe,
+                            board_without(own->within[distance],
+                                          other->within[contested_distance(distance)], shape),
+                            shape);
+    }
+    return board_count(safe, shape);
+}
+
+BITBOARD_FUNCTION sketch_territory territory_of(grid_view grid, unsigned requests,
+                                                board_shape shape) {
+    const int side = grid.width;
+    const uint8_t *end = grid.tiles + side * side;
+    const bitboard open = board_of(grid, ~walls, shape);
+    const bitboard bases = board_of(grid, only_kind(SKETCH_BASE), shape);
+    const int second =
+        (int)((const uint8_t *)memrchr(grid.tiles, SKETCH_BASE, side * side) - grid.tiles);
+    bitboard one = board_one(bases, shape);
+    one = board_has(&one, second / side, second % side, shape) ? board_without(bases, one, shape)
+                                                               : one;
+    surroundings from[2];
+    from[0].farthest = board_rings(one, open, from[0].within, shape);
+    from[1].farthest = board_rings(board_without(bases, one, shape), open, from[1].within, shape);
+
+    sketch_territory found = {board_count(open, shape),
+                              distance_from(&from[0], second, side, shape)};
+    for (int base = 0; base < 2; base++) {
+        found.explored[base] = board_count(from[base].within[found.base_distance], shape);
+        found.safe[base] =
+            requests & FIND_SAFE_TILES ? count_safe(&from[base], &from[1 - base], shape) : 0;
+    }
+    for (const uint8_t *at = requests & FIND_RESOURCE_SAFETY
+                                 ? memchr(grid.tiles, SKETCH_RESOURCE, side * side)
+                                 : NULL;
+         at; at = memchr(at + 1, SKETCH_RESOURCE, end - at - 1)) {
+        const int tile = (int)(at - grid.tiles);
+        found.resources++;
+        found.resource_safety += greater_safety(distance_from(&from[0], tile, side, shape),
+                                                distance_from(&from[1], tile, side, shape));
     }
     return found;
 }
@@ -97,16 +119,17 @@ static void wall_islands(const uint8_t *group, int side, member_set members, int
 static void links(const uint8_t *group, int side, member_set members, sketch_links *found) {
     while (members) {
         int i = take_member(&members);
-        found[i] = links_of(group + i * side * side, side);
+        const grid_view grid = {group + i * side * side, side, side};
+        found[i] = WITH_SHAPE(shape_for(grid), links_of, grid);
     }
 }
 
 static void territory(const uint8_t *group, int side, member_set members, unsigned requests,
                       sketch_territory *found) {
-    (void)requests; // The two searches are nearly all of the cost.
     while (members) {
         int i = take_member(&members);
-        found[i] = territory_of(group + i * side * side, side);
+        const grid_view grid = {group + i * side * side, side, side};
+        found[i] = WITH_SHAPE(shape_for(grid), territory_of, grid, requests);
     }
 }
 

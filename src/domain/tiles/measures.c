@@ -4,62 +4,82 @@
 
 #include "base/numbers.h"
 #include "domain/blame.h"
-#include "domain/field.h"
+#include "domain/tiles/routes.h"
 
 #include <assert.h>
 #include <limits.h>
 #include <math.h>
 
-static int route_length(const measure *route, grid_view grid) {
-    int total = 0;
-    for (int leg = 1; leg < route->stop_count; leg++) {
-        int steps = distance_between(grid, route->walkable, only_kind(route->stops[leg - 1]),
-                                     only_kind(route->stops[leg]));
-        if (steps == UNREACHED) {
-            return UNREACHED;
+static int count_off_border(const tiles_domain *tiles, const uint8_t *level, bool *blamed) {
+    const mlqd_domain *base = &tiles->base;
+    int count = 0;
+    for (int y = 0; y < base->height; y++) {
+        const int stride = y == 0 || y + 1 == base->height ? 1 : max_int(1, base->width - 1);
+        for (int tile = y * base->width; tile < (y + 1) * base->width; tile += stride) {
+            count += level[tile] != base->border;
+            if (blamed) {
+                blamed[tile] |= level[tile] != base->border;
+            }
         }
-        total += steps;
     }
-    return total;
+    return count;
 }
 
-// Returns the measure's value, or UNREACHED for a distance that has no path. A value of `enough` or
+// Returns the measure's value, or UNREACHED for a route that has no path. A value of `enough` or
 // more need not be exact.
-static int value_of(const mlqd_domain *domain, const measure *measure, const uint8_t *level,
+static int value_of(const tiles_domain *tiles, const measure *measure, const uint8_t *level,
                     int enough) {
-    grid_view grid = {level, domain->width, domain->height};
+    grid_view grid = grid_of(tiles, level);
     switch (measure->kind) {
     case MEASURE_SYMMETRY:
         return count_mirrored(grid, measure->axis);
     case MEASURE_REGIONS:
+        return count_regions(grid, measure->walkable, measure->walkable);
     case MEASURE_CONNECTED:
-        return count_regions(grid, measure->walkable, measure->subject);
+        return count_separate(tiles, measure, grid, NULL);
     case MEASURE_DIAMETER:
         return longest_path(grid, measure->walkable, enough);
     case MEASURE_DISTANCE:
-        return route_length(measure, grid);
+    case MEASURE_LOCKED:
+        return measure_route(tiles, measure, grid, &(known_route){0});
+    case MEASURE_STYLE:
+        return count_in_style(tiles->examples, grid, measure->side, NULL);
+    case MEASURE_LIKENESS:
+        return count_alike(tiles->examples, grid, measure->side);
+    case MEASURE_BORDER:
+        return count_off_border(tiles, level, NULL);
     default:
         return count_kinds(grid, measure->subject);
     }
 }
 
 // Returns a constraint's value. With no upper bound, it is enough to know that the lower is met.
-static int bounded_value(const mlqd_domain *domain, const measure *bound, const uint8_t *level) {
-    return value_of(domain, bound, level, bound->most == INT_MAX ? bound->least : INT_MAX);
+static int bounded_value(const tiles_domain *tiles, const measure *bound, const uint8_t *level) {
+    return value_of(tiles, bound, level, bound->most == INT_MAX ? bound->least : INT_MAX);
 }
 
-// Returns the product, over the constraints, of how near each comes to its bounds, so that progress
-// on any of them shows.
-double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level) {
-    const tiles_domain *tiles = as_tiles(domain);
+// Returns how near a value comes to its bounds, which is 1 within them.
+static double nearness(const measure *bound, int value) {
+    return value < bound->least  ? (value + 2) / (bound->least + 2.0)
+           : value > bound->most ? (bound->most + 1.0) / (value + 1)
+                                 : 1;
+}
+
+// The score is a product over the constraints, so that progress on any of them shows.
+double score_level(const tiles_domain *tiles, const uint8_t *level, double wanted) {
     double score = 1;
-    for (int i = 0; i < tiles->constraint_count; i++) {
+    known_route known = {0};
+    for (int i = 0; i < tiles->constraint_count && score >= wanted; i++) {
         const measure *bound = &tiles->constraints[i];
-        double value = bounded_value(domain, bound, level);
-        score *= fmin(1, (value + 2) / (bound->least + 2.0)) *
-                 fmin(1, (bound->most + 1.0) / fmax(1, value + 1));
+        score *= nearness(bound, has_route(bound)
+                                     ? measure_route(tiles, bound, grid_of(tiles, level), &known)
+                                     : bounded_value(tiles, bound, level));
     }
     return score;
+}
+
+double tiles_feasibility(const mlqd_domain *domain, const uint8_t *level) {
+    return score_level(as_tiles(domain), level, 0);
 }
 
 // A model's paths come out shorter than its data's, so a safe path is two thirds longer than it
@@ -71,11 +91,34 @@ double tiles_margin(const mlqd_domain *domain, const uint8_t *level) {
         const measure *bound = &tiles->constraints[i];
         int wanted = min_int(bound->least * 2 / 3, (bound->most - bound->least) / 2);
         if (wanted > 0 && (bound->kind == MEASURE_DISTANCE || bound->kind == MEASURE_DIAMETER)) {
-            double spare = value_of(domain, bound, level, bound->least + wanted) - bound->least;
+            double spare = value_of(tiles, bound, level, bound->least + wanted) - bound->least;
             margin = fmin(margin, spare / wanted);
         }
     }
     return margin;
+}
+
+static void explain_value(const tiles_domain *tiles, const measure *bound, int value, char *text,
+                          size_t capacity) {
+    const double unit = bound->whole ? bound->whole : 1;
+    const int digits = bound->whole ? 3 : 6;
+    const bool low = value < bound->least;
+    if (value == UNREACHED) {
+        add_line(text, capacity, "%s has no path\n", bound->name);
+    } else if (bound->kind == MEASURE_LOCKED) {
+        add_line(text, capacity, "%s has a path that passes no lock\n", bound->name);
+    } else if (bound->kind == MEASURE_BORDER) {
+        add_line(text, capacity, "the border must be all %s, but %d of its tiles %s not\n",
+                 tiles->kind_names[tiles->base.border], value, value == 1 ? "is" : "are");
+    } else if (bound->kind == MEASURE_STYLE && bound->least == bound->whole) {
+        add_line(text, capacity, "%s: %d of the %dx%d windows %s in no example\n", bound->name,
+                 bound->whole - value, bound->side, bound->side,
+                 bound->whole - value == 1 ? "is" : "are");
+    } else {
+        add_line(text, capacity, "%s is %.*g, but must be at %s %.*g\n", bound->name, digits,
+                 value / unit, low ? "least" : "most", digits,
+                 (low ? bound->least : bound->most) / unit);
+    }
 }
 
 void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, size_t capacity) {
@@ -83,34 +126,29 @@ void tiles_explain(const mlqd_domain *domain, const uint8_t *level, char *text, 
     text[0] = '\0';
     for (int i = 0; i < tiles->constraint_count; i++) {
         const measure *bound = &tiles->constraints[i];
-        int value = bounded_value(domain, bound, level);
-        bool is_share = bound->kind == MEASURE_RATIO || bound->kind == MEASURE_SYMMETRY;
-        double unit = is_share ? (double)domain->genome_size : 1;
-        bool low = value < bound->least;
-        if (value == UNREACHED) {
-            add_line(text, capacity, "%s has no path\n", bound->name);
-        } else if (low || value > bound->most) {
-            add_line(text, capacity, "%s is %.*g, but must be at %s %.*g\n", bound->name,
-                     is_share ? 3 : 6, value / unit, low ? "least" : "most", is_share ? 3 : 6,
-                     (low ? bound->least : bound->most) / unit);
+        int value = bounded_value(tiles, bound, level);
+        if (nearness(bound, value) < 1) {
+            explain_value(tiles, bound, value, text, capacity);
         }
     }
 }
 
-static void blame_measure(const measure *bound, grid_view grid, bool low, bool *blamed) {
+static void blame_measure(const tiles_domain *tiles, const measure *bound, const uint8_t *level,
+                          int value, bool *blamed) {
+    const grid_view grid = grid_of(tiles, level);
+    const bool low = value < bound->least;
     if (bound->kind == MEASURE_SYMMETRY) {
         blame_mirrored(grid, bound->axis, !low, blamed);
     } else if (bound->kind == MEASURE_DIAMETER) {
         blame_longest_path(grid, bound->walkable, blamed);
-    } else if (bound->kind == MEASURE_DISTANCE) {
-        bool has_gap = route_length(bound, grid) == UNREACHED;
-        for (int leg = 1; leg < bound->stop_count; leg++) {
-            kind_set from = only_kind(bound->stops[leg - 1]);
-            kind_set to = only_kind(bound->stops[leg]);
-            if (!has_gap || distance_between(grid, bound->walkable, from, to) == UNREACHED) {
-                blame_path(grid, bound->walkable, from, to, blamed);
-            }
-        }
+    } else if (has_route(bound)) {
+        blame_route(tiles, bound, grid, blamed);
+    } else if (bound->kind == MEASURE_STYLE || bound->kind == MEASURE_LIKENESS) {
+        count_in_style(tiles->examples, grid, bound->side, blamed);
+    } else if (bound->kind == MEASURE_BORDER) {
+        count_off_border(tiles, level, blamed);
+    } else if (bound->kind == MEASURE_CONNECTED) {
+        count_separate(tiles, bound, grid, blamed);
     } else if (counts_tiles(bound) || low) {
         blame_kinds(grid, bound->subject, blamed);
     } else {
@@ -122,12 +160,41 @@ void tiles_blame(const mlqd_domain *domain, const uint8_t *level, int line, bool
     const tiles_domain *tiles = as_tiles(domain);
     for (int i = 0; i < tiles->constraint_count; i++) {
         const measure *bound = &tiles->constraints[i];
-        int value = bounded_value(domain, bound, level);
-        if ((value < bound->least || value > bound->most) && line-- == 0) {
-            blame_measure(bound, (grid_view){level, domain->width, domain->height},
-                          value < bound->least, blamed);
+        int value = bounded_value(tiles, bound, level);
+        if (nearness(bound, value) < 1 && line-- == 0) {
+            blame_measure(tiles, bound, level, value, blamed);
         }
     }
+}
+
+static bool needs_movable(const tiles_domain *tiles, const measure *bound) {
+    const kind_set movable = tiles->movable;
+    if (has_route(bound)) {
+        return (bound->subject | tiles->movement.locks) & movable;
+    }
+    const bool follows_body = tiles->movement.has_gravity || tiles->movement.locks & ~movable;
+    return (bound->kind == MEASURE_CONNECTED && follows_body && tiles->in_play & movable) ||
+           (bound->subject && !(bound->subject & ~movable));
+}
+
+double score_terrain(const tiles_domain *tiles, const uint8_t *terrain, bool *blamed) {
+    double score = 1;
+    for (int i = 0; i < tiles->constraint_count; i++) {
+        const measure *bound = &tiles->constraints[i];
+        if (needs_movable(tiles, bound)) {
+            continue;
+        }
+        int value = bounded_value(tiles, bound, terrain);
+        if (blamed && score == 1 && nearness(bound, value) < 1) {
+            blame_measure(tiles, bound, terrain, value, blamed);
+        }
+        // One flaw in a style is a small share of it, but must outweigh a step towards any other
+        // rule, or those would be met at the style's expense.
+        score *= bound->kind == MEASURE_STYLE && value < bound->least
+                     ? 0.5 / (1 + bound->least - value)
+                     : nearness(bound, value);
+    }
+    return score;
 }
 
 feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
@@ -138,7 +205,7 @@ feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
     case MEASURE_DIAMETER:
         return (feature_unit){size - 1, "steps"};
     case MEASURE_DISTANCE:
-        return (feature_unit){(size - 1) * (feature->stop_count - 1), "steps"};
+        return (feature_unit){(size - 1) * (feature->route.stop_count - 1), "steps"};
     default:
         return (feature_unit){1, ""};
     }
@@ -147,11 +214,10 @@ feature_unit tiles_unit(const mlqd_domain *domain, const measure *feature) {
 double tiles_feature(const mlqd_domain *domain, const uint8_t *level, int index) {
     assert(index >= 0 && index < domain->feature_count);
     const measure *feature = &as_tiles(domain)->features[index];
-    double value = value_of(domain, feature, level, INT_MAX);
-    bool is_share = counts_tiles(feature) || feature->kind == MEASURE_SYMMETRY;
-    return value == UNREACHED ? 1
-                              : value / (is_share ? (double)domain->genome_size
-                                                  : domain->feature_units[index].scale);
+    double value = value_of(as_tiles(domain), feature, level, INT_MAX);
+    double scale = feature->whole ? feature->whole : domain->feature_units[index].scale;
+    // A tour that goes back for keys can be longer than the level has tiles.
+    return value == UNREACHED || value > scale ? 1 : value / scale;
 }
 
 void tiles_features(const mlqd_domain *domain, const uint8_t *level, double *values) {

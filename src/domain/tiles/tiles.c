@@ -1,17 +1,16 @@
-// The entry of `tiles` in the table of domains. It reads a definition, and derives from the
-// constraints the grid_rules that templates, sampling and mutation obey.
+// The entry of `tiles` in the table of domains, which reads a definition part by part.
 #include "domain/tiles/tiles.h"
 
 #include "base/choices.h"
 #include "base/memory.h"
 #include "base/numbers.h"
-#include "domain/completion.h"
+#include "domain/tiles/routes.h"
 
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_SIDE = 16, FEWEST_TILES = 2 };
+// With examples, the default size is that of the first, up to LONGEST_DEFAULT_SIDE.
+enum { DEFAULT_SIDE = 16, LONGEST_DEFAULT_SIDE = 48, FEWEST_TILES = 2 };
 
 static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
     int width = 0;
@@ -25,87 +24,25 @@ static bool read_size(tiles_domain *tiles, mlqd_context *context, json_t *defini
                          "give both \"width\" and \"height\", or neither");
     }
     tiles->base.size_is_default = !width;
-    width = width ? width : DEFAULT_SIDE;
-    height = height ? height : DEFAULT_SIDE;
+    grid_view usual = {NULL, DEFAULT_SIDE, DEFAULT_SIDE};
+    if (tiles->examples) {
+        usual = (grid_view){NULL, min_int(tiles->examples->levels[0].width, LONGEST_DEFAULT_SIDE),
+                            min_int(tiles->examples->levels[0].height, LONGEST_DEFAULT_SIDE)};
+    }
+    width = width ? width : usual.width;
+    height = height ? height : usual.height;
     grid_describe(&tiles->base, width, height, tiles->kinds, tiles->base.tile_kind_count);
     return check_range(context, "the number of tiles in a level", width * height, FEWEST_TILES,
                        MAX_GRID_TILES) &&
            grid_define_size(context, definition, width, height);
 }
 
-// grid_rules can express only bounds on the count of each kind, and the first set of kinds that
-// must be connected. The other constraints are checked only on finished levels.
-static void derive_rules(tiles_domain *tiles) {
-    const mlqd_domain *base = &tiles->base;
-    kind_rule kinds[MAX_TILE_KINDS];
-    for (int kind = 0; kind < base->tile_kind_count; kind++) {
-        kind_rule *rule = &kinds[kind];
-        *rule =
-            (kind_rule){has_kind(tiles->passable, kind) ? TILE_PASSABLE : TILE_BLOCKS, 0, INT_MAX};
-        bool may_link = base->width <= MAX_LINKED_WIDTH;
-        for (int i = 0; i < tiles->constraint_count; i++) {
-            const measure *bound = &tiles->constraints[i];
-            if (counts_tiles(bound) && has_kind(bound->subject, kind)) {
-                rule->most = min_int(rule->most, bound->most);
-                rule->fewest =
-                    max_int(rule->fewest, bound->subject == only_kind(kind) ? bound->least : 0);
-            }
-            if (bound->kind == MEASURE_CONNECTED && may_link) {
-                rule->role = has_kind(bound->subject, kind) ? TILE_LINKED : rule->role;
-                may_link = false;
-            }
-        }
-    }
-    tiles->rules = grid_rules_for(base->width, base->height, kinds, base->tile_kind_count);
-    tiles->base.rules = &tiles->rules;
-    tiles->base.has_no_constraints = tiles->constraint_count == 0;
-}
-
-// Returns the first stops in a row of a route that must all be joined by its walkable tiles, or
-// none. A stop that may have several tiles does not count, since any one of them will do.
-static kind_set joined_stops(const tiles_domain *tiles, const measure *route) {
-    kind_set joined = 0;
-    for (int i = 0; i < route->stop_count; i++) {
-        int kind = route->stops[i];
-        if (has_kind(route->walkable, kind) && tiles->rules.kinds[kind].most == 1) {
-            joined |= only_kind(kind);
-        } else if (count_bits(joined) < 2) {
-            joined = 0;
-        } else {
-            break;
-        }
-    }
-    return count_bits(joined) >= 2 ? joined : 0;
-}
-
-// The first distance whose stops must be joined gets rules of its own, in which the tiles that it
-// avoids are walls. The main rules would let a door stand between the player and its key.
-static void derive_route_rules(tiles_domain *tiles) {
-    mlqd_domain *base = &tiles->base;
-    for (int i = 0;
-         i < tiles->constraint_count && !base->route_rules && base->width <= MAX_LINKED_WIDTH;
-         i++) {
-        const measure *route = &tiles->constraints[i];
-        kind_set joined =
-            route->kind == MEASURE_DISTANCE && route->least > 0 ? joined_stops(tiles, route) : 0;
-        kind_rule kinds[MAX_TILE_KINDS];
-        for (int kind = 0; kind < base->tile_kind_count; kind++) {
-            kinds[kind] = tiles->rules.kinds[kind];
-            kinds[kind].role = has_kind(joined, kind)            ? TILE_LINKED
-                               : has_kind(route->walkable, kind) ? TILE_PASSABLE
-                                                                 : TILE_BLOCKS;
-        }
-        if (joined) {
-            tiles->route_rules =
-                grid_rules_for(base->width, base->height, kinds, base->tile_kind_count);
-            base->route_rules = &tiles->route_rules;
-        }
-    }
-}
-
 // Counts, regions and distances are the same in any mirror, so only a constraint on symmetry can
-// tell a level from its image.
+// tell a level from its image, unless there are examples, gravity or stops at an edge.
 static symmetry symmetries_of_rules(const tiles_domain *tiles) {
+    if (tiles->examples || tiles->movement.has_gravity || stops_at_edge(tiles)) {
+        return 0;
+    }
     symmetry group = tiles->base.width == tiles->base.height ? EVERY_SYMMETRY
                                                              : FLIP_LEFT_RIGHT | FLIP_TOP_BOTTOM;
     for (const measure *bound = tiles->constraints;
@@ -127,7 +64,6 @@ static bool read_symmetries(tiles_domain *tiles, mlqd_context *context, const js
     mlqd_domain *base = &tiles->base;
     const json_t *list = json_object_get(definition, "symmetries");
     base->declares_symmetries = list != NULL;
-    base->symmetries = list ? 0 : symmetries_of_rules(tiles);
     if (list && !json_is_array(list)) {
         return FAIL_WITH(context, MLQD_BAD_OPTION,
                          "\"symmetries\" must be a list, such as [\"horizontal\"]");
@@ -152,23 +88,42 @@ static bool read_symmetries(tiles_domain *tiles, mlqd_context *context, const js
     return true;
 }
 
+static void release(mlqd_domain *domain) {
+    tiles_domain *tiles = (tiles_domain *)domain;
+    examples_destroy(tiles->examples);
+    style_close(&tiles->style);
+}
+
+static bool read_definition(tiles_domain *tiles, mlqd_context *context, json_t *definition) {
+    mlqd_domain *base = &tiles->base;
+    bool ok =
+        check_keys(context, definition,
+                   "name, description, width, height, tiles, constraints, features, "
+                   "symmetries, examples, border, jumps, $schema") &&
+        read_name(context, definition, base->name, sizeof base->name) &&
+        read_tile_kinds(tiles, context, definition) &&
+        read_jumps(&tiles->movement, context, definition) &&
+        read_examples(&tiles->examples, context, definition, tiles->kinds, base->tile_kind_count) &&
+        find_ground(tiles, context) && read_size(tiles, context, definition) &&
+        read_symmetries(tiles, context, definition) &&
+        (!tiles->examples || study_examples(tiles->examples, context, base, tiles->markers,
+                                            tiles->movement.passable)) &&
+        read_measures(tiles, context, definition);
+    if (ok && !base->declares_symmetries) {
+        base->symmetries = symmetries_of_rules(tiles);
+    }
+    return ok && derive_rules(tiles, context);
+}
+
 static mlqd_domain *create(mlqd_context *context, json_t *definition) {
     tiles_domain *tiles = allocate(context, 1, sizeof *tiles);
     json_object_update_missing_new(definition, json_pack("{ss}", "name", tiles_ops.name));
-    if (!tiles ||
-        !check_keys(context, definition,
-                    "name, description, width, height, tiles, constraints, features, symmetries, "
-                    "$schema") ||
-        !read_name(context, definition, tiles->base.name, sizeof tiles->base.name) ||
-        !read_tile_kinds(tiles, context, definition) || !read_size(tiles, context, definition) ||
-        !read_measures(tiles, context, definition) ||
-        !read_symmetries(tiles, context, definition)) {
+    if (tiles && !read_definition(tiles, context, definition)) {
+        release(&tiles->base);
         free(tiles);
         return NULL;
     }
-    derive_rules(tiles);
-    derive_route_rules(tiles);
-    return &tiles->base;
+    return (mlqd_domain *)tiles;
 }
 
 // A window that is not square has no diagonal to be mirrored in.
@@ -185,15 +140,20 @@ static bool define_grid(mlqd_context *context, json_t *definition, int width, in
 const domain_ops tiles_ops = {
     .name = "tiles",
     .create = create,
+    .release = release,
     .define_grid = define_grid,
+    .check_rules = tiles_check_rules,
     .randomize = tiles_randomize,
     .mutate = tiles_mutate,
+    .edit = guided_edit,
+    .mend = guided_mend,
     .feasibility = tiles_feasibility,
     .margin = tiles_margin,
     .explain = tiles_explain,
     .feature = tiles_feature,
     .features = tiles_features,
     .blame = tiles_blame,
+    .trace = tiles_trace,
     .to_symbols = grid_to_symbols,
     .from_symbols = grid_from_symbols,
     .draw = grid_draw,

@@ -1,7 +1,11 @@
-// Random levels and mutation. Both keep the count of each kind within its own bounds.
+// Random levels and mutation, tile by tile. Both keep the count of each kind within its own bounds,
+// and leave the border alone.
 #include "domain/tiles/tiles.h"
 
 #include "base/numbers.h"
+
+#include <limits.h>
+#include <string.h>
 
 // A mutation changes this share of a level's tiles. Fewer would fill the data with near copies,
 // which a model learns by heart, and more would nearly always break a path.
@@ -16,8 +20,7 @@ static void swap_tiles(uint8_t *level, uint32_t tile, uint32_t other) {
 // Each kind first gets its least count, and one with a narrow range then gets a random count within
 // it. The first kinds with room to spare fill the rest, and the tiles are shuffled as they are
 // placed.
-void tiles_randomize(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
-    const grid_rules *rules = domain->rules;
+static void randomize(const grid_rules *rules, uint8_t *level, random_stream *random) {
     int counts[MAX_TILE_KINDS];
     int left = rules->tiles;
     for (int kind = 0; kind < rules->kind_count; kind++) {
@@ -40,33 +43,41 @@ void tiles_randomize(const mlqd_domain *domain, uint8_t *level, random_stream *r
     }
 }
 
-static uint32_t random_neighbour(const mlqd_domain *domain, int tile, random_stream *random) {
-    const int width = domain->width;
+static uint32_t random_neighbour(const grid_rules *rules, int tile, random_stream *random) {
+    const int width = rules->width;
     const int steps[] = {-width, -1, 1, width};
-    const bool inside[] = {tile >= width, tile % width > 0, tile % width < width - 1,
-                           tile + width < (int)domain->genome_size};
-    uint32_t way = random_below(random, 4);
-    return (uint32_t)(inside[way] ? tile + steps[way] : tile);
+    const uint32_t way = random_below(random, 4);
+    const uint32_t next = (uint32_t)(tile + steps[way]);
+    const uint32_t column = (uint32_t)(tile % width + steps[way] * (way - 1 < 2));
+    const bool is_inside = (next < (uint32_t)rules->tiles) & (column < (uint32_t)width);
+    return is_inside ? next : (uint32_t)tile;
 }
 
 // Returns a random kind that a tile may turn into without breaking a bound on counts, or its own if
-// there is none.
-static int random_other_kind(const grid_rules *rules, const int *counts, int own,
+// there is none. `roomy` has the kinds that are below their most.
+static int random_other_kind(const grid_rules *rules, const int *counts, kind_set roomy, int own,
                              random_stream *random) {
-    uint8_t choices[MAX_TILE_KINDS];
-    uint32_t count = 0;
-    for (int kind = 0; kind < rules->kind_count && counts[own] > rules->kinds[own].fewest; kind++) {
-        choices[count] = (uint8_t)kind;
-        count += kind != own && counts[kind] < rules->kinds[kind].most;
+    kind_set choices = counts[own] > rules->kinds[own].fewest ? roomy & ~only_kind(own) : 0;
+    if (!choices) {
+        return own;
     }
-    return count > 0 ? choices[random_below(random, count)] : own;
+    for (uint32_t skip = random_below(random, count_bits(choices)); skip > 0; skip--) {
+        choices &= choices - 1;
+    }
+    return __builtin_ctzll(choices);
 }
 
-void tiles_mutate(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
-    uint32_t size = (uint32_t)domain->genome_size;
-    int counts[MAX_TILE_KINDS] = {0};
-    for (uint32_t tile = 0; tile < size; tile++) {
-        counts[level[tile]]++;
+static void mutate(const grid_rules *rules, uint8_t *level, random_stream *random) {
+    uint32_t size = (uint32_t)rules->tiles;
+    int counts[MAX_TILE_KINDS];
+    kind_set roomy = 0;
+    for (int kind = 0; kind < rules->kind_count; kind++) {
+        // A kind with no bounds needs no count, only a number that stays clear of 0.
+        const bool is_bounded = rules->kinds[kind].fewest > 0 || rules->kinds[kind].most < INT_MAX;
+        counts[kind] = is_bounded
+                           ? count_kinds((grid_view){level, rules->tiles, 1}, only_kind(kind))
+                           : rules->tiles;
+        roomy |= (kind_set)(counts[kind] < rules->kinds[kind].most) << kind;
     }
     uint32_t fewest = 1 + size * FEWEST_CHANGES_PERCENT / 100;
     uint32_t most = 1 + size * MOST_CHANGES_PERCENT / 100;
@@ -75,13 +86,57 @@ void tiles_mutate(const mlqd_domain *domain, uint8_t *level, random_stream *rand
         uint32_t tile = random_below(random, size);
         int own = level[tile];
         int kind =
-            random_below(random, 2) ? random_other_kind(domain->rules, counts, own, random) : own;
+            random_below(random, 2) ? random_other_kind(rules, counts, roomy, own, random) : own;
         if (kind == own) {
-            swap_tiles(level, tile, random_neighbour(domain, (int)tile, random));
+            swap_tiles(level, tile, random_neighbour(rules, (int)tile, random));
         } else {
-            counts[own]--;
-            counts[kind]++;
+            roomy |= (kind_set)(--counts[own] < rules->kinds[own].most) << own;
+            roomy &= ~((kind_set)(++counts[kind] >= rules->kinds[kind].most) << kind);
             level[tile] = (uint8_t)kind;
         }
+    }
+}
+
+// What lies inside a border is varied as a level of its own, which needs fewer of the border's
+// kind.
+static void vary_inside(const mlqd_domain *domain, uint8_t *level, random_stream *random,
+                        void (*vary)(const grid_rules *, uint8_t *, random_stream *)) {
+    grid_rules rules = *domain->rules;
+    rules.width = max_int(0, domain->width - 2);
+    rules.tiles = rules.width * max_int(0, domain->height - 2);
+    kind_rule *border = &rules.kinds[domain->border];
+    border->fewest = max_int(0, border->fewest - (domain->rules->tiles - rules.tiles));
+    border->most = max_int(0, border->most - (domain->rules->tiles - rules.tiles));
+    put_border(domain, level);
+    if (rules.tiles == 0) {
+        return;
+    }
+    uint8_t inside[MAX_GRID_TILES];
+    for (int y = 0; y < domain->height - 2; y++) {
+        memcpy(inside + y * rules.width, level + (y + 1) * domain->width + 1, rules.width);
+    }
+    vary(&rules, inside, random);
+    for (int y = 0; y < domain->height - 2; y++) {
+        memcpy(level + (y + 1) * domain->width + 1, inside + y * rules.width, rules.width);
+    }
+}
+
+void tiles_randomize(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
+    if (domain->is_guided) {
+        guided_randomize(domain, level, random);
+    } else if (domain->has_border) {
+        vary_inside(domain, memset(level, 0, domain->genome_size), random, randomize);
+    } else {
+        randomize(domain->rules, level, random);
+    }
+}
+
+void tiles_mutate(const mlqd_domain *domain, uint8_t *level, random_stream *random) {
+    if (domain->is_guided) {
+        guided_mutate(domain, level, random);
+    } else if (domain->has_border) {
+        vary_inside(domain, level, random, mutate);
+    } else {
+        mutate(domain->rules, level, random);
     }
 }

@@ -49,12 +49,21 @@ T shuffle_xor(unsigned mask, T value, int distance, int line) {
     return value;
 }
 
+// Stale bytes in a struct's padding could pass for half of a pointer.
+template <class T>
+void check_copy(T argument) {
+#if __has_builtin(__builtin_clear_padding)
+    __builtin_clear_padding(&argument);
+#endif
+    // NOLINTNEXTLINE(bugprone-sizeof-expression): some parameters are pointers.
+    check_argument(static_cast<const void *>(&argument), sizeof(T), std::is_pointer_v<T>);
+}
+
 // The arguments are copied at the launch, as the runtime copies them.
 template <class... Parameters, size_t... I>
 std::function<void()> bind(void (*kernel)(Parameters...), void **arguments,
                            std::index_sequence<I...>) {
-    // NOLINTNEXTLINE(bugprone-sizeof-expression): some parameters are pointers.
-    (check_argument(arguments[I], sizeof(Parameters), std::is_pointer_v<Parameters>), ...);
+    (check_copy(*static_cast<Parameters *>(arguments[I])), ...);
     return [kernel, ... copies = *static_cast<Parameters *>(arguments[I])] { kernel(copies...); };
 }
 

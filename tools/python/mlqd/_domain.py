@@ -33,14 +33,31 @@ class Verdicts:
 
 
 class Domain:
-    """A kind of level: a name such as "dungeon", a .json file, or a definition as a dict."""
+    """A kind of level: a name such as "dungeon", a .json file, or a definition as a dict.
 
-    def __init__(self, definition: FilePath | Mapping[str, Any] = "sketch") -> None:
+    Levels must be in the style of those in the file or folder `examples`, which also gives the
+    tiles if there is no definition. `size` is a width and a height. The default is "sketch".
+    """
+
+    def __init__(
+        self,
+        definition: FilePath | Mapping[str, Any] | None = None,
+        *,
+        examples: FilePath | None = None,
+        size: tuple[int, int] | None = None,
+    ) -> None:
+        if isinstance(definition, Mapping):
+            definition = json.dumps(dict(definition))
         with Call() as call:
-            if isinstance(definition, Mapping):
-                definition = json.dumps(dict(definition))
-            make = lib.mlqd_domain_create if isinstance(definition, str) else lib.mlqd_domain_load
-            self._adopt(call.check(make(call.context, c_text(definition))))
+            if definition is None or isinstance(definition, str):
+                text = definition
+            else:
+                # The library takes text for a path only if it holds a slash or a dot.
+                text = os.fsdecode(definition)
+                text = text if "/" in text else f"./{text}"
+            given = [ffi.NULL if each is None else c_text(each) for each in (text, examples)]
+            made = lib.mlqd_domain_from_examples(call.context, *given, *(size or (0, 0)))
+            self._adopt(call.check(made))
 
     def _adopt(self, handle: Any) -> None:
         self._handle = ffi.gc(handle, lib.mlqd_domain_destroy)

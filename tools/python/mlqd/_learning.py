@@ -41,6 +41,7 @@ def evolve(
     *,
     algorithm: str | None = None,
     islands: int | None = None,
+    patience: float | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Progress | None = None,
@@ -53,6 +54,7 @@ def evolve(
             algorithm=name,
             count=count,
             islands=islands,
+            patience=patience,
             seed=seed,
             on_levels=found.callback,
         )
