@@ -7,7 +7,7 @@
 extern const route baba_routes[];
 
 static const route *const route_groups[] = {overview_routes, sample_routes, level_routes,
-                                            archive_routes, library_routes,
+                                            archive_routes, library_routes, game_routes,
                                             // Each domain that has routes of its own has a line.
                                             swing_routes, // Cave Swing
                                             baba_routes,  // Baba

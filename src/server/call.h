@@ -44,7 +44,7 @@ typedef struct route {
 
 /// A zeroed entry ends each of these tables.
 extern const route overview_routes[], sample_routes[], level_routes[], archive_routes[],
-    swing_routes[], library_routes[];
+    swing_routes[], library_routes[], game_routes[];
 
 /// Reads the input and runs the route for a path below /api/v1/. It fails as a route does.
 json_t *dispatch(call *call, const char *method, const char *path, const char *body, size_t size);

@@ -14,3 +14,6 @@ json_t *level_card(call *call, const mlqd_domain *domain, const uint8_t *genome)
 
 /// Adds the picture to a card if the input asks for it. It fails only if "pictures" is no boolean.
 bool add_picture(call *call, json_t *card, const mlqd_domain *domain, const uint8_t *genome);
+
+/// Returns a level's card with its "blame".
+json_t *judged_card(call *call, const mlqd_domain *domain, const uint8_t *genome);

@@ -2,6 +2,7 @@
 
 #include "api/domains.h"
 #include "base/memory.h"
+#include "server/scratch.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -67,8 +68,9 @@ const known_domain *catalog_add_domain(catalog *catalog, mlqd_context *context,
     return known->domain ? known : NULL;
 }
 
-const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, const char *path,
-                                      bool is_shipped) {
+// Fills in the next entry, and returns it without counting it.
+static known_model *load_next_model(catalog *catalog, mlqd_context *context, const char *path,
+                                    bool is_shipped) {
     mlqd_model *model =
         check_range(context, "the number of models", catalog->model_count + 1, 1, MAX_MODELS)
             ? mlqd_model_load(context, path)
@@ -83,8 +85,28 @@ const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, c
     known_model *known = &catalog->models[catalog->model_count];
     *known = (known_model){.model = model, .home = home, .shipped_path = shipped_path};
     make_id(known->id, path, names_a_model, catalog);
+    return known;
+}
+
+const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, const char *path,
+                                      bool is_shipped) {
+    const known_model *known = load_next_model(catalog, context, path, is_shipped);
+    catalog->model_count += known != NULL;
+    return known ? known->home : NULL;
+}
+
+const known_model *catalog_add_trained(catalog *catalog, mlqd_context *context, const char *path) {
+    size_t size = 0;
+    char *file = read_back(context, path, &size);
+    known_model *known = file ? load_next_model(catalog, context, path, false) : NULL;
+    if (!known) {
+        free(file);
+        return NULL;
+    }
+    known->file = file;
+    known->file_size = size;
     catalog->model_count++;
-    return home;
+    return known;
 }
 
 void catalog_close(catalog *catalog) {
@@ -95,6 +117,7 @@ void catalog_close(catalog *catalog) {
         }
         mlqd_model_destroy(known->model);
         free(known->shipped_path);
+        free(known->file);
     }
     for (int i = 0; i < catalog->domain_count; i++) {
         mlqd_domain_destroy(catalog->domains[i].domain);

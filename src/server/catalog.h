@@ -1,4 +1,5 @@
-// The domains and models on offer. Once the server listens, only the samplers change.
+// The domains and models on offer. Entries are only ever added, by one thread at a time, and each
+// is whole before it is counted, so they can be read without a lock.
 #pragma once
 
 #include "server/ids.h"
@@ -25,14 +26,17 @@ typedef struct known_model {
     mlqd_model *model;
     const known_domain *home; ///< The domain of its levels.
     char *shipped_path;       ///< NULL for a model of the user's own.
+    char *file;               ///< The bytes of a model that was trained here, and otherwise NULL.
+    size_t file_size;
     sampler_slot slots[MAX_JOBS];
 } known_model;
 
 typedef struct catalog {
     known_domain domains[MAX_DOMAINS]; ///< The first is the default domain.
-    int domain_count;
+    atomic_int domain_count;
     known_model models[MAX_MODELS];
-    int model_count;
+    atomic_int model_count;
+    atomic_bool is_training; ///< Once the server listens, only the request that set this may add.
 } catalog;
 
 /// Adds a copy of the domain, unless the catalog has an equal one, and returns its entry.
@@ -41,6 +45,8 @@ const known_domain *catalog_add_domain(catalog *catalog, mlqd_context *context,
 /// Loads a model under the context's domain, adds it, and returns the entry of its domain.
 const known_domain *catalog_add_model(catalog *catalog, mlqd_context *context, const char *path,
                                       bool is_shipped);
+/// Acts as catalog_add_model for a file that is about to be deleted, and keeps its bytes.
+const known_model *catalog_add_trained(catalog *catalog, mlqd_context *context, const char *path);
 void catalog_close(catalog *catalog);
 
 /// These four return NULL, and set no error, if the catalog has no such entry.

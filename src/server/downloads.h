@@ -1,4 +1,4 @@
-// Answers that are files. The library's writers need a path, so each gets a temporary folder.
+// Answers that are files.
 #pragma once
 
 #include "server/call.h"

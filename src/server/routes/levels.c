@@ -13,10 +13,8 @@ static json_t *judge(call *call) {
     const known_domain *known = input_domain(call, NULL);
     owned_level level = {0};
     json_t *card = known && input_level(call, known->domain, &level)
-                       ? level_card(call, level.domain, level.genome)
+                       ? judged_card(call, level.domain, level.genome)
                        : NULL;
-    size_t problems = json_array_size(json_object_get(card, "problems"));
-    json_object_set_new(card, "blame", blame_json(level.domain, level.genome, problems));
     owned_level_close(&level);
     return card;
 }

@@ -5,6 +5,8 @@ import { queryOf } from "./links.js";
 /** A Refusal is an error whose message is meant for the user. */
 export class Refusal extends Error {}
 
+export class NoAnswer extends Refusal {}
+
 /**
  * Returns the message of a Refusal, and throws any other error again.
  * @param {unknown} error
@@ -21,7 +23,7 @@ export async function send(path, options) {
   const response = await fetch(`/api/v1/${path}`, options).catch((error) => {
     throw isAbort(error)
       ? error
-      : new Refusal("The server does not answer. Is mlqd serve running?");
+      : new NoAnswer("The server does not answer. Is mlqd serve running?");
   });
   if (!response.ok) {
     const { error } = await response.json();
@@ -49,12 +51,21 @@ export async function post(path, body, signal = undefined) {
   return (await send(path, { method: "POST", body: JSON.stringify(body), signal })).json();
 }
 
-/** @param {string} path @param {object} [body] */
-export async function download(path, body = undefined) {
-  const response = await send(path, body ? { method: "POST", body: JSON.stringify(body) } : {});
-  const href = URL.createObjectURL(await response.blob());
-  h("a", { href, download: response.headers.get("Content-Disposition")?.split('"')[1] }).click();
+/** @param {Blob} content @param {string | undefined} name */
+export function saveAs(content, name) {
+  const href = URL.createObjectURL(content);
+  h("a", { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), 60000);
+}
+
+/**
+ * @param {string} path
+ * @param {object} [body]
+ * @param {string} [name] The file gets this name in place of the server's.
+ */
+export async function download(path, body = undefined, name = undefined) {
+  const response = await send(path, body ? { method: "POST", body: JSON.stringify(body) } : {});
+  saveAs(await response.blob(), name ?? response.headers.get("Content-Disposition")?.split('"')[1]);
 }
 
 /**

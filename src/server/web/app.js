@@ -1,16 +1,18 @@
 // This file starts the workbench. It draws the header, and shows the page that the address asks
 // for.
-import { get, isAbort, latestOnly, Refusal, refusalIn } from "./api.js";
+import { isAbort, latestOnly, Refusal, refusalIn } from "./api.js";
 import { emptyState, field, fill, h, menu } from "./dom.js";
 import { DOMAIN_OPS } from "./domains/registry.js";
 import { go, link } from "./links.js";
 import { authorPage } from "./pages/author.js";
+import { createPage } from "./pages/create.js";
 import { editPage } from "./pages/edit.js";
 import { explorePage } from "./pages/explore.js";
 import { generatePage } from "./pages/generate.js";
 import { levelPage } from "./pages/level.js";
 import { libraryPage } from "./pages/library.js";
 import { steerPage } from "./pages/steer.js";
+import { fetchOverview } from "./overview.js";
 import { notify } from "./parts/notices.js";
 import { thisTab } from "./storage.js";
 import { named, title } from "./words.js";
@@ -26,6 +28,7 @@ const TABS = {
   steer: steerPage,
   ...DOMAIN_PAGES,
   library: libraryPage,
+  create: createPage,
 };
 const PAGES = new Map(Object.entries({ ...TABS, level: levelPage, author: authorPage }));
 
@@ -73,7 +76,7 @@ function drawHeader(page, { overview, domain }) {
     header,
     h("span", "brand", h("img", { src: "icon.svg", alt: "" }), "mlqd"),
     h("nav", { className: "tabs", "aria-label": "Pages" }, ...tabs),
-    choices.length > 1 && page in TABS && field("Domain", chooser),
+    choices.length > 1 && page in TABS && page !== "create" && field("Domain", chooser),
   );
 }
 
@@ -161,10 +164,7 @@ function dropSecondClick(event) {
 
 addEventListener("click", dropSecondClick, { capture: true });
 
-get("overview").then((overview) => {
-  for (const domain of overview.domains) {
-    domain.ops = DOMAIN_OPS[domain.kind] ?? {};
-  }
+fetchOverview().then((overview) => {
   addEventListener("hashchange", () => show(overview));
   return show(overview, true);
 });

@@ -3,16 +3,22 @@
 
 /**
  * @typedef {{name: string, glyph: string, colour: string, picture: string}} Tile
+ * @typedef {{name: string, glyph: string, colour?: string, passable?: boolean, marker?: boolean,
+ *   opened_by?: string}} DefinedTile
+ * @typedef {Record<string, any>} Rule
+ * @typedef {{name: string, width: number, height: number, tiles: DefinedTile[],
+ *   constraints: Rule[], examples: string[][], [key: string]: any}} Definition
  * @typedef {{name: string, scale: number, unit: string}} Feature
  * @typedef {{id: string, kind: string, width: number, height: number, tiles: Tile[],
- *   features: Feature[], axes: string[], definition: {name: string}, ops: DomainOps}} Domain
- * @typedef {{id: string, domain: string, shipped: boolean,
+ *   features: Feature[], axes: string[], definition: Definition, border?: string,
+ *   ops: DomainOps}} Domain
+ * @typedef {{id: string, domain: string, shipped: boolean, has_file: boolean,
  *   ranges: Record<string, number[]> | null}} Model
  * @typedef {{first_domain: string, domains: Domain[], models: Model[]}} Overview
  *
  * @typedef {"hand" | "generated" | "mixed"} Origin
- * @typedef {{level: any}} HasLevel
- * @typedef {HasLevel & {picture: string}} Pictured
+ * @typedef {{level: any, name?: string}} HasLevel
+ * @typedef {HasLevel & {picture: string, path?: number[][]}} Pictured
  * @typedef {{feasible: boolean, problems: string[], features: Record<string, number> | null}}
  *   Verdict
  * @typedef {Pictured & Verdict} Card
@@ -40,7 +46,7 @@
 
 /**
  * A kind of domain gives these entries where the general pages do not suit it. All are optional.
- * domains/registry.js lists the tables, and app.js attaches one to each domain as `ops`.
+ * domains/registry.js lists the tables, and overview.js attaches one to each domain as `ops`.
  * @typedef {object} DomainOps
  * @property {Page} [page] Levels are made and played on this page, in place of Edit. Its tab and
  *   its address are named after the kind.

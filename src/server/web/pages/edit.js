@@ -1,14 +1,15 @@
 // The Edit page lets the user paint a level, and has the server judge it after every change.
-import { latestOnly, post } from "../api.js";
+import { latestOnly, post, Refusal } from "../api.js";
 import { button, emptyState, fill, h, hint, panel, row, spread, withSide } from "../dom.js";
 import { link } from "../links.js";
 import { moreLikeThis } from "../parts/details.js";
 import { downloader } from "../parts/downloads.js";
 import { Editor } from "../parts/editor.js";
 import { figureList } from "../parts/figures.js";
+import { openButton, readLevels, stemOf } from "../parts/opening.js";
 import { offerToSave } from "../parts/saving.js";
+import { verdictOn } from "../parts/verdict.js";
 import { isEditable, WorkingCopy } from "../parts/working_copy.js";
-import { title } from "../words.js";
 
 /** @typedef {import("../types.js").Visit} Visit */
 
@@ -24,19 +25,6 @@ function noTiles({ overview, domain }) {
     ),
     row(...others.map(({ id }) => link("edit", { domain: id }, id))),
   );
-}
-
-/**
- * Says whether the level is feasible. Its problems are numbered as Board.showBlame numbers tiles.
- * @param {import("../types.js").Verdict} verdict
- */
-function verdictOn({ feasible, problems }) {
-  return feasible
-    ? [h("p", "verdict good", "✓ Feasible")]
-    : [
-        h("p", "verdict bad", "✗ Not feasible yet"),
-        h("ol", "problems", ...problems.map((problem) => h("li", {}, title(problem)))),
-      ];
 }
 
 /** @param {Visit} visit */
@@ -72,6 +60,17 @@ export function editPage(visit) {
     );
   }
 
+  /** @param {File[]} files */
+  async function open([file]) {
+    const [rows] = (await readLevels(file, { domain: domain.id })).examples;
+    if (rows.length !== domain.height || rows[0].length !== domain.width) {
+      throw new Refusal(
+        `${file.name} is ${rows[0].length}x${rows.length}, but a ${domain.id} level is ${domain.width}x${domain.height}.`,
+      );
+    }
+    copy.replace({ rows, origin: "hand", name: stemOf(file) });
+  }
+
   copy.listeners.push(judge);
   judge();
   return withSide(
@@ -85,7 +84,10 @@ export function editPage(visit) {
       panel(
         "Keep it",
         actions,
-        row(downloader(domain, () => [{ level: copy.rows }])),
+        row(
+          downloader(domain, () => [{ level: copy.rows, name: copy.version.name }]),
+          openButton("Open a level", open),
+        ),
         hint("Your edits stay in this browser."),
       ),
     ],

@@ -1,6 +1,6 @@
 // The Generate page shows a gallery of levels from a model. The user shapes them with targets for
 // features, with a template, or by asking for variations of one level.
-import { anySeed } from "../api.js";
+import { anySeed, download } from "../api.js";
 import {
   button,
   emptyState,
@@ -45,7 +45,10 @@ function noModel({ id, tiles }) {
       link("explore", { domain: id }, "explore"),
       " or ",
       link("steer", { domain: id }, "steer"),
-      " one now. To train a model and serve it:",
+      " one now. ",
+      tiles.length > 0 && link("create", {}, "Create"),
+      tiles.length > 0 && " trains a model for a game of tiles. ",
+      "To train a model from the command line and serve it:",
     ),
     h("pre", {}, commands.map((command) => `mlqd ${command}`).join("\n")),
   );
@@ -107,7 +110,11 @@ class Generator {
       [
         spread(
           row(button("Generate", again, PRIMARY), this.results.status),
-          this.results.downloader,
+          row(
+            this.model.has_file &&
+              button("Download model", () => download(`models/${this.model.id}/file`)),
+            this.results.downloader,
+          ),
         ),
         this.like && this.likePanel(this.like),
         this.results.cards,

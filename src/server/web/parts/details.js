@@ -46,6 +46,7 @@ export function actions(visit, card, origin, isSaved = false) {
     new WorkingCopy(domain, "level").replace({
       rows: card.level,
       origin,
+      name: card.name,
       ...domain.ops.extras?.(card),
     });
     go(domain.ops.page ? domain.kind : "edit", { domain: domain.id });

@@ -33,7 +33,8 @@ function formatButton(label, chooser, onClick) {
 }
 
 /**
- * Makes a button that downloads levels. A Tiled map comes with its tileset, as a second file.
+ * Makes a button that downloads levels. A single level that has a name keeps it. A Tiled map comes
+ * with its tileset, as a second file.
  * @param {import("../types.js").Domain} domain
  * @param {() => import("../types.js").HasLevel[]} cards
  */
@@ -44,7 +45,9 @@ export function downloader(domain, cards, label = "Download") {
   );
   return formatButton(label, labelled("Format", chooser), async (format) => {
     const levels = cards().map((card) => domain.ops.exported?.(card) ?? card.level);
-    await download("export", { domain: domain.id, levels, format });
+    const name = levels.length === 1 && cards()[0].name;
+    const file = name ? `${name}.${format}` : undefined;
+    await download("export", { domain: domain.id, levels, format }, file);
     if (format.startsWith("tm")) {
       await download("export", { domain: domain.id, levels, format: "tileset" });
     }

@@ -1,19 +1,27 @@
 // This file runs a long request as a job, with a progress bar and a button that stops it.
-import { anySeed, get, post, send } from "../api.js";
+import { anySeed, get, NoAnswer, post, send } from "../api.js";
 import { button, h } from "../dom.js";
 import { dismiss, tray } from "./notices.js";
 
 const POLL_MILLISECONDS = 250;
 
+/** @param {string} ticket */
+async function awaitEnd(ticket) {
+  while ((await get(`jobs/${ticket}`)).running) {
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+  }
+}
+
 /**
  * Posts a request and returns its answer. The notice's button aborts the request, or with
- * `keepsWork` asks the server to answer early with what it has found.
+ * `keepsWork` asks the server to answer early with what it has found. A browser may stop
+ * waiting for a job that `isLong`, which is then followed to its end and has no answer.
  * @param {string} label
  * @param {string} path
  * @param {object} body
- * @param {{signal: AbortSignal, keepsWork?: boolean}} options
+ * @param {{signal: AbortSignal, keepsWork?: boolean, isLong?: boolean}} options
  */
-export async function runJob(label, path, body, { signal, keepsWork = false }) {
+export async function runJob(label, path, body, { signal, keepsWork = false, isLong = false }) {
   const ticket = `t${anySeed()}`;
   const request = new AbortController();
   const stop = () => send(`jobs/${ticket}`, { method: "DELETE", keepalive: true });
@@ -22,10 +30,11 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
     return stop();
   };
   const bar = h("progress", { "aria-label": label });
+  const words = h("span", {}, label);
   const notice = h(
     "div",
     "notice",
-    h("span", {}, label),
+    words,
     bar,
     keepsWork ? button("Stop here", stop) : button("Cancel", abandon),
   );
@@ -36,8 +45,9 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
     if (!notice.isConnected) {
       (document.querySelector("dialog[open] > div") ?? tray).append(notice);
     }
-    const { done, total } = await get(`jobs/${ticket}`);
-    start = Math.min(start, done ?? start);
+    const { stage, done, total } = await get(`jobs/${ticket}`);
+    start = isLong ? 0 : Math.min(start, done ?? start);
+    words.textContent = isLong && stage ? `${label}: ${stage}` : label;
     if (total > start) {
       bar.value = (done - start) / (total - start);
     }
@@ -47,6 +57,11 @@ export async function runJob(label, path, body, { signal, keepsWork = false }) {
   dismiss();
   try {
     return await post(`${path}?job=${ticket}`, body, signal.aborted ? signal : request.signal);
+  } catch (error) {
+    if (!(isLong && error instanceof NoAnswer)) {
+      throw error;
+    }
+    return await awaitEnd(ticket);
   } finally {
     clearInterval(timer);
     notice.remove();

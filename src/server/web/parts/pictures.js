@@ -17,7 +17,7 @@ const CLOSE_UP_PIXELS = 800;
 export function picture(domain, card, label, pixels = CLOSE_UP_PIXELS) {
   const element =
     domain.tiles.length > 0
-      ? drawTiles(domain, card.level, pixels)
+      ? drawTiles(domain, card.level, pixels, card.path)
       : h("img", { src: source(card.picture) });
   const { width, height } = element instanceof HTMLCanvasElement ? element : domain;
   element.className = "picture";
@@ -34,7 +34,8 @@ export function picture(domain, card, label, pixels = CLOSE_UP_PIXELS) {
  * @param {() => unknown} onclick
  */
 export function pictureButton(domain, card, label, onclick) {
-  return h("button", { className: "plain", onclick }, picture(domain, card, label, CARD_PIXELS));
+  const pixels = isWide(domain) ? CLOSE_UP_PIXELS : CARD_PIXELS;
+  return h("button", { className: "plain", onclick }, picture(domain, card, label, pixels));
 }
 
 /** @param {Domain} domain */

@@ -4,6 +4,9 @@ import { h, penFor } from "../dom.js";
 
 /** @typedef {import("../types.js").Domain} Domain */
 
+// On a tile with fewer pixels a side, a glyph would be only a speck.
+const LEGIBLE_SIDE = 10;
+
 /** @type {Map<string, Promise<Map<string, HTMLCanvasElement>>>} */
 const drawn = new Map();
 
@@ -42,7 +45,8 @@ export function paintTile(element, domain, glyph) {
 
 /** @param {import("../types.js").Tile} tile @param {number} side */
 async function drawSprite(tile, side) {
-  const sized = tile.picture.replace("<svg ", `<svg width='${side}' height='${side}' `);
+  const art = side < LEGIBLE_SIDE ? tile.picture.replace(/<text.*?<\/text>/s, "") : tile.picture;
+  const sized = art.replace("<svg ", `<svg width='${side}' height='${side}' `);
   const image = h("img", { src: source(sized) });
   const canvas = h("canvas", { width: side, height: side });
   await image.decode();
@@ -62,14 +66,23 @@ function spritesOf(domain, side) {
   return sprites;
 }
 
+/** @param {CanvasRenderingContext2D} pen @param {number[][]} path @param {number} side */
+function drawPath(pen, path, side) {
+  Object.assign(pen, { strokeStyle: "#d1495bb0", lineWidth: side / 7, lineJoin: "round" });
+  pen.beginPath();
+  path.forEach(([x, y]) => pen.lineTo((x + 0.5) * side, Math.max(0, y + 0.5) * side));
+  pen.stroke();
+}
+
 /**
  * Returns a canvas of about `pixels` along its longer side. The tiles appear on it once their
  * sprites are ready.
  * @param {Domain} domain
  * @param {string[]} rows
  * @param {number} pixels
+ * @param {number[][]} path The column and row of each step of the level's solution.
  */
-export function drawTiles(domain, rows, pixels) {
+export function drawTiles(domain, rows, pixels, path = []) {
   const side = Math.ceil((pixels * devicePixelRatio) / Math.max(rows[0].length, rows.length));
   const canvas = h("canvas", { width: side * rows[0].length, height: side * rows.length });
   canvas.style.background = domain.tiles[0].colour;
@@ -83,6 +96,7 @@ export function drawTiles(domain, rows, pixels) {
         }
       }),
     );
+    drawPath(pen, path, side);
   });
   return canvas;
 }

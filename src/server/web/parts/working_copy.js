@@ -12,7 +12,7 @@ export const ANY_TILE = "?";
 const MOST_UNDONE = 100;
 const MOST_TILES = 4096;
 // Users' browsers already hold work under keys that start with these words, so they cannot change.
-const STORED_AS = { level: "draft", template: "locks" };
+const STORED_AS = { level: "draft", template: "locks", example: "example" };
 
 /** @param {import("../types.js").Domain} domain */
 export function isEditable({ tiles, width, height }) {
@@ -22,8 +22,8 @@ export function isEditable({ tiles, width, height }) {
 export class WorkingCopy {
   /**
    * @param {import("../types.js").Domain} domain
-   * @param {"level" | "template"} purpose A template starts as all ANY_TILE, which leaves a tile
-   *   to the model.
+   * @param {"level" | "template" | "example"} purpose A template starts as all ANY_TILE, which
+   *   leaves a tile to the model.
    */
   constructor(domain, purpose) {
     this.domain = domain;
