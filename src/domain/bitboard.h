@@ -99,7 +99,8 @@ BITBOARD_FUNCTION bitboard board_of_kind(grid_view grid, int kind, bool inverts,
     const bool is_narrow = span_of(shape) == NARROW_SPAN;
     narrow_rows narrow[BOARD_16X16] = {0};
     wide_rows wide[MAX_PARTS] = {0};
-    _Pragma("GCC unroll 32") for (int y = 0; y < 128 / span_of(shape) * parts_in(shape); y++) {
+    const int rows = 128 / span_of(shape) * parts_in(shape);
+    _Pragma("GCC unroll 32") for (int y = 0; y < rows; y++) {
         if (y == grid.height) {
             break;
         }
