@@ -36,8 +36,11 @@ TEST_F(Threads, EachDomainIsEvolvedAndIlluminated) {
     for (const std::string &name : domain_names()) {
         std::string options =
             " -o " + name + ".h5 --domain " + (name == "swing" ? "swing.json" : name);
-        expect_success("evolve -n 20" + options);
-        expect_success("illuminate -n 2000 --initial 100" + options);
+        expect_success("evolve -n 20 --patience 900" + options);
+        const bool has_style = name == "rogue" || name == "platformer"; // Each level is costly.
+        expect_success(
+            (has_style ? "illuminate -n 48 --initial 8" : "illuminate -n 2000 --initial 100") +
+            options);
     }
 }
 

@@ -30,6 +30,11 @@ def add_rule(user, kind, sentence, menus, **numbers):
     user.sees(sentence)
 
 
+def with_fewest_levels(route):
+    """Even a trial would take minutes under the sanitizers."""
+    route.continue_(post_data=json.dumps(route.request.post_data_json | {"levels": 100}))
+
+
 def windows(rows):
     plain = [row.replace("p", ".").replace("e", ".") for row in rows]
     return {
@@ -62,6 +67,7 @@ def test_from_an_empty_page_to_a_downloaded_level(user, mlqd, tmp_path):
     user.sees("✓ Feasible")
     definition = json.loads(user.download("Download definition"))
 
+    page.route("**/api/v1/models?*", with_fewest_levels)
     user.click("Train")
     user.sees("12 levels in")
     user.choose("Format", "txt")
